@@ -1,0 +1,27 @@
+#!/usr/bin/env python3
+"""A synthetic gather.
+
+`shot` is a marine shot, aliased once half its traces are gone. `hyperbolas` and `crossing` resemble
+the examples of Gan et al. (2015), and `layers` that of Wang et al. (2014). Give at least one
+argument: with none, a program prints its manual.
+"""
+
+import seismend
+from seismend.cli.job import Job, Output, declared
+from seismend.cli.program import Program
+from seismend.io.header import axis_keys
+from seismend.synthetics import MODELS
+
+
+def run(job: Job) -> None:
+    axes = MODELS[job["model"]].resized(job["n1"], job["n2"]).axes
+    output = Output(tuple(axis.n for axis in reversed(axes)), axis_keys(*axes))
+    job.write(output, lambda: job.call(seismend.synth))
+
+
+PROGRAM = Program("sfmendsynth", __doc__, declared(seismend.synth), run, "> out.rsf")
+
+main = PROGRAM.main
+
+if __name__ == "__main__":
+    main()

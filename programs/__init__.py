@@ -1,0 +1,1 @@
+"""One thin main for each program. Installed as `seismend.programs`."""

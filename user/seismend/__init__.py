@@ -1,0 +1,58 @@
+"""Fill missing traces in seismic data.
+
+Arrays have time last, and are never modified. The names in `__all__` are the public API; the
+modules under them are not. Each is imported on first use, to keep the programs quick to start.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from seismend.api.experiments import sample, snr, synth
+    from seismend.api.mend import mend
+    from seismend.api.plot import plot
+    from seismend.api.pocs import pocs
+    from seismend.api.steps import insert, seislet, slope, threshold
+    from seismend.errors import SeismendError, SeismendWarning
+    from seismend.io.rsf import read_rsf, write_rsf
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "SeismendError",
+    "SeismendWarning",
+    "insert",
+    "mend",
+    "plot",
+    "pocs",
+    "read_rsf",
+    "sample",
+    "seislet",
+    "slope",
+    "snr",
+    "synth",
+    "threshold",
+    "write_rsf",
+]
+
+_MODULES = {
+    "api.experiments": ("sample", "snr", "synth"),
+    "api.mend": ("mend",),
+    "api.plot": ("plot",),
+    "api.pocs": ("pocs",),
+    "api.steps": ("insert", "seislet", "slope", "threshold"),
+    "errors": ("SeismendError", "SeismendWarning"),
+    "io.rsf": ("read_rsf", "write_rsf"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,69 @@
+"""Pictures."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
+
+from numpy.typing import ArrayLike
+
+from seismend.api.common import USUAL_DT
+from seismend.arrays import as_samples, shaped_like
+from seismend.axes import Axis
+from seismend.errors import SeismendError
+from seismend.io.header import Header, Keys
+from seismend.options import Choice, Number, Option, Samples, checked
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@checked
+def plot(
+    *panels: ArrayLike,
+    type: Annotated[
+        str | Sequence[str],
+        Choice("what to draw, a row for each", ("section", "fk", "cube", "curve"), many=True),
+    ] = "section",
+    title: Annotated[str, Option("a title for each panel, separated by colons")] = "",
+    ref: Annotated[
+        ArrayLike | None, Samples("the true data; adds a panel with the last one's error")
+    ] = None,
+    pclip: Annotated[
+        float, Number("percentile of the amplitudes at which to clip", above=0, most=100)
+    ] = 99.0,
+    clip: Annotated[
+        float | None, Number("amplitude at which to clip, in its place", above=0)
+    ] = None,
+    color: Annotated[str, Option("the Matplotlib colour map of sections")] = "gray",
+    bar: Annotated[
+        str | None, Option("draw a colour bar with this label; the y label of curves")
+    ] = None,
+    headers: Sequence[Keys] | None = None,
+) -> "Figure":
+    """A Matplotlib figure of the panels side by side, with one clip for all.
+
+    `headers`, one a panel, give their axes as RSF keys (`d1`, `label2`, ...). Data with more axes
+    than a picture shows are cut through the middle.
+    """
+    if not panels:
+        raise SeismendError("there is nothing to plot; give at least one array")
+    arrays = [as_samples("a panel", panel, real=False, finite=False) for panel in panels]
+    usual: Keys = {"d1": USUAL_DT, "label1": "Time", "unit1": "s", "label2": "Trace"}
+    if "curve" in type:
+        usual = {"o1": 1, "label1": "Iteration"}
+    if headers is not None and len(headers) != len(arrays):
+        raise SeismendError(f"there are {len(arrays)} panels; give as many headers")
+    axes: list[list[Axis]] = [
+        Header.of(keys).axes(array.shape)
+        for array, keys in zip(arrays, headers or [usual] * len(arrays), strict=True)
+    ]
+    titles = title.split(":", len(arrays) - 1)
+    titles += [""] * (len(arrays) - len(titles))
+    if ref is not None:
+        arrays.append(arrays[-1] - shaped_like("ref", ref, arrays[-1].shape, real=False))
+        axes.append(axes[-1])
+        titles.append("Error")
+
+    from seismend import plots
+
+    shown = [plots.Panel.of(*parts) for parts in zip(arrays, axes, titles, strict=True)]
+    return plots.draw(shown, type, plots.Style.of(shown, pclip, clip, color, bar))

@@ -1,0 +1,133 @@
+"""The steps of seislet POCS one by one, for building other methods."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seismend.api.common import (
+    PAPER_RADIUS,
+    USUAL_DT,
+    Alpha,
+    Dim,
+    Dt,
+    Mask,
+    Mode,
+    Ratio,
+    Threads,
+    WaveletType,
+    as_slopes,
+    radius,
+    several,
+)
+from seismend.arrays import Array, Floats, as_samples, shaped_like, unit_gain
+from seismend.errors import SeismendError
+from seismend.options import Flag, Number, Samples, checked
+from seismend.sections import by_section
+from seismend.solvers.pocs import reinsert
+from seismend.solvers.thresholds import percentile_level, shrink
+from seismend.survey import MOST_DIMENSIONS, check_length, lay_out
+
+
+@checked
+def slope(
+    data: ArrayLike,
+    mask: Mask = None,
+    *,
+    fhi: Annotated[float, Number("the data are low-passed at this, in Hz", above=0)] = 15.0,
+    rect1: Annotated[int, radius("samples")] = PAPER_RADIUS,
+    rect2: Annotated[int, radius("traces")] = PAPER_RADIUS,
+    dip: Annotated[
+        ArrayLike | None, Samples("slopes to start from, on the output grid (default: a scan)")
+    ] = None,
+    niter: Annotated[
+        int | None,
+        Number("Gauss-Newton steps (default: 1 from dip, else 4)", least=0, whole=True),
+    ] = None,
+    dt: Dt = USUAL_DT,
+    ratio: Ratio = 1,
+    dim: Dim = None,
+    threads: Threads = None,
+) -> Floats:
+    """Local slopes along the trace axis of each 2D section, in samples a trace.
+
+    Row i holds the slope between traces i and i + 1, positive where events arrive later on i + 1.
+    """
+    survey = lay_out(data, mask, several(ratio), dim)
+    shape = survey.samples.shape
+    samples = np.atleast_2d(survey.samples * unit_gain(survey.samples)).astype(np.float32)
+    start = None if dip is None else as_slopes("dip", dip, samples.shape)
+
+    from seismend.slopes.estimate import COLD_STEPS, SlopeEstimator
+
+    steps = (COLD_STEPS if dip is None else 1) if niter is None else niter
+    estimator = SlopeEstimator(fhi * dt, rect1, rect2)
+    return estimator(samples, np.atleast_1d(survey.live), start, steps).reshape(shape)
+
+
+@checked
+def seislet(
+    data: ArrayLike,
+    dip: Annotated[ArrayLike, Samples("slopes, in samples a trace, from sfmendslope or sfdip")],
+    *,
+    inv: Annotated[bool, Flag("the inverse transform")] = False,
+    type: WaveletType = "biorthogonal",
+    threads: Threads = None,
+) -> Floats:
+    """The seislet transform across the traces of each 2D section, or its exact inverse.
+
+    Coefficients have the shape of the data, and run from the coarsest scale to the finest.
+    """
+    given = as_samples("the input", data)
+    check_length(given)
+    samples = np.atleast_2d(given).astype(np.float32, copy=False)
+    slopes = as_slopes("dip", dip, samples.shape)
+
+    from seismend.transforms.seislet import Seislet
+
+    def section(where: tuple[int, ...]) -> Floats:
+        transform = Seislet(slopes[where], type)
+        return (transform.inverse if inv else transform.forward)(samples[where])
+
+    return np.ascontiguousarray(by_section(section, samples.shape)).reshape(given.shape)
+
+
+@checked
+def threshold(
+    data: ArrayLike,
+    *,
+    keep: Annotated[
+        float | None, Number("percent of each gather's coefficients kept", above=0, most=100)
+    ] = None,
+    value: Annotated[
+        float | None, Number("the threshold itself, in place of keep", least=0)
+    ] = None,
+    mode: Mode = "soft",
+    dim: Dim = None,
+) -> Array:
+    """Threshold real or complex coefficients, at a percentile or at a value."""
+    if (keep is None) == (value is None):
+        raise SeismendError("give either keep= (a percentage) or value= (a threshold)")
+    result = as_samples("the input", data, real=False).copy()
+    for gather in result.reshape(-1, math.prod(result.shape[-(dim or MOST_DIMENSIONS) :])):
+        shrink(gather, (value or 0.0) if keep is None else percentile_level(gather, keep), mode)
+    return result
+
+
+@checked
+def insert(
+    estimate: ArrayLike,
+    data: Annotated[ArrayLike, Samples("the recorded traces")],
+    mask: Mask = None,
+    *,
+    alpha: Alpha = 1.0,
+    ratio: Ratio = 1,
+    dim: Dim = None,
+) -> Array:
+    """`estimate` with the live traces of `data` put back. `mask` and `ratio` describe `data`."""
+    result = as_samples("the input", estimate)
+    survey = lay_out(data, mask, several(ratio), dim, name="data")
+    recorded = shaped_like("data", survey.samples, result.shape)
+    live = survey.live.reshape(result.shape[:-1])
+    return reinsert(result.astype(np.result_type(result, recorded)), recorded, live, alpha)

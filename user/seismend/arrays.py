@@ -1,0 +1,53 @@
+"""Array types, and checks on the arrays that callers hand in."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from seismend.errors import SeismendError
+
+Array = NDArray[Any]
+Floats = NDArray[np.floating[Any]]  # single precision
+Flags = NDArray[np.bool_]
+
+
+def unit_gain(samples: Array) -> float:
+    """The power of two that brings the peak to about 1. Multiplying by it rounds nothing."""
+    peak = max(float(samples.max()), -float(samples.min()))
+    return math.ldexp(1.0, -min(max(math.frexp(peak)[1], -126), 126))
+
+
+def as_samples(name: str, given: ArrayLike, *, real: bool = True, finite: bool = True) -> Array:
+    """`given` as floating-point samples: double precision if it was, else single."""
+    array = np.asarray(given)
+    if array.dtype.kind not in "biufc" or not array.ndim or not array.size:
+        raise SeismendError(f"{name} holds no samples; give numbers, with time on the last axis")
+    if array.dtype.kind == "c":
+        if real:
+            raise SeismendError(f"{name} is complex; give real samples")
+        array = array.astype(np.complex64 if array.itemsize == 8 else np.complex128, copy=False)
+    else:
+        double = array.dtype.kind == "f" and array.itemsize > 4
+        array = array.astype(np.float64 if double else np.float32, copy=False)
+    if finite and not np.isfinite(array).all():
+        raise SeismendError(f"{name} holds NaN or infinity; fill or zero those traces first")
+    return array
+
+
+def squeezed(shape: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(n for n in shape if n != 1)
+
+
+def describe(shape: tuple[int, ...]) -> str:
+    """A shape in RSF's terms, fastest axis first."""
+    return " ".join(f"n{axis}={n}" for axis, n in enumerate(reversed(shape), 1))
+
+
+def shaped_like(name: str, given: ArrayLike, shape: tuple[int, ...], **kind: bool) -> Array:
+    """`given` as samples of `shape`, from which it may differ only by axes of length 1."""
+    array = as_samples(name, given, **kind)
+    if squeezed(array.shape) != squeezed(shape):
+        raise SeismendError(f"{name} has {describe(array.shape)}; give one with {describe(shape)}")
+    return array.reshape(shape)

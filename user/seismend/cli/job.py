@@ -1,0 +1,155 @@
+"""One run of a program: its input files, its outputs, and the call between them."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from functools import cached_property
+from io import BufferedReader
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seismend.arrays import Array
+from seismend.cli.arguments import Arguments
+from seismend.cli.units import time_step
+from seismend.errors import SeismendError
+from seismend.io.datapath import data_path
+from seismend.io.header import Header, Keys
+from seismend.io.reader import Source
+from seismend.io.writer import Target, describe_output
+from seismend.options import Option, Parameter, Samples, parameters_of
+
+
+@dataclass(frozen=True)
+class OutputFile(Option):
+    @property
+    def kind(self) -> str:
+        return "file"
+
+
+@dataclass(frozen=True)
+class Output:
+    """A dataset to come. `name` is the key that names its file; None is stdout.
+
+    `kind` is NumPy's letter for float, complex or integer samples.
+    """
+
+    shape: tuple[int, ...]
+    keys: Keys = field(default_factory=dict)
+    name: str | None = None
+    kind: str = "f"
+
+
+def declared(function: Callable[..., Any], *more: Parameter) -> list[Parameter]:
+    """The parameters of an API function as a program's. `dt` comes from the header instead."""
+    return [*(p for p in parameters_of(function) if p.name != "dt"), *more]
+
+
+class Job(ExitStack):
+    def __init__(
+        self,
+        program: str,
+        parameters: Sequence[Parameter],
+        arguments: Arguments,
+        stdin: BufferedReader | None,
+        say: Callable[[str], None],
+    ) -> None:
+        super().__init__()
+        self.program, self.arguments, self.say = program, arguments, say
+        self._parameters, self._stdin = parameters, stdin
+        self._sources: list[Source] = []
+
+    def __getitem__(self, name: str) -> Any:
+        """A parameter's value; for an input file, its samples."""
+        if name in self._side_files:
+            self.arguments.values[name] = self._side_files.pop(name).read()
+        return self.arguments.values[name]
+
+    def given(self, name: str) -> bool:
+        return name in self.arguments.text
+
+    @property
+    def has_input(self) -> bool:
+        return self._stdin is not None and bool(self._stdin.peek(1))
+
+    @cached_property
+    def input(self) -> Source:
+        if self._stdin is None:
+            raise SeismendError(f"there is no input; give it on stdin: {self.program} < in.rsf")
+        self._sources.insert(0, Source(self._stdin, "the input"))
+        return self._sources[0]
+
+    def open(self, path: str, name: str) -> Source:
+        try:
+            stream = self.enter_context(open(path, "rb"))  # noqa: SIM115
+        except OSError as error:
+            raise SeismendError(f"cannot read {name}: {error.strerror}; check the name") from None
+        self._sources.append(Source(stream, name))
+        return self._sources[-1]
+
+    @cached_property
+    def _side_files(self) -> dict[str, Source]:
+        return {
+            parameter.name: self.open(path, f"{parameter.name}={path}")
+            for parameter in self._parameters
+            if isinstance(parameter.option, Samples)
+            and (path := self.arguments.values[parameter.name])
+            not in (None, *parameter.option.words)
+        }
+
+    def files_in_use(self) -> list[os.stat_result]:
+        """Every input's header and binary, and the file on stdout."""
+        _ = self._side_files
+        inputs = [file for source in self._sources for file in source.files()]
+        return [*inputs, os.fstat(sys.stdout.fileno())]
+
+    def call(self, function: Callable[..., Any], *first: Any, **overrides: Any) -> Any:
+        """`function` with those of the program's parameters that are its own."""
+        names = [parameter.name for parameter in parameters_of(function)]
+        keywords = {name: self[name] for name in names if name != "dt"}
+        if "dt" in names:
+            frequency = self["fhi"] if self.given("fhi") else None
+            keywords["dt"] = time_step(self.input.header, frequency)
+        return function(*first, **keywords | overrides)
+
+    def write(self, output: Output, compute: Callable[[], ArrayLike]) -> None:
+        self.write_all([output], lambda: [compute()])
+
+    def write_all(
+        self, outputs: Sequence[Output], compute: Callable[[], Sequence[ArrayLike]]
+    ) -> None:
+        """Check the outputs' places, `compute` their samples unless this is a dry run, and write.
+
+        An output whose key was not given is dropped. Stdout is written last, and if anything
+        fails, whatever was written before is removed.
+        """
+        targets = [self._target(output.name) for output in outputs]
+        taken = self.files_in_use()
+        paths = [os.path.realpath(path) for target in targets if target for path in target.paths]
+        if len(set(paths)) < len(paths):
+            raise SeismendError("two outputs would share one file; give them different names")
+        for wanted in filter(None, targets):
+            wanted.check(taken)
+        results: list[Array | None] = [None] * len(outputs)
+        if not self.arguments.dry_run:
+            results = [np.asarray(samples) for samples in compute()]
+        source = self.input.header if "input" in vars(self) else Header()
+        ready = zip(outputs, targets, results, strict=True)
+        with ExitStack() as written:
+            for output, target, samples in sorted(ready, key=lambda item: item[0].name is None):
+                if target is not None:
+                    shape = output.shape if samples is None else samples.shape
+                    header = describe_output(source, self.program, shape, output.kind, output.keys)
+                    target.write(header, samples)
+                    written.enter_context(target.removed_on_failure())
+
+    def _target(self, name: str | None) -> Target | None:
+        text = self.arguments.text
+        prefix = data_path(text.get("datapath"))
+        if name is None:
+            out = text.get("out") or text.get("--out")
+            return Target.stream(sys.stdout.buffer, self.program, prefix, out)
+        return Target.named(self[name], self.program, prefix) if self[name] else None

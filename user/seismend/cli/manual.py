@@ -1,0 +1,58 @@
+"""A program's self-documentation, and its section of the reference page."""
+
+import textwrap
+from collections.abc import Sequence
+
+from seismend import __version__
+from seismend.options import REQUIRED, Parameter
+
+
+def _setting(parameter: Parameter) -> str:
+    default = parameter.default
+    if default is None or default is REQUIRED:
+        return f"{parameter.name}="
+    if isinstance(default, bool):
+        return f"{parameter.name}={'y' if default else 'n'}"
+    return (
+        f"{parameter.name}={default:g}"
+        if isinstance(default, float)
+        else f"{parameter.name}={default}"
+    )
+
+
+def _meaning(parameter: Parameter) -> str:
+    return parameter.option.help + " (required)" * (parameter.default is REQUIRED)
+
+
+def _indented(text: str, depth: int = 8) -> str:
+    return textwrap.fill(text, 96, initial_indent=" " * depth, subsequent_indent=" " * (depth + 4))
+
+
+def as_text(name: str, doc: str, files: str, parameters: Sequence[Parameter]) -> str:
+    """In the sections of Madagascar's `sfdoc`."""
+    summary, _, comments = doc.strip().partition("\n")
+    entries = []
+    for parameter in parameters:
+        option = parameter.option
+        allowed = option.allowed and f"  [{option.allowed}]"
+        entries.append(_indented(f"{option.kind:7} {_setting(parameter)}{allowed}"))
+        entries.append(_indented(_meaning(parameter), 20))
+    sections = {
+        "NAME": _indented(name),
+        "DESCRIPTION": _indented(summary),
+        "SYNOPSIS": _indented(" ".join((name, files, *map(_setting, parameters)))),
+        "COMMENTS": textwrap.indent(comments.strip(), " " * 8),
+        "PARAMETERS": "\n".join(entries),
+        "VERSION": _indented(f"seismend {__version__}"),
+    }
+    return "".join(f"{title}\n{body}\n" for title, body in sections.items() if body)
+
+
+def as_markdown(name: str, doc: str, files: str, parameters: Sequence[Parameter]) -> str:
+    rows = [
+        f"| `{_setting(parameter)}` | {parameter.option.kind} | {parameter.option.allowed} |"
+        f" {_meaning(parameter)} |"
+        for parameter in parameters
+    ]
+    table = "\n".join(("| parameter | type | range | meaning |", "|---|---|---|---|", *rows))
+    return f"## {name}\n\n`{name} {files}`\n\n{doc.strip()}\n\n{table}\n"

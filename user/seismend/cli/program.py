@@ -1,0 +1,108 @@
+"""A program's declaration, and its life as a process."""
+
+import ctypes
+import gc
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from io import BufferedReader
+from typing import NoReturn, cast
+
+from seismend.cli import manual
+from seismend.cli.arguments import read_arguments
+from seismend.cli.job import Job
+from seismend.errors import SeismendError, SeismendWarning
+from seismend.options import Parameter
+
+
+@dataclass(frozen=True)
+class Program:
+    """`doc` is a line of summary and then comments. `files` stands for them in the synopsis."""
+
+    name: str
+    doc: str
+    parameters: Sequence[Parameter]
+    run: Callable[[Job], None]
+    files: str = "< in.rsf > out.rsf"
+    takes_words: bool = False
+
+    def main(self) -> NoReturn:
+        _tune_process()
+        status = self._guarded(sys.argv[1:])
+        with suppress(OSError, AttributeError):
+            sys.stdout.flush()
+        # Every file is closed by now, and taking Numba apart would add a tenth of a second.
+        os._exit(status)
+
+    def manual(self) -> str:
+        return manual.as_text(self.name, self.doc, self.files, self.parameters)
+
+    def _guarded(self, argv: list[str]) -> int:
+        """Run, and turn any fault into one line and status 1."""
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("default", SeismendWarning)
+        warnings.showwarning = lambda message, *_, **__: self._say(f"warning: {message}")
+        try:
+            self._start(argv)
+        except BrokenPipeError:
+            _die_of(signal.SIGPIPE)
+        except KeyboardInterrupt:
+            _die_of(signal.SIGINT)
+        except Exception as error:
+            if os.environ.get("SEISMEND_DEBUG"):
+                raise
+            self._say(_explain(error))
+            return 1
+        return 0
+
+    def _start(self, argv: list[str]) -> None:
+        stdin = cast(BufferedReader, sys.stdin.buffer) if sys.stdin else None
+        if stdin is not None and stdin.isatty():
+            stdin = None
+        if {"-h", "--help"} & set(argv) or not (argv or (stdin and stdin.peek(1))):
+            sys.stdout.write(self.manual())
+            return
+        arguments = read_arguments(argv, self.parameters)
+        if arguments.words and not self.takes_words:
+            if stdin is None and self.files.startswith("<"):
+                raise SeismendError(f"the input goes on stdin: {self.name} {self.files}")
+            self._say(f"warning: {arguments.words[0]} is ignored; arguments are key=value")
+        with Job(self.name, self.parameters, arguments, stdin, self._say) as job:
+            self.run(job)
+
+    def _say(self, message: str) -> None:
+        line = "".join(c if c.isprintable() else " " for c in message)
+        with suppress(OSError):
+            print(f"{self.name}: {line}", file=sys.stderr, flush=True)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, SeismendError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory; check the sizes, or work on a part of the data"
+    if isinstance(error, OSError):
+        return f"{error.filename or 'input or output'}: {error.strerror or error}"
+    return f"internal error ({type(error).__name__}: {error}); SEISMEND_DEBUG=1 shows where"
+
+
+def _die_of(number: signal.Signals) -> NoReturn:
+    """End silently, and let the shell see why."""
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
+    os._exit(128 + number)
+
+
+def _tune_process() -> None:
+    # Numba's import makes a great many objects, all of them here to stay.
+    gc.set_threshold(100_000)
+    # glibc hands freed arrays back to the system at once, and faulting them in again takes as long
+    # as a transform. Raise M_TRIM_THRESHOLD and M_MMAP_THRESHOLD.
+    with suppress(OSError, AttributeError, TypeError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(-1, 128 * 2**20)
+        mallopt(-3, 32 * 2**20)

@@ -1,0 +1,33 @@
+"""Hertz on a first axis that may be in seconds, milliseconds, metres, or nothing."""
+
+from seismend.api.common import USUAL_DT
+from seismend.errors import SeismendError, warn
+from seismend.io.header import Header
+
+_SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "usec", "\u00b5s", "\u03bcs", "\udcb5s", "microseconds"), 1e-6),
+    **dict.fromkeys(("ns", "nsec", "nanoseconds"), 1e-9),
+}
+_LONGEST_STEP = 0.1  # with no unit, a longer step is not taken for seconds
+
+
+def time_step(header: Header, frequency: float | None) -> float:
+    """Seconds between samples. Where the header does not tell, defaults work as they do at 4 ms.
+
+    A `frequency` that the user gave is then refused, unless it makes sense with d1 as it stands.
+    """
+    step, unit = abs(header.number("d1") or 0), header.get("unit1", "").strip().lower()
+    if step and unit in _SECONDS:
+        return step * _SECONDS[unit]
+    if step and not unit and (step < _LONGEST_STEP or (frequency and frequency * step < 0.5)):
+        return step
+    if frequency is None:
+        return USUAL_DT
+    if unit and unit not in _SECONDS:
+        raise SeismendError(f"fhi= is in hertz, but unit1={unit} is not time; leave fhi= out")
+    if step:
+        raise SeismendError(f"fhi= is in hertz, but d1={step:g} has no unit; set unit1=s or ms")
+    warn(f"the header has no d1; fhi= assumes {USUAL_DT} s")
+    return USUAL_DT

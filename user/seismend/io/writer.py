@@ -1,0 +1,131 @@
+"""Writing RSF. Samples go first and the header last, so that a failure leaves nothing whole."""
+
+import getpass
+import os
+import re
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from seismend import __version__
+from seismend.arrays import Array
+from seismend.errors import SeismendError
+from seismend.io import datapath
+from seismend.io.header import MOST_AXES, Header, Keys, encode
+from seismend.io.reader import SEPARATOR
+
+_FORMATS = {"f": ("native_float", "f4"), "c": ("native_complex", "c8")}
+_INTEGERS = ("native_int", "i4")
+
+
+@dataclass(frozen=True)
+class Target:
+    """Where a dataset goes: `header` is a name or an open stream; no `binary` means packed."""
+
+    header: str | BinaryIO
+    binary: str | None
+
+    @classmethod
+    def named(cls, path: str, program: str, prefix: str) -> "Target":
+        if os.path.exists(path) and not os.path.isfile(path):
+            return cls(path, None)
+        folder, name = os.path.split(os.path.abspath(path))
+        here = os.path.realpath(folder) == os.path.realpath(".")
+        return cls(path, datapath.binary_for(name if here else None, program, prefix))
+
+    @classmethod
+    def stream(cls, stream: BinaryIO, program: str, prefix: str, out: str | None) -> "Target":
+        if not stream.seekable() or stream.isatty() or out == "stdout":
+            return cls(stream, None)
+        if out:
+            return cls(stream, out)
+        status = os.fstat(stream.fileno())
+        if not datapath.is_file(status):
+            return cls(stream, None)
+        return cls(stream, datapath.binary_for(datapath.name_here(status), program, prefix))
+
+    @property
+    def paths(self) -> list[str]:
+        return [path for path in (self.header, self.binary) if isinstance(path, str)]
+
+    def check(self, taken: Sequence[os.stat_result] = ()) -> None:
+        """Refuse now, not after hours of work, a place that is not writable or is `taken`."""
+        for path in self.paths:
+            check_writable(path, taken)
+
+    def write(self, header: Header, samples: Array | None) -> None:
+        """`header` comes from `describe_output`. With no samples this is a dry run."""
+        text = encode(header.text + Header.of({"in": self.binary or "stdin"}).text)
+        payload = b"" if samples is None else _stored(samples).reshape(-1).view(np.uint8).data
+        with self.removed_on_failure():
+            if self.binary is not None:
+                with open(self.binary, "wb") as binary:
+                    binary.write(payload)
+            parts = [text] if self.binary else [text + b"\n" + SEPARATOR, payload]
+            if isinstance(self.header, str):
+                with open(self.header, "wb") as stream:
+                    stream.writelines(parts)
+            else:
+                self.header.writelines(parts)
+                self.header.flush()
+
+    @contextmanager
+    def removed_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException:
+            for path in filter(os.path.isfile, self.paths):
+                with suppress(OSError):
+                    os.remove(path)
+            raise
+
+
+def check_writable(path: str, taken: Sequence[os.stat_result]) -> None:
+    if os.path.isfile(path) and any(os.path.samestat(os.stat(path), file) for file in taken):
+        raise SeismendError(
+            f"writing {path} would overwrite a file in use; name the output otherwise"
+        )
+    folder = os.path.dirname(path) or "."
+    if not os.path.isdir(folder):
+        raise SeismendError(f"cannot write {path}: no such directory; make it, or set DATAPATH")
+    if os.path.isdir(path) or not os.access(path if os.path.exists(path) else folder, os.W_OK):
+        raise SeismendError(f"cannot write {path}; choose another name, or set DATAPATH")
+
+
+def _stored(samples: Array) -> Array:
+    code = _FORMATS.get(samples.dtype.kind, _INTEGERS)[1]
+    with np.errstate(over="ignore"):
+        stored = np.ascontiguousarray(samples, code)
+    if samples.dtype.itemsize > stored.itemsize or samples.dtype == np.uint32:
+        lost = stored != samples if code == "i4" else np.isinf(stored) & ~np.isinf(samples)
+        if lost.any():
+            raise SeismendError("the samples do not fit in 32 bits; scale them down")
+    return stored
+
+
+def describe_output(
+    source: Header, program: str, shape: tuple[int, ...], kind: str, keys: Keys
+) -> Header:
+    """`source` with a history block for new samples. Old keys survive, so old axes are set to 1."""
+    if len(shape) > MOST_AXES:
+        raise SeismendError(f"RSF holds at most {MOST_AXES} axes; reshape the samples")
+    lengths = {f"n{axis}": 1 for axis in range(1, MOST_AXES + 1) if f"n{axis}" in source}
+    lengths |= {f"n{axis}": n for axis, n in enumerate(reversed(shape or (1,)), 1)}
+    changed = {key: n for key, n in sorted(lengths.items()) if source.get(key) != str(n)}
+    name, code = _FORMATS.get(kind, _INTEGERS)
+    block = {**keys, **changed, "data_format": name, "esize": np.dtype(code).itemsize}
+    return source.extended(block, _history(program))
+
+
+def _history(program: str) -> str:
+    user = "unknown"
+    with suppress(KeyError, OSError):
+        user = getpass.getuser()
+    folder = "/".join(Path.cwd().parts[1:][-3:])
+    fields = f"seismend-{__version__}", program, f"{folder}:", f"{user}@{datapath.host_name()}"
+    return re.sub(r'[="\r\n]', "_", "\t".join((*fields, time.ctime())))

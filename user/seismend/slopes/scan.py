@@ -1,0 +1,73 @@
+"""A first slope field, from a scan that cannot skip a cycle as a gradient method would.
+
+An alias of the true slope fits one frequency only, so it loses once the band is summed. Where the
+band is too narrow to decide, or there is no signal, the neighbouring cells decide: the scan's
+costs are pooled along cheapest paths, as in semi-global stereo matching.
+"""
+
+import math
+
+import numpy as np
+
+from seismend.arrays import Array, Flags, Floats
+from seismend.filters import smooth
+from seismend.kernels import semblance, sinc
+from seismend.measures import live_spacing
+from seismend.parallel import split
+
+TRIALS_A_PERIOD = 8  # of time shift between neighbouring live traces
+PERIODS = 3  # the scan reaches this far either way,
+STEEPEST = 8.0  # and at least this many samples a trace,
+MOST_TRIALS = 96  # in at most this many trials
+POOLED_PAIRS, POOLED_CELLS = 3, 2  # triangle radii of the window in which coherence is measured
+QUIET = 1e-4  # share of the mean energy below which a cell has little say
+# Costs, in units of coherence: of one trial's steepness, of moving one trial, of any jump.
+STEEPNESS, BEND, JUMP = 0.002, 0.1, 2.0
+
+
+def scan(gather: Floats, live: Flags, period: float) -> Floats:
+    """The most coherent slope, to a sixteenth of `period` between live traces (two or more)."""
+    traces, samples = gather.shape
+    index, spacing = np.flatnonzero(live), live_spacing(live)
+    step = period / TRIALS_A_PERIOD / spacing
+    reach = min(max(PERIODS * TRIALS_A_PERIOD, math.ceil(STEEPEST / step)), MOST_TRIALS)
+    ranks = np.arange(-reach, reach + 1, dtype=np.float32)
+    trials = ranks * np.float32(step)
+    stride = max(int(period / 4), 1)
+    cell = stride * round(period / stride)
+
+    cross, energy = np.empty((2, len(index) - 1, -(-samples // cell), len(trials)), np.float32)
+    arguments = sinc.pad(gather), index, trials, cell, stride, cross, energy
+    split(semblance.correlate, len(cross), 2 * len(trials) * samples // stride, *arguments)
+    nearness = np.minimum(spacing / np.diff(index), 1).astype(np.float32)[:, None, None]
+    cross, energy = _pool(cross * nearness), _pool(energy * nearness)
+    floor = np.float32(QUIET * energy.mean() + np.finfo(np.float32).tiny)
+    loudness = energy.mean(axis=2, keepdims=True)
+    say = loudness / (loudness + floor) + np.float32(QUIET)
+    cost = say * np.float32(STEEPNESS) * np.abs(ranks) - cross / (energy + floor)
+
+    best = trials[_paths(_paths(cost).swapaxes(0, 1)).argmin(axis=2)]
+    best = _resample(best, (np.arange(len(best)) + 0.5) * cell - 0.5, np.arange(samples))
+    return _resample(best.T, (index[1:] + index[:-1]) / 2, np.arange(traces) + 0.5)
+
+
+def _pool(sums: Floats) -> Floats:
+    for radius in POOLED_PAIRS, POOLED_CELLS:
+        sums = smooth(sums.reshape(len(sums), -1), 1, radius).reshape(sums.shape).swapaxes(0, 1)
+    return sums
+
+
+def _paths(cost: Floats) -> Floats:
+    out = np.empty(cost.shape, np.float32)
+    cost = np.ascontiguousarray(cost)
+    split(semblance.best_paths, len(cost), 4 * cost[0].size, cost, BEND, JUMP, out)
+    return out
+
+
+def _resample(rows: Floats, known: Array, wanted: Array) -> Floats:
+    """Linear interpolation between rows at `known` places, constant past the ends."""
+    place = np.interp(wanted, known, np.arange(len(rows)))
+    before = place.astype(int)
+    after = np.minimum(before + 1, len(rows) - 1)
+    share = (place - before).astype(np.float32)[:, None]
+    return np.ascontiguousarray(rows[before] + share * (rows[after] - rows[before]))

@@ -1,0 +1,1 @@
+"""Methods that fill one gather. They know nothing of files, masks' forms or further axes."""

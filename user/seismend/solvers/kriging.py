@@ -1,0 +1,148 @@
+"""Kriging along the slopes: each missing trace is a weighted sum of nearby live ones.
+
+The live traces are first moved along the events to the missing trace's place. How fast they then
+stop resembling each other with distance sets the weights. That is measured, for each frequency
+band and stretch of time, by the likelihood of a family of covariance models. So clean events are
+interpolated to high order, noise is averaged down, and what cannot be predicted fades to zero.
+"""
+
+import itertools
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from seismend.arrays import Array, Flags, Floats, unit_gain
+from seismend.filters import lowpass
+from seismend.kernels import shifts, sinc
+from seismend.measures import dominant_period, live_spacing
+from seismend.parallel import each
+from seismend.slopes.estimate import SlopeEstimator
+from seismend.slopes.maps import shift_maps
+
+NEIGHBOURS = 6
+BLOCK = 16  # missing traces that share their covariance models
+STRETCH = 4  # dominant periods between the centres of stretches of time
+BANDS = (0.6, 1.2, np.inf)  # upper edges, in dominant frequencies
+EVIDENCE = 10  # independent samples that a stretch of a band is taken to hold
+FARTHEST = 256  # traces; nothing is predicted from farther away
+
+# Matern covariances of order 1/2 (rough) or 3/2 (smooth), with a range in live-trace spacings
+# and a share of incoherent energy.
+_SMOOTH, _RANGE, _NUGGET = np.array(
+    list(
+        itertools.product(
+            (0, 1), 2 ** np.arange(-1, 7.1, 2 / 3), (1e-5, 1e-3, 0.005, 0.02, 0.06, 0.15, 0.35, 0.7)
+        )
+    )
+).T[..., None, None]
+
+
+def krige_sections(
+    gather: Floats,
+    live: Flags,
+    advance: Callable[[float], None] = lambda share: None,
+    slope: Floats | None = None,
+) -> Floats:
+    """Fill a gather of any dimension along the fastest spatial axis, with `slope` if it is given.
+
+    Sections with no live trace wait for the next axis, which crosses those that were filled.
+    """
+    filled, known = gather.copy(), live.copy()
+    missing = int(np.count_nonzero(~live))
+
+    def fill(axis: int, where: tuple[int, ...]) -> None:
+        section, flags = np.moveaxis(filled, axis, -2)[where], np.moveaxis(known, axis, -1)[where]
+        if slope is not None and axis == live.ndim - 1:
+            guide = slope[where]
+        else:
+            guide = SlopeEstimator()(section, flags)
+        section[...] = krige(section, flags, guide)
+        advance(int(np.count_nonzero(~flags)) / missing)
+        flags[...] = True
+
+    for axis in reversed(range(live.ndim)):
+        fillable = known.any(axis=axis) & ~known.all(axis=axis)
+        each(partial(fill, axis), [tuple(where) for where in np.argwhere(fillable)])
+    return filled
+
+
+def krige(gather: Floats, live: Flags, slope: Floats) -> Floats:
+    """A copy of the 2D `gather` with the traces that are not `live` filled."""
+    index, missing = np.flatnonzero(live), np.flatnonzero(~live)
+    count = min(NEIGHBOURS, len(index))
+    nearest = np.clip(np.searchsorted(index, missing) - count // 2, 0, len(index) - count)
+    sources = index[nearest[:, None] + np.arange(count)]
+    in_reach = np.flatnonzero(np.abs(sources - missing[:, None]).min(axis=1) <= FARTHEST)
+    filled = gather.copy()
+    if not len(in_reach):
+        return filled
+
+    gain = np.float32(unit_gain(gather))
+    padded, maps = sinc.pad(gather * gain), shift_maps(slope)
+    period, spacing = dominant_period(padded[live]), live_spacing(live)
+
+    def fill(block: Array) -> None:
+        aligned = _align(padded, maps, missing[block], sources[block])
+        offsets = (sources[block] - missing[block, None]) / spacing
+        filled[missing[block]] = _combine(aligned, offsets, period) / gain
+
+    each(fill, np.array_split(in_reach, -(-len(in_reach) // BLOCK)))
+    return filled
+
+
+def _align(padded: Floats, maps: tuple[Floats, Floats], targets: Array, sources: Array) -> Floats:
+    """Shape (targets, neighbours, samples). Where an event misses a neighbour, others stand in."""
+    aligned = np.empty((*sources.shape, maps[0].shape[1]), np.float32)
+    reached = np.empty(aligned.shape, bool)
+    for i, target in enumerate(targets):
+        shifts.align(padded, *maps, target, sources[i], aligned[i], reached[i])
+    nearness = reached * np.abs(sources - targets[:, None]).astype(np.float32)[..., None] ** -4
+    stand_in = (nearness * aligned).sum(axis=1) / (nearness.sum(axis=1) + np.float32(1e-30))
+    return np.where(reached, aligned, stand_in[:, None])
+
+
+def _covariance(lags: Array) -> Array:
+    """Shape (models, rows, columns) from lags of shape (rows, columns)."""
+    ranges = np.abs(lags) / _RANGE
+    return np.where(lags == 0, 1.0, (1 - _NUGGET) * (1 + _SMOOTH * ranges) * np.exp(-ranges))
+
+
+def _models(offsets: Array) -> tuple[Array, Array, Array]:
+    """Each model's inverse covariance, its log-determinant and its weights, for each target."""
+    patterns, which = np.unique(offsets, axis=0, return_inverse=True)
+    among = np.stack([_covariance(lags - lags[:, None]) for lags in patterns])
+    inverse = np.linalg.inv(among)
+    weights = inverse @ np.stack([_covariance(lags[:, None]) for lags in patterns])
+    which = which.ravel()
+    return inverse[which], np.linalg.slogdet(among)[1][which], weights[which, ..., 0]
+
+
+def _combine(aligned: Floats, offsets: Array, period: float) -> Floats:
+    targets, count, samples = aligned.shape
+    inverse, log_determinant, weights = _models(offsets)
+    inverse = inverse.swapaxes(0, 1).reshape(len(_RANGE), -1)
+    hop = round(STRETCH * period)
+    stretches = -(-samples // hop)
+    rising = (np.arange(hop, dtype=np.float32) + 0.5) / hop
+
+    result = np.zeros((targets, stretches, hop), np.float32)
+    band = np.zeros((targets * count, stretches * hop), np.float32)
+    below: Floats | float = 0.0
+    for edge in BANDS:
+        passed = lowpass(aligned.reshape(-1, samples), edge / period)
+        band[:, :samples], below = passed - below, passed
+        pieces = band.reshape(targets, count, stretches, hop).swapaxes(1, 2)
+        # Each node between stretches takes its evidence under a triangle that spans both.
+        wide = pieces.astype(np.float64)
+        products = np.zeros((targets, stretches + 1, count, count))
+        products[:, :-1] = (wide * (1 - rising)) @ wide.swapaxes(2, 3)
+        products[:, 1:] += (wide * rising) @ wide.swapaxes(2, 3)
+        misfit = inverse @ products.transpose(0, 2, 3, 1).reshape(-1, stretches + 1)
+        # The Gaussian log-likelihood, with each model's best variance put in.
+        likelihood = -count * np.log(np.maximum(misfit, 1e-30)) - log_determinant.mean(0)[:, None]
+        belief = np.exp(EVIDENCE * (likelihood - likelihood.max(axis=0)))
+        at_nodes = ((belief / belief.sum(axis=0)).T @ weights).astype(np.float32)[:, :, None]
+        result += (at_nodes[:, :-1] @ pieces)[:, :, 0] * (1 - rising)
+        result += (at_nodes[:, 1:] @ pieces)[:, :, 0] * rising
+    return result.reshape(targets, -1)[:, :samples]

@@ -1,0 +1,79 @@
+"""Synthetic gathers, computed exactly from the arrival time and amplitude of each event."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seismend.arrays import Array, Floats
+from seismend.axes import Axis
+
+# From the coordinates of the traces, fastest axis first, to each event's times and amplitudes.
+Events = Callable[..., Iterator[tuple[Array, Array | float]]]
+
+
+@dataclass(frozen=True)
+class Model:
+    """`axes` runs from time; `peak` is the Ricker wavelet's frequency in hertz."""
+
+    axes: tuple[Axis, ...]
+    peak: float
+    events: Events
+
+    def resized(self, *lengths: int | None) -> "Model":
+        """The same events and spacing, on a longer or shorter grid."""
+        wanted = (*lengths, *[None] * len(self.axes))
+        axes = (replace(axis, n=n or axis.n) for axis, n in zip(self.axes, wanted, strict=False))
+        return replace(self, axes=tuple(axes))
+
+    def compute(self) -> Floats:
+        time, *spatial = (axis.coordinates for axis in self.axes)
+        places = np.meshgrid(*reversed(spatial), indexing="ij")[::-1]
+        gather = np.zeros((*places[0].shape, len(time)), np.float32)
+        for arrival, amplitude in self.events(*places):
+            phase = (np.pi * self.peak * (time - arrival[..., None])) ** 2
+            wavelet = np.where(phase < 30, (1 - 2 * phase) * np.exp(-np.minimum(phase, 30)), 0)
+            gather += np.asarray(amplitude)[..., None] * wavelet
+        return gather
+
+
+def _shot(offset: Array) -> Iterator[tuple[Array, Array]]:
+    """A marine shot over a compacting earth; its far offsets dip two samples a trace."""
+    for index in range(22):
+        apex = 0.4 + 0.095 * index + 0.03 * np.sin(2.4 * index)
+        arrival = np.hypot(apex, offset / (1500 + 420 * (apex - 0.4)))
+        yield arrival, (0.7 + 0.3 * np.cos(1.3 * index)) * (-1) ** (index // 2) * 0.5 / arrival
+
+
+def _hyperbolas(trace: Array) -> Iterator[tuple[Array, float]]:
+    """Dense, gentle hyperbolas, like the first example of Gan et al. (2015)."""
+    for index in range(36):
+        apex = 0.4 + 0.044 * index + 0.015 * np.sin(2.4 * index)
+        yield np.hypot(apex, (trace - 128) / (170 + 10 * apex)), float(np.cos(0.9 * index**2))
+
+
+def _crossing(trace: Array) -> Iterator[tuple[Array, float]]:
+    """Straight events that cross, like their second."""
+    for start, slope in (0.4, -0.0012), (0.636, 0), (0.8, 0.0012), (0.25, 0.004):
+        yield start + slope * trace, 0.5
+
+
+def _layers(offset: Array) -> Iterator[tuple[Array, Array]]:
+    """The three reflections of a four-layer earth, on the grid of Wang et al. (2014, 2015)."""
+    for apex, velocity, strength in (0.45, 1700, 1), (0.85, 2000, -0.7), (1.35, 2400, 0.7):
+        arrival = np.hypot(apex, offset / velocity)
+        yield arrival, strength * apex / arrival
+
+
+def _time(n: int, d: float) -> Axis:
+    return Axis(n, 0, d, "Time", "s")
+
+
+_TRACES = Axis(256, 0, 1, "Trace")
+
+MODELS = {
+    "shot": Model((_time(751, 0.004), Axis(241, 100, 12.5, "Offset", "m")), 25, _shot),
+    "hyperbolas": Model((_time(501, 0.004), _TRACES), 15, _hyperbolas),
+    "crossing": Model((_time(401, 0.004), _TRACES), 20, _crossing),
+    "layers": Model((_time(1001, 0.002), Axis(201, -1250, 12.5, "Offset", "m")), 30, _layers),
+}

@@ -1,0 +1,1 @@
+"""Sparsifying transforms. Solvers know them only through `base.Transform`."""
