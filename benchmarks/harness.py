@@ -29,7 +29,8 @@ def seconds(command: str, folder: Path) -> float:
     path = os.pathsep.join((sysconfig.get_path("scripts"), os.environ["PATH"]))
     environment = {**os.environ, "PATH": path, "DATAPATH": f"{folder}/"}
     start = time.perf_counter()
-    subprocess.run(
-        ["bash", "-o", "pipefail", "-c", command], cwd=folder, env=environment, check=True
-    )
+    shell = ["bash", "-o", "pipefail", "-c", command]
+    done = subprocess.run(shell, cwd=folder, env=environment, stderr=subprocess.PIPE, text=True)
+    if done.returncode:
+        sys.exit(f"failed: {command}\n{done.stderr}")
     return time.perf_counter() - start

@@ -49,8 +49,8 @@ def run(job: Job) -> None:
     if out:
         Path(out).write_bytes(picture.getvalue())
     else:
-        sys.stdout.buffer.write(picture.getvalue())
-        sys.stdout.buffer.flush()
+        job.stdout.write(picture.getvalue())
+        job.stdout.flush()
 
 
 PROGRAM = Program(

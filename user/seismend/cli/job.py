@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
 from io import BufferedReader
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -82,6 +82,11 @@ class Job(ExitStack):
         self._sources.insert(0, Source(self._stdin, "the input"))
         return self._sources[0]
 
+    @cached_property
+    def stdout(self) -> BinaryIO:
+        """Buffered whatever PYTHONUNBUFFERED says, since a raw stream may write only a part."""
+        return open(sys.stdout.fileno(), "wb", closefd=False)
+
     def open(self, path: str, name: str) -> Source:
         try:
             stream = self.enter_context(open(path, "rb"))  # noqa: SIM115
@@ -151,5 +156,5 @@ class Job(ExitStack):
         prefix = data_path(text.get("datapath"))
         if name is None:
             out = text.get("out") or text.get("--out")
-            return Target.stream(sys.stdout.buffer, self.program, prefix, out)
+            return Target.stream(self.stdout, self.program, prefix, out)
         return Target.named(self[name], self.program, prefix) if self[name] else None

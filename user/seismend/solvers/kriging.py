@@ -70,6 +70,9 @@ def krige_sections(
 def krige(gather: Floats, live: Flags, slope: Floats) -> Floats:
     """A copy of the 2D `gather` with the traces that are not `live` filled."""
     index, missing = np.flatnonzero(live), np.flatnonzero(~live)
+    if len(index) == 1:  # nothing shows how far an event reaches, so only a trace or two
+        fading = np.exp(-np.abs(np.arange(len(live)) - index), dtype=np.float32)
+        return np.outer(fading, gather[index])
     count = min(NEIGHBOURS, len(index))
     nearest = np.clip(np.searchsorted(index, missing) - count // 2, 0, len(index) - count)
     sources = index[nearest[:, None] + np.arange(count)]
