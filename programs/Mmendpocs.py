@@ -1,18 +1,32 @@
 #!/usr/bin/env python3
-"""Fill missing traces by projection onto convex sets: threshold, reinsert, repeat.
+"""Fill missing traces with the sparsest data that honour the recorded ones.
 
+Transforms, solvers, schedules and samplings combine freely, and what is not given suits those that
+are. `keep=` implies `schedule=percentile`, and `pmax=` or `pmin=` implies `exponential`.
 The run of Gan et al. (2015) is
 `transform=seislet schedule=percentile keep=8 mode=soft niter=200 fhi=15 update=3 init=zero`.
 """
 
 import seismend
+from seismend.api.common import several
+from seismend.api.geometry import grid_axes
 from seismend.cli.filling import fill, filling_parameters
-from seismend.cli.job import Job
+from seismend.cli.job import Job, Output
 from seismend.cli.program import Program
+from seismend.io.header import axis_keys
 
 
 def run(job: Job) -> None:
-    fill(job, seismend.pocs)
+    header, shape, grid = job.input.header, job.input.shape, job["grid"]
+    x0, dx = job["x0"], job["dx"]
+    if grid is None or not job.given("coord"):
+        axes = header.axes((1, *shape))[1:]
+        fill(job, seismend.pocs, x0=x0 or [a.o for a in axes], dx=dx or [a.d for a in axes])
+        return
+    axes = grid_axes(grid, x0, dx, several(job["ratio"]), job["coord"])
+    time, _, *gathers = header.axes((1,) * (2 - len(shape)) + shape)
+    axes = [time, *axes, *gathers]
+    fill(job, seismend.pocs, Output(tuple(axis.n for axis in reversed(axes)), axis_keys(*axes)))
 
 
 PROGRAM = Program("sfmendpocs", __doc__, filling_parameters(seismend.pocs), run)

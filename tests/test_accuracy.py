@@ -58,3 +58,30 @@ def test_pocs_starts_from_a_given_estimate():
     seen = decimated(truth)[0]
     result = seismend.pocs(seen, transform="seislet", init=3 * truth, keep=100, niter=1)
     np.testing.assert_allclose(result[1::2], 3 * truth[1::2], atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("method", "settings", "name", "floor"),
+    [
+        ("pocs", {"transform": "dreamlet"}, "layers-jitter", 40),
+        ("pocs", {"transform": "dreamlet"}, "viking-jitter", 16),
+        ("pocs", {"transform": "dreamlet"}, "cube-random", 15.5),
+        ("pocs", {"transform": "fk", "solver": "pd"}, "cube-random", 15),
+        ("pocs", {"transform": "seislet", "nslope": 2}, "crossing-regular", 28),
+        ("denoise", {}, "layers-noisy", 20),
+        ("denoise", {}, "gomshot-noisy", 12.3),
+        ("spitz", {}, "gomshot-regular", 19),
+        ("mwni", {}, "viking-regular", 14.5),
+        ("mwni", {}, "five-random", 20),
+    ],
+)
+def test_each_method_with_its_defaults(case, method, settings, name, floor):
+    truth, seen, _ = case(name)
+    assert seismend.snr(getattr(seismend, method)(seen, **settings), truth) >= floor
+
+
+def test_two_slope_fields_beat_one_where_events_cross():
+    truth = seismend.synth("crossing")
+    seen = decimated(truth, 4)[0]
+    one, two = (seismend.snr(seismend.pocs(seen, nslope=n), truth) for n in (1, 2))
+    assert two > one + 6

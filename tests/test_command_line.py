@@ -82,13 +82,13 @@ def test_the_api_checks_the_same_declarations():
     ],
 )
 def test_time_step(text, fhi, step):
-    assert time_step(Header(text), fhi) == step
+    assert time_step(Header(text), fhi and "fhi", fhi) == step
 
 
 @pytest.mark.parametrize("text", ["d1=0.005 unit1=km", "d1=4"])
 def test_hertz_on_an_axis_that_may_not_be_time_is_refused(text):
     with pytest.raises(SeismendError, match="hertz"):
-        time_step(Header(text), 15)
+        time_step(Header(text), "fhi", 15)
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,13 @@ METHODS = {
     "mend": seismend.mend,
     "seislet": partial(seismend.pocs, transform="seislet", niter=5),
     "seislet from zero": partial(seismend.pocs, transform="seislet", init="zero", niter=30),
+    "two slopes": partial(seismend.pocs, transform="seislet", nslope=2, niter=20),
+    "dreamlet": partial(seismend.pocs, transform="dreamlet", niter=20),
+    "fk": partial(seismend.pocs, transform="fk", solver="pd", mode="soft", niter=20),
+    "fx": partial(seismend.pocs, transform="fx", solver="admm", mode="soft", niter=20),
+    "curvelet": partial(seismend.pocs, transform="curvelet", mode="soft", init="auto", niter=3),
+    "wavelet": partial(seismend.pocs, transform="wavelet", init="auto", niter=3, keep=60),
+    "mwni": seismend.mwni,
 }
 
 
@@ -48,6 +55,7 @@ def test_scaling_the_input_scales_the_output(fill, seen, factor):
 @pytest.mark.parametrize(
     "shape", [(2, 1), (2, 50), (3, 2), (5, 7), (13, 31), (7, 1, 9), (3, 5, 11)]
 )
+@pytest.mark.filterwarnings("ignore:the traces are regularly")
 def test_any_size_works(fill, rng, shape):
     data = rng.standard_normal(shape, "f4")
     data.reshape(-1, shape[-1])[1::2] = 0
@@ -59,6 +67,7 @@ def test_any_size_works(fill, rng, shape):
 @pytest.mark.parametrize(
     "dead", [np.r_[:3, 38:41], np.r_[15:25], np.r_[:19, 20, 22:41], np.r_[1:41]]
 )
+@pytest.mark.filterwarnings("ignore:the traces are regularly")
 def test_edges_big_gaps_and_few_traces(fill, dead):
     truth = planes()
     seen = truth.copy()

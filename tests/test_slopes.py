@@ -62,3 +62,11 @@ def test_finds_the_direct_wave_of_a_decimated_marine_shot(case):
     traces = np.arange(106, 118)
     along = seismend.slope(seen)[traces, np.round(48 + 4.2 * (119 - traces)).astype(int)]
     np.testing.assert_allclose(along, -4.2, atol=0.4)
+
+
+def test_two_slopes_from_decimated_data():
+    gather = planes((60, 300), (-0.8,)) + 0.7 * planes((60, 300), (1.5,), period=14)
+    found = seismend.slope(decimated(gather)[0], nslope=2, fhi=40)
+    np.testing.assert_allclose(np.median(found, axis=(1, 2)), [-0.8, 1.5], atol=0.05)
+    filled = seismend.pocs(decimated(gather)[0], nslope=2, dip=found)
+    assert seismend.snr(filled, gather) > 18

@@ -3,7 +3,8 @@
 import numpy as np
 
 from seismend.kernels.sinc import PHASES, WEIGHTS
-from seismend.transforms.seislet import COARSE_EMPHASIS, WAVELETS
+from seismend.transforms.base import COARSE_EMPHASIS
+from seismend.transforms.lifting import WAVELETS
 
 
 def read(trace, times):

@@ -8,11 +8,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from seismend.api.denoise import denoise
     from seismend.api.experiments import sample, snr, synth
     from seismend.api.mend import mend
     from seismend.api.plot import plot
     from seismend.api.pocs import pocs
-    from seismend.api.steps import insert, seislet, slope, threshold
+    from seismend.api.prediction import mwni, spitz
+    from seismend.api.steps import insert, slope, threshold
+    from seismend.api.transforms import dreamlet, operator, seislet
     from seismend.errors import SeismendError, SeismendWarning
     from seismend.io.rsf import read_rsf, write_rsf
 
@@ -21,8 +24,12 @@ __version__ = "0.1.0"
 __all__ = [
     "SeismendError",
     "SeismendWarning",
+    "denoise",
+    "dreamlet",
     "insert",
     "mend",
+    "mwni",
+    "operator",
     "plot",
     "pocs",
     "read_rsf",
@@ -30,17 +37,21 @@ __all__ = [
     "seislet",
     "slope",
     "snr",
+    "spitz",
     "synth",
     "threshold",
     "write_rsf",
 ]
 
 _MODULES = {
+    "api.denoise": ("denoise",),
     "api.experiments": ("sample", "snr", "synth"),
     "api.mend": ("mend",),
     "api.plot": ("plot",),
     "api.pocs": ("pocs",),
-    "api.steps": ("insert", "seislet", "slope", "threshold"),
+    "api.prediction": ("mwni", "spitz"),
+    "api.steps": ("insert", "slope", "threshold"),
+    "api.transforms": ("dreamlet", "operator", "seislet"),
     "errors": ("SeismendError", "SeismendWarning"),
     "io.rsf": ("read_rsf", "write_rsf"),
 }

@@ -1,6 +1,5 @@
 """Running a method over the gathers of a survey: threads, scaling, progress and iterates."""
 
-from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from threading import Lock
@@ -9,7 +8,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, unit_gain
 from seismend.errors import warn
-from seismend.parallel import each
+from seismend.iterates import Watch, together
 from seismend.survey import Survey
 
 Callback = Callable[[int, Array], object]
@@ -20,18 +19,17 @@ Progress = Callable[[float], object]
 class Gather:
     """One gather with some live traces, scaled by `gain` to about unit size.
 
-    `index` is its place in `Survey.by_gather`. A method tells `advance` each share of the gather's
-    work that it finishes.
+    `index` is its place in `Survey.by_gather`.
     """
 
     samples: Floats
     live: Flags
     index: int
     gain: float
-    advance: Callable[[float], None]
+    watch: Watch
 
 
-# A method yields its estimate after each iteration.
+# A method yields its estimate after each iteration, or only the last if nobody is watching.
 Method = Callable[[Gather], Iterator[Floats]]
 
 
@@ -43,10 +41,7 @@ def solve(
     callback: Callback | None = None,
     progress: Progress | None = None,
 ) -> Array:
-    """The survey after `method` has run on each gather.
-
-    With a `callback` all gathers step together, so that it can see the whole of every iterate.
-    """
+    """The survey after `method` has run on each gather."""
     recorded, live = survey.by_gather(survey.samples), survey.live_by_gather
     result = recorded.copy()
     indices = [index for index in range(len(live)) if live[index].any()]
@@ -54,47 +49,31 @@ def solve(
         warn(f"{len(live) - len(indices)} of {len(live)} gathers have no live trace, and stay zero")
     if keep_recorded and live.all():
         warn("no trace is missing; give ratio=2 to densify, or mask= to mark bad traces")
-    advance = _meter(progress, len(indices))
+    watch = Watch(callback is not None, _meter(progress)).part(1 / len(indices))
 
-    def begin(index: int) -> tuple[Gather, Iterator[Floats]]:
+    def run(index: int) -> Iterator[int]:
         gain = unit_gain(recorded[index])
         samples = np.asarray(recorded[index] * gain, np.float32)
-        gather = Gather(samples, live[index], index, gain, advance)
-        return gather, method(gather)
+        changed = ~live[index] if keep_recorded else ...
+        for estimate in method(Gather(samples, live[index], index, gain, watch)):
+            result[index][changed] = estimate[changed].astype(result.dtype) / gain
+            yield index
 
-    def store(gather: Gather, estimate: Floats) -> None:
-        changed = ~gather.live if keep_recorded else ...
-        result[gather.index][changed] = estimate[changed].astype(result.dtype) / gather.gain
-
-    def finish(index: int) -> None:
-        gather, iterates = begin(index)
-        store(gather, deque(iterates, maxlen=1).pop())
-
-    def step(run: tuple[Gather, Iterator[Floats]]) -> bool:
-        gather, iterates = run
-        if (estimate := next(iterates, None)) is not None:
-            store(gather, estimate)
-        return estimate is not None
-
-    if callback is None:
-        each(finish, indices)
-    else:
-        runs, iteration = [begin(index) for index in indices], 0
-        while any(each(step, runs)):
-            iteration += 1
+    for iteration, _ in enumerate(together([run(index) for index in indices], watch), 1):
+        if callback is not None:
             callback(iteration, result.reshape(survey.samples.shape).copy())
     return result.reshape(survey.samples.shape)
 
 
-def _meter(progress: Progress | None, gathers: int) -> Callable[[float], None]:
-    """Adds up the shares of gathers that threads finish, and reports the share of the whole."""
+def _meter(progress: Progress | None) -> Callable[[float], None]:
+    """Adds up the shares of the work that threads finish, and reports their sum."""
     lock, done = Lock(), 0.0
 
     def advance(share: float) -> None:
         nonlocal done
         if progress is not None:
             with lock:
-                done += share / gathers
+                done += share
                 progress(min(done, 1.0))
 
     return advance

@@ -1,13 +1,11 @@
 """Parameters that several functions share."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, TypeVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.arrays import Floats, as_samples, shaped_like, squeezed
-from seismend.options import Choice, Number, Samples
+from seismend.options import Choice, Number, Option, Samples
 from seismend.solvers.thresholds import MODES
 from seismend.survey import MOST_DIMENSIONS
 
@@ -47,36 +45,46 @@ Threads = Annotated[
     ),
 ]
 Dt = Annotated[float, Number("seconds between samples; programs take it from d1", above=0)]
-Mode = Annotated[str, Choice("soft shrinks the coefficients that it keeps, hard does not", MODES)]
+MODE_HELP = "hard leaves large coefficients whole, soft shrinks them, garrote lies between"
+Mode = Annotated[str, Choice(MODE_HELP, MODES)]
 Alpha = Annotated[
     float,
     Number("weight of the recorded traces; below 1 they are denoised too", above=0, most=1),
 ]
-WAVELET_TYPES = ("biorthogonal", "linear", "haar")
-WaveletType = Annotated[
-    str, Choice("the seislet's wavelet; biorthogonal is CDF 9/7", WAVELET_TYPES)
+Nslope = Annotated[
+    int, Number("slope fields; two for events that cross", least=1, most=2, whole=True)
 ]
+Sizes = int | Sequence[int] | None
+Win = Annotated[
+    Sizes, Number("window size on each axis, time first", least=1, whole=True, many=True)
+]
+Overlap = Annotated[
+    Sizes, Number("overlap of the windows on each axis", least=0, whole=True, many=True)
+]
+Step = Annotated[
+    Sizes, Number("step of the dreamlet's windows (default: half)", least=1, whole=True, many=True)
+]
+Pad = Annotated[
+    float | Sequence[float] | None,
+    Number(
+        "lengthen the Fourier transforms by these factors, time first", least=1, most=16, many=True
+    ),
+]
+SEISLET_TYPES = ("biorthogonal", "linear", "haar")
+Wavelet = Annotated[
+    str | None,
+    Option(
+        "the seislet's wavelet (biorthogonal, linear, haar), or an orthogonal one of PyWavelets"
+        " (default: the first, or sym6)"
+    ),
+]
+
+Value = TypeVar("Value", int, float)
 
 
 def radius(help: str) -> Number:
     return Number(f"radius of the slopes' smoothing, in {help}", least=1, most=100_000, whole=True)
 
 
-def several(value: int | Sequence[int]) -> tuple[int, ...]:
-    return (value,) if isinstance(value, int) else tuple(value)
-
-
-def as_slopes(name: str, given: ArrayLike, shape: tuple[int, ...]) -> Floats:
-    """A slope field of `shape`, from one of that shape or one for all of its 2D sections.
-
-    On 3D data `sfdip` stacks inline and crossline slopes; the inline ones are taken.
-    """
-    slopes = as_samples(name, given)
-    found = squeezed(slopes.shape)
-    if len(squeezed(shape)) > 2 and found == (2, *squeezed(shape)):
-        slopes = slopes.reshape(found)[0]
-    elif found == squeezed(shape[-2:]):
-        slopes = np.broadcast_to(slopes.reshape(shape[-2:]), shape)
-    # Anything steeper leaves the record within one trace all the same.
-    steepest = shape[-1] + 1
-    return np.asarray(shaped_like(name, slopes, shape).clip(-steepest, steepest), np.float32)
+def several(value: Value | Sequence[Value]) -> tuple[Value, ...]:
+    return tuple(value) if isinstance(value, Sequence) else (value,)

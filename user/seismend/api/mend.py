@@ -32,6 +32,6 @@ def mend(
     from seismend.solvers.kriging import krige_sections
 
     def method(gather: Gather) -> Iterator[Floats]:
-        yield krige_sections(gather.samples, gather.live, gather.advance)
+        yield krige_sections(gather.samples, gather.live, gather.watch.advance)
 
     return solve(survey, method, callback=callback, progress=progress)

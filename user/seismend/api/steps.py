@@ -14,20 +14,19 @@ from seismend.api.common import (
     Dt,
     Mask,
     Mode,
+    Nslope,
     Ratio,
     Threads,
-    WaveletType,
-    as_slopes,
     radius,
     several,
 )
+from seismend.api.settings import as_slopes
 from seismend.arrays import Array, Floats, as_samples, shaped_like, unit_gain
 from seismend.errors import SeismendError
-from seismend.options import Flag, Number, Samples, checked
-from seismend.sections import by_section
-from seismend.solvers.pocs import reinsert
+from seismend.options import Number, Samples, checked
+from seismend.solvers.projections import on_grid
 from seismend.solvers.thresholds import percentile_level, shrink
-from seismend.survey import MOST_DIMENSIONS, check_length, lay_out
+from seismend.survey import MOST_DIMENSIONS, lay_out
 
 
 @checked
@@ -45,6 +44,7 @@ def slope(
         int | None,
         Number("Gauss-Newton steps (default: 1 from dip, else 4)", least=0, whole=True),
     ] = None,
+    nslope: Nslope = 1,
     dt: Dt = USUAL_DT,
     ratio: Ratio = 1,
     dim: Dim = None,
@@ -53,44 +53,22 @@ def slope(
     """Local slopes along the trace axis of each 2D section, in samples a trace.
 
     Row i holds the slope between traces i and i + 1, positive where events arrive later on i + 1.
+    Two fields come on a new first axis, the smaller slope first.
     """
     survey = lay_out(data, mask, several(ratio), dim)
     shape = survey.samples.shape
     samples = np.atleast_2d(survey.samples * unit_gain(survey.samples)).astype(np.float32)
-    start = None if dip is None else as_slopes("dip", dip, samples.shape)
+    start = None if dip is None else as_slopes("dip", dip, samples.shape, nslope)
 
+    from seismend.slopes.crossing import two_slopes
     from seismend.slopes.estimate import COLD_STEPS, SlopeEstimator
 
     steps = (COLD_STEPS if dip is None else 1) if niter is None else niter
     estimator = SlopeEstimator(fhi * dt, rect1, rect2)
-    return estimator(samples, np.atleast_1d(survey.live), start, steps).reshape(shape)
-
-
-@checked
-def seislet(
-    data: ArrayLike,
-    dip: Annotated[ArrayLike, Samples("slopes, in samples a trace, from sfmendslope or sfdip")],
-    *,
-    inv: Annotated[bool, Flag("the inverse transform")] = False,
-    type: WaveletType = "biorthogonal",
-    threads: Threads = None,
-) -> Floats:
-    """The seislet transform across the traces of each 2D section, or its exact inverse.
-
-    Coefficients have the shape of the data, and run from the coarsest scale to the finest.
-    """
-    given = as_samples("the input", data)
-    check_length(given)
-    samples = np.atleast_2d(given).astype(np.float32, copy=False)
-    slopes = as_slopes("dip", dip, samples.shape)
-
-    from seismend.transforms.seislet import Seislet
-
-    def section(where: tuple[int, ...]) -> Floats:
-        transform = Seislet(slopes[where], type)
-        return (transform.inverse if inv else transform.forward)(samples[where])
-
-    return np.ascontiguousarray(by_section(section, samples.shape)).reshape(given.shape)
+    arguments = samples, np.atleast_1d(survey.live), start, steps
+    if nslope == 1:
+        return estimator(*arguments).reshape(shape)
+    return two_slopes(estimator, *arguments).reshape(2, *shape)
 
 
 @checked
@@ -130,4 +108,4 @@ def insert(
     survey = lay_out(data, mask, several(ratio), dim, name="data")
     recorded = shaped_like("data", survey.samples, result.shape)
     live = survey.live.reshape(result.shape[:-1])
-    return reinsert(result.astype(np.result_type(result, recorded)), recorded, live, alpha)
+    return on_grid(recorded, live, alpha)(result.astype(np.result_type(result, recorded)))

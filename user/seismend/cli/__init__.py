@@ -4,7 +4,9 @@ Importing this package prepares the process, which has to happen before NumPy is
 """
 
 import os
+import sys
 
 from seismend.parallel import BLAS_VARIABLES
 
-os.environ.update(dict.fromkeys(BLAS_VARIABLES, "1"))
+if "numpy" not in sys.modules:
+    os.environ.update(dict.fromkeys(BLAS_VARIABLES, "1"))

@@ -36,10 +36,12 @@ def densified(job: Job) -> Output:
     return Output(dense_shape(source.shape, ratio), steps)
 
 
-def fill(job: Job, function: Callable[..., Array]) -> None:
+def fill(
+    job: Job, function: Callable[..., Array], output: Output | None = None, **overrides: Any
+) -> None:
     if job["curve"] and not job.given("ref"):
         raise SeismendError("curve= needs the true data; give ref= too")
-    output = densified(job)
+    output = output or densified(job)
     curve = Output(
         (1,), axis_keys(Axis(1, 1, 1, "Iteration")) | {"label": "SNR", "unit": "dB"}, "curve"
     )
@@ -55,7 +57,11 @@ def fill(job: Job, function: Callable[..., Array]) -> None:
         with _Bar(job.program) as bar:
             progress = bar.show if verbose else None
             result = job.call(
-                function, data, callback=score if job["curve"] else None, progress=progress
+                function,
+                data,
+                callback=score if job["curve"] else None,
+                progress=progress,
+                **overrides,
             )
         if ref is not None:
             job.say(f"SNR {snr(result, ref):.2f} dB")

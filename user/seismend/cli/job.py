@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from seismend.arrays import Array
 from seismend.cli.arguments import Arguments
-from seismend.cli.units import time_step
+from seismend.cli.units import NEED_SECONDS, time_step
 from seismend.errors import SeismendError
 from seismend.io.datapath import data_path
 from seismend.io.header import Header, Keys
@@ -59,7 +59,7 @@ class Job(ExitStack):
     ) -> None:
         super().__init__()
         self.program, self.arguments, self.say = program, arguments, say
-        self._parameters, self._stdin = parameters, stdin
+        self.parameters, self._stdin = parameters, stdin
         self._sources: list[Source] = []
 
     def __getitem__(self, name: str) -> Any:
@@ -99,7 +99,7 @@ class Job(ExitStack):
     def _side_files(self) -> dict[str, Source]:
         return {
             parameter.name: self.open(path, f"{parameter.name}={path}")
-            for parameter in self._parameters
+            for parameter in self.parameters
             if isinstance(parameter.option, Samples)
             and (path := self.arguments.values[parameter.name])
             not in (None, *parameter.option.words)
@@ -116,8 +116,11 @@ class Job(ExitStack):
         names = [parameter.name for parameter in parameters_of(function)]
         keywords = {name: self[name] for name in names if name != "dt"}
         if "dt" in names:
-            frequency = self["fhi"] if self.given("fhi") else None
-            keywords["dt"] = time_step(self.input.header, frequency)
+            needs = next(
+                (name for name in NEED_SECONDS if name in names and self.given(name)), None
+            )
+            frequency = self["fhi"] if needs == "fhi" else None
+            keywords["dt"] = time_step(self.input.header, needs, frequency)
         return function(*first, **keywords | overrides)
 
     def write(self, output: Output, compute: Callable[[], ArrayLike]) -> None:

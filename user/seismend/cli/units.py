@@ -10,24 +10,27 @@ _SECONDS = {
     **dict.fromkeys(("us", "usec", "\u00b5s", "\u03bcs", "\udcb5s", "microseconds"), 1e-6),
     **dict.fromkeys(("ns", "nsec", "nanoseconds"), 1e-9),
 }
+NEED_SECONDS = ("fhi", "vmin", "vshift", "shift")
 _LONGEST_STEP = 0.1  # with no unit, a longer step is not taken for seconds
 
 
-def time_step(header: Header, frequency: float | None) -> float:
+def time_step(header: Header, needs: str | None = None, frequency: float | None = None) -> float:
     """Seconds between samples. Where the header does not tell, defaults work as they do at 4 ms.
 
-    A `frequency` that the user gave is then refused, unless it makes sense with d1 as it stands.
+    A parameter that the user gave and that `needs` seconds is then refused, unless it is a
+    `frequency` that makes sense with d1 as it stands.
     """
     step, unit = abs(header.number("d1") or 0), header.get("unit1", "").strip().lower()
     if step and unit in _SECONDS:
         return step * _SECONDS[unit]
     if step and not unit and (step < _LONGEST_STEP or (frequency and frequency * step < 0.5)):
         return step
-    if frequency is None:
+    if needs is None:
         return USUAL_DT
+    cause = f"{needs}= is in {'hertz' if frequency else 'terms of seconds'}"
     if unit and unit not in _SECONDS:
-        raise SeismendError(f"fhi= is in hertz, but unit1={unit} is not time; leave fhi= out")
+        raise SeismendError(f"{cause}, but unit1={unit} is not time; leave it out")
     if step:
-        raise SeismendError(f"fhi= is in hertz, but d1={step:g} has no unit; set unit1=s or ms")
-    warn(f"the header has no d1; fhi= assumes {USUAL_DT} s")
+        raise SeismendError(f"{cause}, but d1={step:g} has no unit; set unit1=s or ms")
+    warn(f"the header has no d1; {needs}= assumes {USUAL_DT} s")
     return USUAL_DT

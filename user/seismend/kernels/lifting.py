@@ -5,7 +5,7 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.kernels.jit import helper, kernel
 from seismend.kernels.simd import LANES, add_lookups
-from seismend.kernels.sinc import MARGIN, OUTSIDE, PHASE_BITS, WEIGHTS, read
+from seismend.kernels.sinc import MARGIN, OUTSIDE, PHASE_BITS, PHASES, TAPS, WEIGHTS, read
 
 
 @helper
@@ -55,3 +55,21 @@ def lift(
         for t in range(MARGIN):
             padded[trace, t] = padded[trace, MARGIN]
             padded[trace, MARGIN + samples + t] = padded[trace, MARGIN + samples - 1]
+
+
+@kernel
+def lift_adjoint(
+    gather: Floats, stride: int, parity: int, weight: float, from_left: Array, from_right: Array
+) -> None:
+    """The transpose of `lift`, on a gather that is not padded."""
+    traces, samples = from_left.shape
+    for i in range(parity, traces, 2):
+        trace = i * stride
+        for t in range(samples):
+            left, right = from_left[i, t], from_right[i, t]
+            value = weight * gather[trace, t] * (1 if left != OUTSIDE and right != OUTSIDE else 2)
+            for other, position in ((trace - stride, left), (trace + stride, right)):
+                if position != OUTSIDE:
+                    for tap in range(TAPS):
+                        time = min(max((position >> PHASE_BITS) + tap + 1 - MARGIN, 0), samples - 1)
+                        gather[other, time] += value * WEIGHTS[position & PHASES - 1, tap]

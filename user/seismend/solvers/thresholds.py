@@ -4,7 +4,7 @@ import numpy as np
 
 from seismend.arrays import Array
 
-MODES = ("soft", "hard")
+MODES = ("soft", "hard", "garrote")
 _SUBSAMPLE = 61  # a prime, so that it does not fall into step with the length of a trace
 
 
@@ -24,12 +24,20 @@ def percentile_level(coefficients: Array, keep: float) -> float:
     return float(sizes[len(sizes) - kept - 1])
 
 
-def shrink(coefficients: Array, level: float, mode: str) -> Array:
-    """Threshold in place. Hard zeroes what does not exceed `level`; soft takes it off the rest."""
+def shrink(coefficients: Array, level: float | Array, mode: str) -> Array:
+    """Threshold in place: whatever does not exceed `level` becomes zero.
+
+    The rest is left alone (hard), loses `level` (soft), or loses level^2 / size (garrote).
+    """
     if mode == "hard":
         coefficients *= np.abs(coefficients) > level
-    elif not np.iscomplexobj(coefficients):
+    elif mode == "soft" and not np.iscomplexobj(coefficients):
         coefficients -= coefficients.clip(-level, level)
-    elif level > 0:
-        coefficients *= 1 - level / np.maximum(np.abs(coefficients), level)
+    else:
+        loss = np.abs(coefficients)
+        np.maximum(loss, np.maximum(level, np.finfo(loss.dtype).tiny), out=loss)
+        np.divide(level, loss, out=loss)
+        if mode == "garrote":
+            loss *= loss
+        coefficients *= np.subtract(1, loss, out=loss)
     return coefficients

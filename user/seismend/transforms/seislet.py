@@ -1,131 +1,76 @@
-"""The seislet transform (Fomel and Liu, 2010): wavelet lifting across traces, along the events.
+"""The seislet transform of each section of a gather, with slopes that may follow the estimate."""
 
-Lifting is invertible whatever predicts one trace from another. So the slopes are composed once
-into a shift map for each pair of neighbours at each level, and a prediction is one interpolation
-however far apart the traces are. That makes the transform O(N).
-"""
-
-from dataclasses import dataclass
-from math import sqrt
+from collections.abc import Callable
+from copy import copy
+from functools import cached_property
 
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.kernels import shifts, sinc
-from seismend.kernels.lifting import lift
-from seismend.parallel import split
-from seismend.slopes.maps import shift_maps
+from seismend.parallel import each
+from seismend.sections import by_section
 from seismend.transforms.base import Transform
+from seismend.transforms.lifting import Lifting
 
-EVEN, ODD = 0, 1
-
-
-@dataclass(frozen=True)
-class Wavelet:
-    """Lifting weights, for odd and even traces in turn, and the gain of the even traces after."""
-
-    weights: tuple[float, ...]
-    gain: float
-    two_sided: bool = True
-
-
-# The gains make a flat event grow by sqrt(2) a level, as in an orthonormal transform.
-# CDF 9/7 is the factorisation of Daubechies and Sweldens (1998).
-WAVELETS = {
-    "haar": Wavelet((-1 / 2, 1 / 4), sqrt(2), two_sided=False),
-    "linear": Wavelet((-1 / 2, 1 / 4), sqrt(2)),
-    "biorthogonal": Wavelet(
-        (-1.586134342, -0.05298011854, 0.8829110762, 0.4435068522), 1.149604398
-    ),
-}
-
-# Each level weighs this much more than in an orthonormal transform. Without it a missing trace is
-# as sparse as a filled one, and POCS gains next to nothing on field data (docs/methods.md).
-COARSE_EMPHASIS = 2.0
-
-
-@dataclass(frozen=True)
-class _Level:
-    """Every `stride`-th trace, and the positions of its events on its neighbours."""
-
-    stride: int
-    from_left: Array
-    from_right: Array
-
-
-def _positions(maps: Floats, first_row: int) -> Array:
-    """Positions for a level's traces; the one at the edge has no neighbour on this side."""
-    intervals, samples = maps.shape
-    out = np.empty((intervals + 1, samples), np.int32)
-    out[0 if first_row else -1] = sinc.OUTSIDE
-    split(shifts.positions, intervals, samples // 4, maps, out[first_row : first_row + intervals])
-    return out
-
-
-def _compose(maps: Floats, rows: Array, then_rows: Array) -> Floats:
-    out = np.empty((len(rows), maps.shape[1]), np.float32)
-    split(shifts.compose, len(rows), maps.shape[1], maps, rows, maps, then_rows, out)
-    return out
-
-
-def _levels(slope: Floats, two_sided: bool) -> list[_Level]:
-    rightward, leftward = shift_maps(slope)
-    levels: list[_Level] = []
-    while len(rightward):
-        level = _Level(2 ** len(levels), _positions(leftward, 1), _positions(rightward, 0))
-        if not two_sided:
-            level.from_left[EVEN::2] = level.from_right[ODD::2] = sinc.OUTSIDE
-        levels.append(level)
-        near = np.arange(0, len(rightward) - 1, 2)
-        rightward, leftward = (
-            _compose(rightward, near, near + 1),
-            _compose(leftward, near + 1, near),
-        )
-    return levels
+_POWER_STEPS = 20
 
 
 class Seislet(Transform):
-    """The transform for one slope field, of shape (traces, samples), in samples a trace.
+    """For arrays of the shape of `slope`, whose last `axes` axes are a gather.
 
-    Coefficients have the same shape: the coarsest trace first, the finest residuals last.
+    With two `components`, each has its own slopes, on the axis before those. Every `every`
+    iterations the slopes become `update(estimate, slopes)`; never if `every` is 0.
     """
 
-    def __init__(self, slope: Floats, wavelet: str = "biorthogonal") -> None:
-        basis = WAVELETS[wavelet]
-        self._levels = _levels(slope, basis.two_sided)
-        self._steps = [
-            (level, ODD if index % 2 == 0 else EVEN, weight)
-            for level in self._levels
-            for index, weight in enumerate(basis.weights)
-        ]
-        # Gains commute with lifting, so all of a trace's gains are applied at the end.
-        order, gains = [np.array([0])], [basis.gain ** len(self._levels)]
-        emphasis = [COARSE_EMPHASIS ** len(self._levels)]
-        for depth, level in reversed(list(enumerate(self._levels))):
-            order.append(np.arange(level.stride, len(slope), 2 * level.stride))
-            gains.append(basis.gain ** (depth - 1))
-            emphasis.append(COARSE_EMPHASIS**depth)
-        self._order = np.concatenate(order)
-        counts = [len(traces) for traces in order]
-        self._gains = np.repeat(np.multiply(gains, emphasis), counts).astype(np.float32)[:, None]
+    def __init__(
+        self,
+        slope: Floats,
+        wavelet: str,
+        axes: int = 2,
+        components: int = 1,
+        update: Callable[[Floats, Floats], Floats] | None = None,
+        every: int = 0,
+    ) -> None:
+        super().__init__(slope.shape[-axes:])
+        self.components, self._wavelet = components, wavelet
+        self._update, self._every = update, every
+        self._follow(slope)
 
-    def forward(self, gather: Floats) -> Floats:
-        padded = sinc.pad(gather)
-        for level, parity, weight in self._steps:
-            _lift(padded, level, parity, weight)
-        coefficients = padded[self._order, sinc.MARGIN : -sinc.MARGIN]
-        coefficients *= self._gains
-        return coefficients
+    def _follow(self, slope: Floats) -> None:
+        indices = list(np.ndindex(slope.shape[:-2]))
+        sections = each(lambda where: Lifting(slope[where], self._wavelet), indices)
+        self._slope, self._sections = slope, dict(zip(indices, sections, strict=True))
+        self.emphasis = sections[0].emphasis
+
+    def _each(self, operation: Callable[[Lifting, Array], Floats], array: Array) -> Floats:
+        return by_section(lambda where: operation(self._sections[where], array[where]), array.shape)
+
+    def forward(self, gather: Array) -> Floats:
+        return self._each(Lifting.forward, gather)
 
     def inverse(self, coefficients: Array) -> Floats:
-        padded = sinc.pad((coefficients / self._gains)[np.argsort(self._order)])
-        for level, parity, weight in reversed(self._steps):
-            _lift(padded, level, parity, -weight)
-        return padded[:, sinc.MARGIN : -sinc.MARGIN]
+        return self._each(Lifting.inverse, coefficients)
+
+    def adjoint(self, coefficients: Array) -> Floats:
+        return self._each(Lifting.adjoint, coefficients)
+
+    @cached_property
+    def norm(self) -> float:
+        """By the power method, with some room because that converges from below."""
+        vector: Array = np.random.default_rng(0).standard_normal(self._slope.shape, np.float32)
+        for _ in range(_POWER_STEPS):
+            vector = self.adjoint(self.forward(vector / np.linalg.norm(vector)))
+        return 1.05 * float(np.sqrt(np.linalg.norm(vector)))
+
+    def adapted(self, iteration: int, estimate: Array) -> Transform:
+        if not (self._update and self._every and iteration) or iteration % self._every:
+            return self
+        renewed = copy(self)
+        renewed._follow(self._update(estimate, self._slope))
+        return renewed
 
 
-def _lift(padded: Floats, level: _Level, parity: int, weight: float) -> None:
-    traces, samples = level.from_left.shape
-    rows = (traces + 1 - parity) // 2
-    arguments = padded, level.stride, parity, weight, level.from_left, level.from_right
-    split(lift, rows, 2 * samples, *arguments)
+def along_time(coefficients: Floats, wavelet: str, inverse: bool) -> Floats:
+    """The same wavelet along each trace of a section, as in Gan et al. (2015), figure 1c."""
+    lifting = Lifting(np.zeros(coefficients.shape[::-1], np.float32), wavelet)
+    return (lifting.inverse if inverse else lifting.forward)(coefficients.T).T

@@ -1,0 +1,57 @@
+#!/usr/bin/env python3
+"""The dreamlet transform of 2D or 3D gathers, or its inverse.
+
+Each axis of a gather becomes two of the complex coefficients: frequency, then window. Their header
+records the settings and the data's axes, which `inv=y` then uses. The default is
+`win=64,32 pad=1,2` in 2D and `win=32,16,16` in 3D; the papers' frame is `win=16 step=8 pad=1`.
+"""
+
+import seismend
+from seismend.api.transforms import dreamlet_frame
+from seismend.axes import Axis
+from seismend.cli.job import Job, Output, declared
+from seismend.cli.program import Program
+from seismend.cli.stored import recall, record
+from seismend.errors import SeismendError
+from seismend.io.header import Header, axis_keys
+
+KEY, FORMAT = "mend_dreamlet", 1
+SETTINGS = ("win", "step", "pad", "dim")
+
+
+def forward(job: Job) -> None:
+    shape = job.input.shape
+    frame = dreamlet_frame(shape, *(job[name] for name in SETTINGS))
+    axes, dim = job.input.header.axes(shape), len(frame.shape)
+    settings = {name: getattr(frame.design, name)[::-1] for name in SETTINGS[:3]} | {"dim": dim}
+    keys = record(KEY, FORMAT, settings)
+    original = axis_keys(*axes) | {f"n{i}": axis.n for i, axis in enumerate(axes, 1)}
+    keys |= {f"{KEY}_{key}": value for key, value in original.items()} | {f"{KEY}_axes": len(axes)}
+    counts = enumerate(reversed(frame.coefficient_shape))
+    new = [*(Axis(n, label="Window" if i % 2 else "Frequency bin") for i, n in counts), *axes[dim:]]
+    output = Output(tuple(axis.n for axis in reversed(new)), keys | axis_keys(*new), kind="c")
+    job.write(output, lambda: job.call(seismend.dreamlet, job.input.read()))
+
+
+def inverse(job: Job) -> None:
+    header = job.input.header
+    if not (settings := recall(job, KEY, FORMAT, SETTINGS)):
+        raise SeismendError("the input is not from sfmenddreamlet; transform it first")
+    original = Header.of({key.removeprefix(f"{KEY}_"): header[key] for key in header if KEY in key})
+    shape = original.shape[-int(original.number("axes") or 0) :]
+    output = Output(shape, {KEY: 0} | axis_keys(*original.axes(shape)))
+    job.write(
+        output, lambda: job.call(seismend.dreamlet, job.input.read(), shape=shape, **settings)
+    )
+
+
+def run(job: Job) -> None:
+    (inverse if job["inv"] else forward)(job)
+
+
+PROGRAM = Program("sfmenddreamlet", __doc__, declared(seismend.dreamlet), run)
+
+main = PROGRAM.main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,92 @@
+"""Filling and denoising at once."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seismend.api.common import (
+    MODE_HELP,
+    Dim,
+    Mask,
+    Overlap,
+    Pad,
+    Ratio,
+    Step,
+    Threads,
+    Wavelet,
+    Win,
+    several,
+)
+from seismend.api.settings import choose_design
+from seismend.api.sparse_method import SparseMethod
+from seismend.arrays import Array, Floats
+from seismend.engine import Callback, Gather, Progress, solve
+from seismend.options import Choice, Number, checked
+from seismend.solvers.proximal import pocs
+from seismend.solvers.schedules import Schedule
+from seismend.solvers.sparse import Recipe
+from seismend.solvers.thresholds import MODES
+from seismend.survey import lay_out
+from seismend.transforms.catalogue import CATALOGUE
+
+
+@checked
+def denoise(
+    data: ArrayLike,
+    mask: Mask = None,
+    *,
+    transform: Annotated[str, Choice("where the data are sparse", tuple(CATALOGUE))] = "dreamlet",
+    niter: Annotated[int, Number("iterations", least=1, whole=True)] = 50,
+    sigma: Annotated[
+        float | None,
+        Number("standard deviation of white noise (default: a spectrum, from the data)", least=0),
+    ] = None,
+    nsigma: Annotated[
+        float, Number("the last threshold, in standard deviations of a noise coefficient", above=0)
+    ] = 1.8,
+    mode: Annotated[str, Choice(MODE_HELP, MODES)] = "hard",
+    init: Annotated[
+        str | None,
+        Choice(
+            "the missing traces' start (default: auto if they are regularly spaced, else zero)",
+            ("auto", "zero"),
+        ),
+    ] = None,
+    win: Win = None,
+    overlap: Overlap = None,
+    step: Step = None,
+    pad: Pad = None,
+    type: Wavelet = None,
+    ratio: Ratio = 1,
+    dim: Dim = None,
+    threads: Threads = None,
+    callback: Callback | None = None,
+    progress: Progress | None = None,
+) -> Array:
+    """Fill missing traces and remove random noise from all, by adaptive POCS (Wang et al., 2015).
+
+    See `mend` for the callbacks.
+    """
+    survey = lay_out(data, mask, several(ratio), dim)
+    design, tiling = choose_design(transform, survey, win, overlap, step, pad, type)
+
+    from seismend.measures import lattice
+    from seismend.noise import NoiseSpectrum, estimate_noise
+
+    def method(gather: Gather) -> Iterator[Floats]:
+        if sigma is None:
+            noise = estimate_noise(gather.samples, gather.live)
+        else:
+            noise = NoiseSpectrum(np.full(2, sigma * gather.gain))
+        aliased = not gather.live.all() and lattice(gather.live) is not None
+        start = init or ("auto" if aliased or transform == "seislet" else "zero")
+        # A high first threshold would wipe out a good start.
+        schedule = Schedule("exponential", mode, niter, 0, 0.9 if start == "zero" else 1e-4, 1e-4)
+        solver = partial(pocs, reinserted=False)
+        recipe = Recipe(solver, schedule, transform == "fx", noise=noise, final=nsigma)
+        return SparseMethod(transform, design, tiling, recipe, start)(gather)
+
+    return solve(survey, method, keep_recorded=False, callback=callback, progress=progress)

@@ -1,0 +1,101 @@
+"""Filling by linear prediction in the f-x domain: MWNI, and Spitz's method."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from numpy.typing import ArrayLike
+
+from seismend.api.common import Dim, Mask, Overlap, Ratio, Threads, Win, several
+from seismend.api.settings import Tiling
+from seismend.arrays import Array, Floats
+from seismend.engine import Callback, Gather, Progress, solve
+from seismend.errors import SeismendError
+from seismend.measures import dominant_period, lattice, window_length
+from seismend.options import Flag, Number, checked
+from seismend.survey import lay_out
+
+POCS_ITERATIONS = 4
+
+
+@checked
+def mwni(
+    data: ArrayLike,
+    mask: Mask = None,
+    *,
+    pocs: Annotated[bool, Flag("finish with a few POCS iterations")] = True,
+    antialias: Annotated[bool, Flag("weight wavenumbers by a scan over slopes")] = True,
+    niter: Annotated[int, Number("updates of the weights", least=1, whole=True)] = 7,
+    ncg: Annotated[
+        int,
+        Number(
+            "conjugate-gradient steps an update, in windows of many traces", least=1, whole=True
+        ),
+    ] = 15,
+    win: Win = None,
+    overlap: Overlap = None,
+    ratio: Ratio = 1,
+    dim: Dim = None,
+    threads: Threads = None,
+    callback: Callback | None = None,
+    progress: Progress | None = None,
+) -> Array:
+    """Fill missing traces by minimum weighted norm interpolation, in 2D to 5D.
+
+    See `mend` for the callbacks.
+    """
+    survey = lay_out(data, mask, several(ratio), dim)
+    tiling = Tiling.of(survey, win, overlap)
+
+    from seismend.solvers.mwni import windowed
+    from seismend.solvers.mwni.slices import Settings
+
+    def method(gather: Gather) -> Iterator[Floats]:
+        samples, live = gather.samples, gather.live
+        period = dominant_period(samples[live])
+        windows = tiling.windows(samples.shape, windowed.default_window(live, period))
+        settings = Settings(period, niter, antialias, POCS_ITERATIONS * pocs, ncg)
+        return windowed.mwni(samples, live, windows, settings, gather.watch)
+
+    return solve(survey, method, callback=callback, progress=progress)
+
+
+@checked
+def spitz(
+    data: ArrayLike,
+    mask: Mask = None,
+    *,
+    order: Annotated[
+        int,
+        Number("length of the prediction filter: slopes in a window", least=1, most=32, whole=True),
+    ] = 3,
+    win: Win = None,
+    overlap: Overlap = None,
+    ratio: Ratio = 1,
+    dim: Dim = None,
+    threads: Threads = None,
+    callback: Callback | None = None,
+    progress: Progress | None = None,
+) -> Array:
+    """Fill regularly spaced traces by Spitz's f-x prediction, along each axis in turn.
+
+    See `mend` for the callbacks.
+    """
+    survey = lay_out(data, mask, several(ratio), dim)
+    tiling = Tiling.of(survey, win, overlap)
+    lattices = [lattice(live) if live.any() else [] for live in survey.live_by_gather]
+    if None in lattices:
+        raise SeismendError(
+            "Spitz's filter is fitted to evenly spaced live traces, and these are not;"
+            " use sfmend or sfmendmwni"
+        )
+
+    from seismend.solvers import spitz as solver
+
+    def method(gather: Gather) -> Iterator[Floats]:
+        found = lattices[gather.index] or []
+        traces = [max(solver.LIVE_TRACES, 3 * order) * step for _, step in found]
+        length = window_length(solver.PERIODS, dominant_period(gather.samples[gather.live]))
+        size, laps = tiling.sizes((*traces, length), share=0.5)
+        yield solver.spitz(gather.samples, found, order, size, laps, gather.watch)
+
+    return solve(survey, method, callback=callback, progress=progress)

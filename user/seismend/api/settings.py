@@ -1,0 +1,112 @@
+"""From lists and arrays as users give them, to windows, designs and slopes for a gather."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seismend.api.common import SEISLET_TYPES, Pad, Sizes, several
+from seismend.arrays import Floats, as_samples, shaped_like, squeezed
+from seismend.errors import SeismendError
+from seismend.options import Choice
+from seismend.survey import Survey
+from seismend.transforms.base import Design
+from seismend.transforms.catalogue import CATALOGUE, check_axes
+from seismend.windows import Windows
+
+
+def per_axis(given: Any, axes: int) -> tuple[Any, ...] | None:
+    """From RSF's order to NumPy's. As in Madagascar, a short list repeats its last value."""
+    if given is None:
+        return None
+    values = several(given)
+    return (*values, *[values[-1]] * axes)[:axes][::-1]
+
+
+def _on_gather(survey: Survey, given: Any) -> tuple[Any, ...] | None:
+    """The same for the axes of `Survey.gather_shape`, which leaves out those of length 1."""
+    values = per_axis(given, max(survey.dim, 2))
+    if values is None:
+        return None
+    lengths = survey.samples.shape[-survey.dim : -1]
+    spatial = [value for value, n in zip(values, lengths, strict=False) if n > 1]
+    return *(spatial or values[:1]), values[-1]
+
+
+@dataclass(frozen=True)
+class Tiling:
+    """A user's windows, on the axes of a gather."""
+
+    win: tuple[int, ...] | None = None
+    overlap: tuple[int, ...] | None = None
+
+    @classmethod
+    def of(cls, survey: Survey, win: Sizes, overlap: Sizes) -> "Tiling":
+        return cls(_on_gather(survey, win), _on_gather(survey, overlap))
+
+    def sizes(self, default: Sequence[int], share: float) -> tuple[Sequence[int], Sequence[int]]:
+        """Window and overlap, which is by default a `share` of the window."""
+        size = self.win or default
+        overlap = self.overlap or [int(n * share) for n in size]
+        if any(lap >= n for lap, n in zip(overlap, size, strict=True)):
+            window = ",".join(map(str, reversed(size)))
+            raise SeismendError(f"overlap= must be less than win={window} on every axis")
+        return size, overlap
+
+    def windows(
+        self, shape: Sequence[int], default: Sequence[int], in_space: bool = False
+    ) -> Windows:
+        # The work doubles with each axis that overlaps by half.
+        return Windows(shape, *self.sizes(default, 0.5 if len(shape) <= 3 else 0.25), in_space)
+
+
+def check_design(transform: str, axes: int, design: Design) -> Design:
+    check_axes(transform, axes)
+    for field, value in vars(design).items():
+        if value is not None and field not in CATALOGUE[transform].designs:
+            name = "type" if field == "wavelet" else field
+            raise SeismendError(f"the {transform} transform has no use for {name}=; drop it")
+    if transform == "seislet" and design.wavelet is not None:
+        Choice("", SEISLET_TYPES).check("type", design.wavelet)
+    return design
+
+
+def choose_design(
+    transform: str,
+    survey: Survey,
+    win: Sizes,
+    overlap: Sizes,
+    step: Sizes,
+    pad: Pad,
+    wavelet: str | None,
+) -> tuple[Design, Tiling]:
+    """`win` and `overlap` go to a transform that has windows of its own, and else to the tiling."""
+    tiling = Tiling.of(survey, win, overlap)
+    design = Design(None, _on_gather(survey, step), _on_gather(survey, pad), wavelet)
+    if "win" in CATALOGUE[transform].designs:
+        if tiling.overlap is not None:
+            if tiling.win is None or step is not None:
+                raise SeismendError(f"for the {transform} give overlap= with win=, or else step=")
+            size, laps = tiling.sizes((), 0)
+            design = replace(design, step=tuple(n - lap for n, lap in zip(size, laps, strict=True)))
+        design, tiling = replace(design, win=tiling.win), Tiling()
+    return check_design(transform, len(survey.gather_shape), design), tiling
+
+
+def as_slopes(name: str, given: ArrayLike, shape: tuple[int, ...], fields: int = 1) -> Floats:
+    """Slopes of `shape`, from some of that shape or one section's for all.
+
+    Several `fields` are on a first axis. On 3D data `sfdip` stacks inline and crossline slopes in
+    the same way; for one field, the inline ones are taken.
+    """
+    slopes = as_samples(name, given)
+    found, wanted = squeezed(slopes.shape), (fields, *shape) if fields > 1 else shape
+    if fields == 1 and len(squeezed(shape)) > 2 and found == (2, *squeezed(shape)):
+        slopes = slopes.reshape(found)[0]
+    elif fields == 1 and found == squeezed(shape[-2:]):
+        slopes = np.broadcast_to(slopes.reshape(shape[-2:]), shape)
+    # Anything steeper leaves the record within one trace all the same.
+    steepest = shape[-1] + 1
+    return np.asarray(shaped_like(name, slopes, wanted).clip(-steepest, steepest), np.float32)

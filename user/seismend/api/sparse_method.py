@@ -1,0 +1,117 @@
+"""The method behind `pocs` and `denoise`, for one gather: start, shift, windows and transform."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from seismend.api.settings import Tiling
+from seismend.arrays import Array, Flags, Floats
+from seismend.engine import Gather
+from seismend.measures import dominant_period
+from seismend.moveout import TimeShift
+from seismend.receivers import Receivers
+from seismend.solvers.sparse import Recipe, fill_sparse
+from seismend.transforms.base import Design, Transform
+from seismend.transforms.catalogue import CATALOGUE
+from seismend.windows import Windows
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """How the seislet gets its slopes. `given` has shape (count, gathers, *gather_shape)."""
+
+    cutoff: float = 0.5
+    rect1: int | None = None
+    rect2: int | None = None
+    count: int = 1
+    every: int = 0
+    given: Floats | None = None
+
+
+@dataclass(frozen=True)
+class SparseMethod:
+    """`start`, `receivers` and `delays` (in samples) have an item for each gather."""
+
+    transform: str
+    design: Design
+    tiling: Tiling
+    recipe: Recipe
+    start: str | Array = "zero"
+    slopes: Slopes = field(default_factory=Slopes)
+    receivers: Sequence[Receivers] | None = None
+    delays: Array | None = None
+
+    def __call__(self, gather: Gather) -> Iterator[Floats]:
+        recorded, live, index = gather.samples, gather.live, gather.index
+        start = recorded
+        if not isinstance(self.start, str):
+            start = np.asarray(self.start[index] * gather.gain, np.float32)
+        receivers = None
+        if self.receivers is not None:
+            traces = np.asarray(self.receivers[index].traces * gather.gain, np.float32)
+            receivers = replace(self.receivers[index], traces=traces)
+
+        restore: Callable[[Floats], Floats] = np.asarray
+        if self.delays is not None:
+            delays = self.delays[index]
+            shift = TimeShift(recorded.shape[-1], delays.min(), delays.max())
+            recorded, start = shift.apply(recorded, delays), shift.apply(start, delays)
+            restore = partial(shift.undo, delays=delays)
+            if receivers is not None:
+                traces = shift.apply(receivers.traces, receivers.sample(delays))
+                receivers = replace(receivers, traces=traces)
+
+        dip = None if self.slopes.given is None else self.slopes.given[:, index]
+        if isinstance(self.start, str) and self.start == "auto":
+            from seismend.solvers.kriging import krige_sections
+
+            start = krige_sections(
+                recorded, live, slope=dip[0] if dip is not None and len(dip) == 1 else None
+            )
+        windows, transform_for = self._plan(recorded, live, dip)
+        arguments = windows, transform_for, recorded, live, start, receivers, gather.watch
+        return map(restore, fill_sparse(self.recipe, *arguments))
+
+    def _plan(
+        self, recorded: Floats, live: Flags, dip: Floats | None
+    ) -> tuple[Windows, Callable[[Sequence[int]], Transform]]:
+        entry, shape = CATALOGUE[self.transform], recorded.shape
+        size, design = entry.window(live, dominant_period(recorded[live])) or shape, self.design
+        if "win" in entry.designs:  # the windows are the transform's own
+            if design.win is None:
+                step = (size[0] // 3, size[1] // 2) if live.ndim == 1 else None
+                design = replace(design, win=size, step=design.step or step)
+            size = shape
+        windows = self.tiling.windows(shape, size, entry.fourier)
+        if self.transform == "seislet":
+            return windows, partial(self._seislet, windows, recorded, live, dip)
+        transform = entry.make(windows.size, design)
+        return windows, lambda indices: transform
+
+    def _seislet(
+        self,
+        windows: Windows,
+        recorded: Floats,
+        live: Flags,
+        dip: Floats | None,
+        indices: Sequence[int],
+    ) -> Transform:
+        from seismend.slopes.crossing import two_slopes
+        from seismend.slopes.estimate import SlopeEstimator
+        from seismend.transforms.seislet import Seislet
+
+        slopes = self.slopes
+        estimator = SlopeEstimator(slopes.cutoff, slopes.rect1, slopes.rect2)
+        pieces, flags = windows.cut(recorded, indices), windows.cut_traces(live, indices)
+        if dip is not None:
+            first = np.stack([windows.cut(field, indices, tapered=False) for field in dip])
+        elif slopes.count == 1:
+            first = estimator(pieces, flags)[None]
+        else:
+            first = two_slopes(estimator, pieces, flags)
+
+        slope = first[0] if slopes.count == 1 else first.swapaxes(0, 1)
+        wavelet = self.design.wavelet or "biorthogonal"
+        return Seislet(slope, wavelet, recorded.ndim, slopes.count, estimator.update, slopes.every)

@@ -1,0 +1,148 @@
+"""The transforms by themselves."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seismend.api.common import SEISLET_TYPES, Dim, Pad, Step, Threads, Wavelet, Win, several
+from seismend.api.settings import as_slopes, check_design, per_axis
+from seismend.arrays import Array, Floats, as_samples, shaped_like
+from seismend.errors import SeismendError
+from seismend.options import Choice, Flag, Samples, checked
+from seismend.sections import by_section
+from seismend.survey import check_length
+from seismend.transforms.base import Design, Transform
+from seismend.transforms.catalogue import CATALOGUE, check_axes
+from seismend.transforms.dreamlet import Dreamlet
+
+if TYPE_CHECKING:
+    from scipy.sparse.linalg import LinearOperator
+
+
+@checked
+def seislet(
+    data: ArrayLike,
+    dip: Annotated[ArrayLike, Samples("slopes, in samples a trace, from sfmendslope or sfdip")],
+    *,
+    inv: Annotated[bool, Flag("the inverse transform")] = False,
+    type: Annotated[
+        str, Choice("the wavelet; biorthogonal is CDF 9/7", SEISLET_TYPES)
+    ] = "biorthogonal",
+    time: Annotated[bool, Flag("also take the wavelet along time")] = False,
+    unit: Annotated[
+        bool, Flag("scale as an orthonormal transform, not with coarse scales weighted up")
+    ] = False,
+    threads: Threads = None,
+) -> Floats:
+    """The seislet transform across the traces of each 2D section, or its exact inverse.
+
+    Coefficients have the shape of the data, and run from the coarsest scale to the finest.
+    """
+    given = as_samples("the input", data)
+    check_length(given)
+    samples = np.atleast_2d(given).astype(np.float32, copy=False)
+    slopes = as_slopes("dip", dip, samples.shape)
+
+    from seismend.transforms.lifting import Lifting
+    from seismend.transforms.seislet import along_time
+
+    def section(where: tuple[int, ...]) -> Floats:
+        lifting, values = Lifting(slopes[where], type), samples[where]
+        weights = 1 if unit else lifting.emphasis
+        if inv:
+            return lifting.inverse((along_time(values, type, inv) if time else values) / weights)
+        values = lifting.forward(values) * weights
+        return along_time(values, type, inv) if time else values
+
+    return np.ascontiguousarray(by_section(section, samples.shape)).reshape(given.shape)
+
+
+def _design(axes: int, win: Win, step: Step, pad: Pad, wavelet: str | None = None) -> Design:
+    return Design(per_axis(win, axes), per_axis(step, axes), per_axis(pad, axes), wavelet)
+
+
+def dreamlet_frame(
+    shape: Sequence[int], win: Win, step: Step, pad: Pad, dim: int | None
+) -> Dreamlet:
+    """The frame for the gathers of data of `shape`."""
+    axes = min(dim or 3, len(shape))
+    check_axes("dreamlet", axes)
+    if axes < 2:
+        raise SeismendError("the dreamlet transform needs a spatial axis; give a gather")
+    return Dreamlet(shape[-axes:], _design(axes, win, step, pad))
+
+
+@checked
+def dreamlet(
+    data: ArrayLike,
+    *,
+    inv: Annotated[bool, Flag("the inverse transform")] = False,
+    win: Win = None,
+    step: Step = None,
+    pad: Pad = None,
+    dim: Dim = None,
+    threads: Threads = None,
+    shape: Sequence[int] | None = None,
+) -> Array:
+    """The dreamlet transform, a tight frame, of 2D or 3D gathers; its inverse needs their `shape`.
+
+    Each axis of a gather becomes two of the complex coefficients: window, then frequency.
+    """
+    samples = as_samples("the input", data, real=not inv)
+    if not inv:
+        frame = dreamlet_frame(samples.shape, win, step, pad, dim)
+        return frame.forward(frame.embed(samples.astype(np.float32, copy=False)))
+    if shape is None:
+        raise SeismendError("the inverse needs the shape of the data; give shape=")
+    frame = dreamlet_frame(shape, win, step, pad, dim)
+    expected = (*shape[: -len(frame.shape)], *frame.coefficient_shape)
+    coefficients = shaped_like("the input", samples, expected, real=False)
+    return np.ascontiguousarray(frame.crop(frame.inverse(coefficients.astype(np.complex64))))
+
+
+@checked
+def operator(
+    transform: Annotated[str, Choice("which transform", tuple(CATALOGUE))],
+    shape: Sequence[int],
+    *,
+    win: Win = None,
+    step: Step = None,
+    pad: Pad = None,
+    type: Wavelet = None,
+    dip: ArrayLike | None = None,
+) -> "LinearOperator":
+    """A transform as a real SciPy operator, from a flattened gather of `shape` to coefficients.
+
+    Complex coefficients are given as pairs of real and imaginary parts. The adjoint is the inverse,
+    but for the seislet, which needs `dip`. Over a whole gather `fx` is the same map as `fk`.
+    """
+    from scipy.sparse.linalg import LinearOperator
+
+    shape = several(shape)
+    if len(shape) < 2 or min(shape) < 1:
+        raise SeismendError(f"shape={shape} is no gather's; give (..., traces, samples)")
+    design = check_design(transform, len(shape), _design(len(shape), win, step, pad, type))
+    if (dip is None) == (transform == "seislet"):
+        raise SeismendError("dip= goes with the seislet transform, and with no other")
+    made: Transform
+    if dip is None:
+        made = CATALOGUE["fk" if transform == "fx" else transform].make(shape, design)
+    else:
+        from seismend.transforms.seislet import Seislet
+
+        made = Seislet(as_slopes("dip", dip, shape), type or "biorthogonal", len(shape))
+    layout = made.forward(np.zeros(made.shape, np.float32))
+    length = layout.nbytes // 4
+
+    def forward(gather: Array) -> Array:
+        coefficients = made.forward(made.embed(np.asarray(gather, np.float32).reshape(shape)))
+        return coefficients.ravel().view(np.float32)
+
+    def adjoint(vector: Array) -> Array:
+        coefficients = np.array(vector, np.float32).ravel().view(layout.dtype).reshape(layout.shape)
+        return made.crop(made.adjoint(coefficients)).ravel()
+
+    return LinearOperator((length, math.prod(shape)), forward, adjoint, dtype=np.float32)

@@ -1,0 +1,113 @@
+"""The dreamlet transform of Wang et al. (2014): a Gaussian Gabor frame on each axis.
+
+The windows are normalised so that their squares sum to one, which makes the frame tight.
+Coefficients have two axes for each of the gather's: the window's place, then its frequency.
+Stored coefficients depend on everything here.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from seismend.arrays import Array
+from seismend.errors import SeismendError
+from seismend.parallel import split
+from seismend.transforms.base import Design, Transform
+
+_WIDTHS = 4.5  # of the Gaussian's standard deviation in a window
+
+
+class _Gabor:
+    """The frame on one axis."""
+
+    def __init__(self, data: int, win: int, step: int, pad: float, real: bool) -> None:
+        margins = 2 * (win - step) if real else (win - step) // 2
+        self.win, self.step = win, step
+        self.places = 1 + max(math.ceil((data + margins - win) / step), 0)
+        self.length = (self.places - 1) * step + win
+        padded = math.ceil(win * pad)
+        self.frequencies = np.fft.rfftfreq(padded) if real else np.fft.fftfreq(padded)
+
+        bell = np.exp(-0.5 * ((np.arange(win) - (win - 1) / 2) * _WIDTHS / win) ** 2)
+        covered = step * np.arange(self.places)[:, None] + np.arange(win)
+        windows = (
+            bell / np.sqrt(np.bincount(covered.ravel(), np.tile(bell**2, self.places)))[covered]
+        )
+        waves = np.exp(-2j * np.pi * np.outer(self.frequencies, np.arange(win))) / math.sqrt(padded)
+        if real:  # a positive frequency stands for its negative too
+            waves[(self.frequencies > 0) & (self.frequencies < 0.5)] *= math.sqrt(2)
+        self.windows, self.waves = windows.astype(np.float32), waves.astype(np.complex64)
+
+    def frames(self, array: Array, axis: int) -> Array:
+        """A view in which `axis` has become two: place and window."""
+        view = np.lib.stride_tricks.sliding_window_view(array, self.win, axis)
+        return np.moveaxis(
+            view[(slice(None),) * axis + (slice(None, None, self.step),)], -1, axis + 1
+        )
+
+    def overlap_add(self, frames: Array) -> Array:
+        """From shape (before, places, window, after) to (before, length, after)."""
+        total = np.zeros((len(frames), self.length, frames.shape[-1]), frames.dtype)
+        spread = math.ceil(self.win / self.step)  # frames this far apart do not overlap
+        view = np.lib.stride_tricks.sliding_window_view(total, self.win, 1, writeable=True)
+        for first in range(spread):
+            part = view[:, first * self.step :: spread * self.step].swapaxes(2, 3)
+            part += frames[:, first::spread]
+        return total
+
+
+def _products(matrices: Array, frames: Array) -> Array:
+    """`matrices @ frames`, with a matrix for each place (axis 1), on all threads."""
+    out = np.empty((*frames.shape[:2], matrices.shape[1], frames.shape[3]), np.complex64)
+
+    def multiply(first: int, stop: int) -> None:
+        np.matmul(matrices[first:stop], frames[:, first:stop], out=out[:, first:stop])
+
+    split(multiply, len(matrices), 2 * out.size // len(matrices))
+    return out
+
+
+class Dreamlet(Transform):
+    def __init__(self, data: Sequence[int], design: Design) -> None:
+        win = design.win or ((32, 64) if len(data) == 2 else (16, 16, 32))
+        step = design.step or tuple(max(n // 2, 1) for n in win)
+        pad = design.pad or ((2, 1) if len(data) == 2 else (1, 1, 1))
+        if any(hop > n for hop, n in zip(step, win, strict=True)):
+            raise SeismendError("step= is longer than win=, which would skip samples; shorten it")
+        self.design = Design(win, step, pad)
+        settings = enumerate(zip(data, win, step, pad, strict=True), 1)
+        *self._space, self._time = (_Gabor(*row, real=i == len(data)) for i, row in settings)
+        axes = *self._space, self._time
+        super().__init__(data, [axis.length for axis in axes])
+        self.coefficient_shape = tuple(n for a in axes for n in (a.places, len(a.frequencies)))
+        self._atoms = [axis.waves * axis.windows[:, None] for axis in self._space]
+        self._duals = [np.ascontiguousarray(atoms.conj().swapaxes(1, 2)) for atoms in self._atoms]
+        # Real and imaginary parts side by side, so that real samples need only a real product.
+        self._cosines = np.ascontiguousarray(self._time.waves.T).view(np.float32)
+
+    def forward(self, gather: Array) -> Array:
+        batch, time = gather.shape[: -len(self.shape)], self._time
+        frames = time.frames(gather.reshape(-1, time.length), 1) * time.windows
+        array = (frames.reshape(-1, time.win) @ self._cosines).view(np.complex64)
+        after = time.places * len(time.frequencies)
+        for axis, atoms in zip(reversed(self._space), reversed(self._atoms), strict=True):
+            array = _products(atoms, axis.frames(array.reshape(-1, axis.length, after), 1))
+            after *= axis.places * len(axis.frequencies)
+        return np.asarray(array.reshape(*batch, *self.coefficient_shape))
+
+    def inverse(self, coefficients: Array) -> Array:
+        batch, time = coefficients.shape[: -2 * len(self.shape)], self._time
+        array, after = np.ascontiguousarray(coefficients), math.prod(self.coefficient_shape)
+        for axis, duals in zip(self._space, self._duals, strict=True):
+            after //= axis.places * len(axis.frequencies)
+            array = array.reshape(-1, axis.places, len(axis.frequencies), after)
+            array = axis.overlap_add(_products(duals, array))
+        frames = array.reshape(-1, len(time.frequencies)).view(np.float32) @ self._cosines.T
+        frames = frames.reshape(-1, time.places, time.win)
+        frames *= time.windows
+        return time.overlap_add(frames[..., None]).reshape(*batch, *self.shape)
+
+    def frequencies(self) -> list[Array]:
+        axes = *self._space, self._time
+        return [a.frequencies.reshape(-1, *[1, 1] * (len(axes) - i)) for i, a in enumerate(axes, 1)]

@@ -1,0 +1,129 @@
+"""Overlapping tapered windows over any number of axes, whose tapers sum to one."""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from itertools import groupby
+
+import numpy as np
+
+from seismend.arrays import Array, Flags
+from seismend.receivers import Receivers
+
+
+class Windows:
+    """Windows of `size` over a gather of `shape`, overlapping by at least `overlap`; time is last.
+
+    A taper does not disturb the sampling, so half of it (its square root) can be applied as a
+    window is cut, which sharpens the window's spectrum, and the other half as it is pasted. That
+    is done in time, and `in_space` if asked; otherwise the whole taper in space is pasted.
+    """
+
+    def __init__(
+        self,
+        shape: Sequence[int],
+        size: Sequence[int],
+        overlap: Sequence[int],
+        in_space: bool = False,
+    ) -> None:
+        self.shape = tuple(shape)
+        self.size = tuple(min(n, wanted) for n, wanted in zip(shape, size, strict=True))
+        laps = [min(lap, n - 1) for lap, n in zip(overlap, self.size, strict=True)]
+        self._starts, self._tapers = [], []
+        for axis, (n, width, lap) in enumerate(zip(self.shape, self.size, laps, strict=True)):
+            # In time the windows run past both ends, so that the first and last are tapered too.
+            beyond = lap // 2 if axis == len(shape) - 1 and width < n else 0
+            starts, tapers = _tile(n + 2 * beyond, width, lap)
+            self._starts.append(starts - beyond)
+            self._tapers.append(tapers)
+        self._tapered = range(len(shape)) if in_space else [len(shape) - 1]
+        for axis in self._tapered:
+            self._tapers[axis] = np.sqrt(self._tapers[axis])
+        self.counts = tuple(map(len, self._starts))
+
+    def __len__(self) -> int:
+        return math.prod(self.counts)
+
+    def _place(self, index: int) -> tuple[int, ...]:
+        return tuple(map(int, np.unravel_index(index, self.counts)))
+
+    def corner(self, index: int) -> tuple[int, ...]:
+        """Where a window starts on each axis. In time that may be before the gather does."""
+        places = zip(self._starts, self._place(index), strict=True)
+        return tuple(int(starts[place]) for starts, place in places)
+
+    def faded(self, index: int) -> list[tuple[bool, bool]]:
+        """For each spatial axis, whether a window as it is cut tapers to zero at either end."""
+        places = enumerate(zip(self._place(index)[:-1], self.counts, strict=False))
+        return [
+            (axis in self._tapered and place > 0, axis in self._tapered and place < count - 1)
+            for axis, (place, count) in places
+        ]
+
+    def _slices(self, index: int) -> tuple[tuple[slice, ...], slice]:
+        """The window's part of the gather, and the times of the window that lie in it."""
+        corner = self.corner(index)
+        spans = zip(corner, self.size, self.shape, strict=True)
+        part = tuple(slice(max(start, 0), min(start + width, n)) for start, width, n in spans)
+        return part, slice(part[-1].start - corner[-1], part[-1].stop - corner[-1])
+
+    def cut(self, gather: Array, indices: Sequence[int], tapered: bool = True) -> Array:
+        """Shape (len(indices), *size)."""
+        pieces = np.stack([self._times(gather[self._slices(i)[0][:-1]], i) for i in indices])
+        if tapered:
+            for piece, index in zip(pieces, indices, strict=True):
+                piece *= self._taper(index, self._tapered)
+        return pieces
+
+    def cut_receivers(self, receivers: Receivers, index: int) -> Receivers:
+        """The same for traces off the grid, with positions from the window's corner."""
+        near = receivers.within(self.corner(index)[:-1], self.size[:-1])
+        traces = self._times(near.traces, index)
+        place = self._place(index)
+        traces *= self._tapers[-1][place[-1]]
+        for axis in self._tapered[:-1]:
+            taper = self._tapers[axis][place[axis]]
+            traces *= np.interp(near.positions[:, axis], np.arange(len(taper)), taper)[:, None]
+        return Receivers(traces, near.positions)
+
+    def _times(self, traces: Array, index: int) -> Array:
+        part, times = self._slices(index)
+        piece = np.zeros((*traces.shape[:-1], self.size[-1]), traces.dtype)
+        piece[..., times] = traces[..., part[-1]]
+        return piece
+
+    def _taper(self, index: int, axes: Sequence[int]) -> Array:
+        """Over the last `len(axes)` axes."""
+        place = self._place(index)
+        return np.asarray(reduce(np.multiply.outer, [self._tapers[i][place[i]] for i in axes]))
+
+    def cut_traces(self, live: Flags, indices: Sequence[int]) -> Flags:
+        """The same for an array with one value a trace."""
+        return np.stack([live[self._slices(index)[0][:-1]] for index in indices])
+
+    def paste(self, pieces: Array, indices: Sequence[int], gather: Array) -> None:
+        """Add tapered pieces to `gather`. Pasting all that was cut gives the gather back."""
+        for piece, index in zip(pieces, indices, strict=True):
+            part, times = self._slices(index)
+            gather[part] += (piece * self._taper(index, range(piece.ndim)))[..., times]
+
+    def batches(self, gather: Array, samples: int, same_traces: bool = False) -> list[list[int]]:
+        """The windows in which `gather` is not all zero, in batches of at most about `samples`."""
+        occupied = (i for i in range(len(self)) if gather[self._slices(i)[0]].any())
+        most = max(samples // math.prod(self.size), 1)
+        batches = []
+        for _, group in groupby(occupied, lambda i: same_traces and i // self.counts[-1]):
+            indices = list(group)
+            batches += [part.tolist() for part in np.array_split(indices, -(-len(indices) // most))]
+        return batches
+
+
+def _tile(length: int, width: int, overlap: int) -> tuple[Array, Array]:
+    """Starts spread evenly over an axis, and a taper for each, of shape (windows, width)."""
+    count = 1 + math.ceil((length - width) / (width - overlap))
+    starts = np.round(np.linspace(0, length - width, count)).astype(int)
+    depth = np.minimum(np.arange(width), np.arange(width)[::-1]) + 0.5
+    bell = np.sin(np.pi / 2 * np.minimum(depth / max(overlap, 0.5), 1)) ** 2
+    covered = starts[:, None] + np.arange(width)
+    total = np.bincount(covered.ravel(), np.tile(bell, count), length)
+    return starts, (bell / total[covered]).astype(np.float32)
