@@ -18,7 +18,9 @@ def run(job: Job) -> None:
     settings = {name: job[name] for name in SETTINGS}
     if job["inv"]:
         settings |= recall(job, "mend_seislet", FORMAT, SETTINGS)
-    keys = {"mend_seislet": 0} if job["inv"] else record("mend_seislet", FORMAT, settings)
+    keys: dict[str, object] = (
+        {"mend_seislet": 0} if job["inv"] else record("mend_seislet", FORMAT, settings)
+    )
     output = Output(job.input.shape, keys)
     job.write(output, lambda: job.call(seismend.seislet, job.input.read(), **settings))
 

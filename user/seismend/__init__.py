@@ -10,20 +10,23 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from seismend.api.denoise import denoise
     from seismend.api.experiments import sample, snr, synth
-    from seismend.api.mend import mend
+    from seismend.api.mend import assess, mend
     from seismend.api.plot import plot
     from seismend.api.pocs import pocs
     from seismend.api.prediction import mwni, spitz
     from seismend.api.steps import insert, slope, threshold
     from seismend.api.transforms import dreamlet, operator, seislet
+    from seismend.assessment import Assessment
     from seismend.errors import SeismendError, SeismendWarning
     from seismend.io.rsf import read_rsf, write_rsf
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Assessment",
     "SeismendError",
     "SeismendWarning",
+    "assess",
     "denoise",
     "dreamlet",
     "insert",
@@ -46,7 +49,8 @@ __all__ = [
 _MODULES = {
     "api.denoise": ("denoise",),
     "api.experiments": ("sample", "snr", "synth"),
-    "api.mend": ("mend",),
+    "api.mend": ("assess", "mend"),
+    "assessment": ("Assessment",),
     "api.plot": ("plot",),
     "api.pocs": ("pocs",),
     "api.prediction": ("mwni", "spitz"),

@@ -19,6 +19,15 @@ def unit_gain(samples: Array) -> float:
     return math.ldexp(1.0, -min(max(math.frexp(peak)[1], -126), 126))
 
 
+def energy(samples: Array) -> float:
+    return float(np.square(samples, dtype=np.float64).sum())
+
+
+def decibels(signal: float, error: float) -> float:
+    """The ratio of two energies; 0 dB if there is no signal."""
+    return 0.0 if not signal else 10 * math.log10(signal / error) if error else math.inf
+
+
 def as_samples(name: str, given: ArrayLike, *, real: bool = True, finite: bool = True) -> Array:
     """`given` as floating-point samples: double precision if it was, else single."""
     array = np.asarray(given)

@@ -50,3 +50,14 @@ def lattice(live: Flags) -> list[tuple[int, int]] | None:
             return None
         found.append((int(index[0]), step))
     return found if live[tuple(slice(first, None, step) for first, step in found)].all() else None
+
+
+def describe_sampling(live: Flags) -> str:
+    if live.all():
+        return "complete"
+    if lattice(live):
+        return "regular"
+    if live.ndim > 1:
+        return "irregular"
+    widest = np.diff(np.flatnonzero(np.concatenate([[True], live, [True]]))).max() - 1
+    return f"irregular, up to {widest} in a row"

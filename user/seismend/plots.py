@@ -66,13 +66,17 @@ def draw(panels: list[Panel], rows: Sequence[str], style: Style) -> Figure:
     return figure
 
 
+def readable(text: str) -> str:
+    """With the bytes of a header that were not UTF-8 taken as Latin-1."""
+    return "".join(chr(ord(c) - 0xDC00) if 0xDC80 <= ord(c) <= 0xDCFF else c for c in text)
+
+
 def _plain(text: str) -> str:
-    """Printable as it stands: bytes that are not UTF-8 count as Latin-1, and $ is no formula."""
-    text = "".join(chr(ord(c) - 0xDC00) if 0xDC80 <= ord(c) <= 0xDCFF else c for c in text)
-    return text.replace("$", r"\$")
+    """So that Matplotlib does not take it for a formula."""
+    return readable(text).replace("$", r"\$")
 
 
-def _label(axis: Axis) -> str:
+def label(axis: Axis) -> str:
     return _plain(f"{axis.label} ({axis.unit})".strip() if axis.unit else axis.label)
 
 
@@ -80,26 +84,26 @@ def _span(axis: Axis) -> tuple[float, float]:
     return axis.o - axis.d / 2, axis.o + axis.d * (axis.n - 0.5)
 
 
-def _image(
+def image(
     frame: Axes, values: Array, across: Axis, down: Axis, color: str, low: float, high: float
 ) -> AxesImage:
     top, bottom = _span(down)
-    frame.set(xlabel=_label(across), ylabel=_label(down))
+    frame.set(xlabel=label(across), ylabel=label(down))
     extent = (*_span(across), bottom, top)
     return frame.imshow(values.T, color, aspect="auto", vmin=low, vmax=high, extent=extent)
 
 
 def _amplitudes(frame: Axes, values: Array, across: Axis, down: Axis, style: Style) -> AxesImage:
-    return _image(frame, values, across, down, style.color, -style.clip, style.clip)
+    return image(frame, values, across, down, style.color, -style.clip, style.clip)
 
 
-def _sections(strip: SubFigure, panels: list[Panel], style: Style) -> None:
+def sections(strip: SubFigure, panels: list[Panel], style: Style) -> None:
     frames = strip.subplots(1, len(panels), squeeze=False)[0]
     for frame, panel in zip(frames, panels, strict=True):
-        image = _amplitudes(frame, panel.middle(2), panel.axes[1], panel.axes[0], style)
+        drawn = _amplitudes(frame, panel.middle(2), panel.axes[1], panel.axes[0], style)
         frame.set_title(panel.title)
     if style.bar is not None:
-        strip.colorbar(image, ax=frames, label=style.bar)
+        strip.colorbar(drawn, ax=frames, label=style.bar)
 
 
 def _spectra(strip: SubFigure, panels: list[Panel], style: Style) -> None:
@@ -119,9 +123,9 @@ def _spectra(strip: SubFigure, panels: list[Panel], style: Style) -> None:
         step, unit = 1 / (space.n * space.d), f"1/{space.unit or 'trace'}"
         wavenumber = Axis(space.n, -((space.n - 1) // 2) * step, step, "Wavenumber", unit)
         decibels = 20 * np.log10(np.fft.fftshift(spectrum, 0)[::-1] / peak + 1e-12)
-        image = _image(frame, decibels, wavenumber, frequency, "magma", -SPECTRUM_RANGE, 0)
+        drawn = image(frame, decibels, wavenumber, frequency, "magma", -SPECTRUM_RANGE, 0)
         frame.set_title(panel.title)
-    strip.colorbar(image, ax=frames, label="dB", location="bottom", shrink=0.3, aspect=30)
+    strip.colorbar(drawn, ax=frames, label="dB", location="bottom", shrink=0.3, aspect=30)
 
 
 def _cubes(strip: SubFigure, panels: list[Panel], style: Style) -> None:
@@ -132,7 +136,7 @@ def _cubes(strip: SubFigure, panels: list[Panel], style: Style) -> None:
         (top, corner), (front, side) = part.subplots(
             2, 2, width_ratios=(2, 1), height_ratios=(1, 2)
         )
-        image = _amplitudes(front, cube[crossline.n // 2], inline, time, style)
+        drawn = _amplitudes(front, cube[crossline.n // 2], inline, time, style)
         _amplitudes(side, cube[:, inline.n // 2], crossline, time, style)
         _amplitudes(top, cube[..., time.n // 2].T, inline, crossline, style)
         top.invert_yaxis()
@@ -140,7 +144,7 @@ def _cubes(strip: SubFigure, panels: list[Panel], style: Style) -> None:
         side.set(ylabel="", yticklabels=[])
         corner.axis("off")
         if style.bar is not None:
-            part.colorbar(image, cax=corner.inset_axes((0.1, 0, 0.1, 1)), label=style.bar)
+            part.colorbar(drawn, cax=corner.inset_axes((0.1, 0, 0.1, 1)), label=style.bar)
 
 
 def _curves(strip: SubFigure, panels: list[Panel], style: Style) -> None:
@@ -153,7 +157,7 @@ def _curves(strip: SubFigure, panels: list[Panel], style: Style) -> None:
             name = f"{panel.title} {number}" if len(curves) > 1 else panel.title
             marker = "o" if len(values) == 1 else None
             frame.plot(panel.axes[0].coordinates, values, label=name, marker=marker)
-    frame.set(xlabel=_label(panels[0].axes[0]), ylabel=style.bar or "")
+    frame.set(xlabel=label(panels[0].axes[0]), ylabel=style.bar or "")
     frame.grid(alpha=0.3)
     if len(frame.lines) == 1:
         frame.set_title(panels[0].title)
@@ -161,4 +165,4 @@ def _curves(strip: SubFigure, panels: list[Panel], style: Style) -> None:
         frame.legend()
 
 
-_ROWS = {"section": _sections, "fk": _spectra, "cube": _cubes, "curve": _curves}
+_ROWS = {"section": sections, "fk": _spectra, "cube": _cubes, "curve": _curves}

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import reduce
 from itertools import groupby
 
 import numpy as np
 
 from seismend.arrays import Array, Flags
+from seismend.errors import SeismendError
 from seismend.receivers import Receivers
 
 
@@ -116,6 +118,29 @@ class Windows:
             indices = list(group)
             batches += [part.tolist() for part in np.array_split(indices, -(-len(indices) // most))]
         return batches
+
+
+@dataclass(frozen=True)
+class Tiling:
+    """A user's windows, on the axes of a gather."""
+
+    win: tuple[int, ...] | None = None
+    overlap: tuple[int, ...] | None = None
+
+    def sizes(self, default: Sequence[int], share: float) -> tuple[Sequence[int], Sequence[int]]:
+        """Window and overlap, which is by default a `share` of the window."""
+        size = self.win or default
+        overlap = self.overlap or [int(n * share) for n in size]
+        if any(lap >= n for lap, n in zip(overlap, size, strict=True)):
+            window = ",".join(map(str, reversed(size)))
+            raise SeismendError(f"overlap= must be less than win={window} on every axis")
+        return size, overlap
+
+    def windows(
+        self, shape: Sequence[int], default: Sequence[int], in_space: bool = False
+    ) -> Windows:
+        # The work doubles with each axis that overlaps by half.
+        return Windows(shape, *self.sizes(default, 0.5 if len(shape) <= 3 else 0.25), in_space)
 
 
 def _tile(length: int, width: int, overlap: int) -> tuple[Array, Array]:

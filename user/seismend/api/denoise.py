@@ -1,7 +1,7 @@
 """Filling and denoising at once."""
 
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -21,13 +21,10 @@ from seismend.api.common import (
     several,
 )
 from seismend.api.settings import choose_design
-from seismend.api.sparse_method import SparseMethod
 from seismend.arrays import Array, Floats
 from seismend.engine import Callback, Gather, Progress, solve
 from seismend.options import Choice, Number, checked
-from seismend.solvers.proximal import pocs
-from seismend.solvers.schedules import Schedule
-from seismend.solvers.sparse import Recipe
+from seismend.solvers.sparse_method import NSIGMA, SparseMethod, adaptive_recipe
 from seismend.solvers.thresholds import MODES
 from seismend.survey import lay_out
 from seismend.transforms.catalogue import CATALOGUE
@@ -46,7 +43,7 @@ def denoise(
     ] = None,
     nsigma: Annotated[
         float, Number("the last threshold, in standard deviations of a noise coefficient", above=0)
-    ] = 1.8,
+    ] = NSIGMA,
     mode: Annotated[str, Choice(MODE_HELP, MODES)] = "hard",
     init: Annotated[
         str | None,
@@ -83,10 +80,8 @@ def denoise(
             noise = NoiseSpectrum(np.full(2, sigma * gather.gain))
         aliased = not gather.live.all() and lattice(gather.live) is not None
         start = init or ("auto" if aliased or transform == "seislet" else "zero")
-        # A high first threshold would wipe out a good start.
-        schedule = Schedule("exponential", mode, niter, 0, 0.9 if start == "zero" else 1e-4, 1e-4)
-        solver = partial(pocs, reinserted=False)
-        recipe = Recipe(solver, schedule, transform == "fx", noise=noise, final=nsigma)
+        recipe = adaptive_recipe(noise, start == "zero", niter, nsigma, mode)
+        recipe = replace(recipe, slices=transform == "fx")
         return SparseMethod(transform, design, tiling, recipe, start)(gather)
 
     return solve(survey, method, keep_recorded=False, callback=callback, progress=progress)

@@ -29,7 +29,6 @@ from seismend.api.common import (
 )
 from seismend.api.defaults import MOMENTUM, choose_schedule
 from seismend.api.settings import as_slopes, choose_design
-from seismend.api.sparse_method import Slopes, SparseMethod
 from seismend.arrays import Array, shaped_like
 from seismend.engine import Callback, Progress, solve
 from seismend.errors import SeismendError, warn
@@ -38,6 +37,7 @@ from seismend.options import Choice, Number, Samples, checked
 from seismend.solvers import proximal
 from seismend.solvers.schedules import SCHEDULES
 from seismend.solvers.sparse import Recipe
+from seismend.solvers.sparse_method import Slopes, SparseMethod
 from seismend.solvers.thresholds import MODES
 from seismend.survey import lay_out
 from seismend.transforms.catalogue import CATALOGUE

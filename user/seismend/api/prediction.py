@@ -6,15 +6,13 @@ from typing import Annotated
 from numpy.typing import ArrayLike
 
 from seismend.api.common import Dim, Mask, Overlap, Ratio, Threads, Win, several
-from seismend.api.settings import Tiling
+from seismend.api.settings import tiling_of
 from seismend.arrays import Array, Floats
 from seismend.engine import Callback, Gather, Progress, solve
 from seismend.errors import SeismendError
 from seismend.measures import dominant_period, lattice, window_length
 from seismend.options import Flag, Number, checked
 from seismend.survey import lay_out
-
-POCS_ITERATIONS = 4
 
 
 @checked
@@ -44,7 +42,7 @@ def mwni(
     See `mend` for the callbacks.
     """
     survey = lay_out(data, mask, several(ratio), dim)
-    tiling = Tiling.of(survey, win, overlap)
+    tiling = tiling_of(survey, win, overlap)
 
     from seismend.solvers.mwni import windowed
     from seismend.solvers.mwni.slices import Settings
@@ -53,7 +51,7 @@ def mwni(
         samples, live = gather.samples, gather.live
         period = dominant_period(samples[live])
         windows = tiling.windows(samples.shape, windowed.default_window(live, period))
-        settings = Settings(period, niter, antialias, POCS_ITERATIONS * pocs, ncg)
+        settings = Settings(period, niter, antialias, windowed.POCS_ITERATIONS * pocs, ncg)
         return windowed.mwni(samples, live, windows, settings, gather.watch)
 
     return solve(survey, method, callback=callback, progress=progress)
@@ -81,7 +79,7 @@ def spitz(
     See `mend` for the callbacks.
     """
     survey = lay_out(data, mask, several(ratio), dim)
-    tiling = Tiling.of(survey, win, overlap)
+    tiling = tiling_of(survey, win, overlap)
     lattices = [lattice(live) if live.any() else [] for live in survey.live_by_gather]
     if None in lattices:
         raise SeismendError(

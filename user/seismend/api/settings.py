@@ -1,7 +1,6 @@
 """From lists and arrays as users give them, to windows, designs and slopes for a gather."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from seismend.options import Choice
 from seismend.survey import Survey
 from seismend.transforms.base import Design
 from seismend.transforms.catalogue import CATALOGUE, check_axes
-from seismend.windows import Windows
+from seismend.windows import Tiling
 
 
 def per_axis(given: Any, axes: int) -> tuple[Any, ...] | None:
@@ -35,31 +34,8 @@ def _on_gather(survey: Survey, given: Any) -> tuple[Any, ...] | None:
     return *(spatial or values[:1]), values[-1]
 
 
-@dataclass(frozen=True)
-class Tiling:
-    """A user's windows, on the axes of a gather."""
-
-    win: tuple[int, ...] | None = None
-    overlap: tuple[int, ...] | None = None
-
-    @classmethod
-    def of(cls, survey: Survey, win: Sizes, overlap: Sizes) -> "Tiling":
-        return cls(_on_gather(survey, win), _on_gather(survey, overlap))
-
-    def sizes(self, default: Sequence[int], share: float) -> tuple[Sequence[int], Sequence[int]]:
-        """Window and overlap, which is by default a `share` of the window."""
-        size = self.win or default
-        overlap = self.overlap or [int(n * share) for n in size]
-        if any(lap >= n for lap, n in zip(overlap, size, strict=True)):
-            window = ",".join(map(str, reversed(size)))
-            raise SeismendError(f"overlap= must be less than win={window} on every axis")
-        return size, overlap
-
-    def windows(
-        self, shape: Sequence[int], default: Sequence[int], in_space: bool = False
-    ) -> Windows:
-        # The work doubles with each axis that overlaps by half.
-        return Windows(shape, *self.sizes(default, 0.5 if len(shape) <= 3 else 0.25), in_space)
+def tiling_of(survey: Survey, win: Sizes, overlap: Sizes) -> Tiling:
+    return Tiling(_on_gather(survey, win), _on_gather(survey, overlap))
 
 
 def check_design(transform: str, axes: int, design: Design) -> Design:
@@ -83,7 +59,7 @@ def choose_design(
     wavelet: str | None,
 ) -> tuple[Design, Tiling]:
     """`win` and `overlap` go to a transform that has windows of its own, and else to the tiling."""
-    tiling = Tiling.of(survey, win, overlap)
+    tiling = tiling_of(survey, win, overlap)
     design = Design(None, _on_gather(survey, step), _on_gather(survey, pad), wavelet)
     if "win" in CATALOGUE[transform].designs:
         if tiling.overlap is not None:

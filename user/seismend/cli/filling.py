@@ -19,9 +19,10 @@ from seismend.survey import dense_shape
 _BAR_STEPS = 1000
 
 
-def filling_parameters(function: Callable[..., Any]) -> list[Parameter]:
+def filling_parameters(function: Callable[..., Any], *more: Parameter) -> list[Parameter]:
     return declared(
         function,
+        *more,
         Parameter("ref", Samples("the true data, to report the SNR; the method never sees them")),
         Parameter("curve", OutputFile("write the SNR against ref after each iteration")),
         Parameter("verb", Flag("show a progress bar (default: if stderr is a terminal)")),
@@ -32,42 +33,57 @@ def densified(job: Job) -> Output:
     """The input's grid after `ratio=`."""
     source, ratio = job.input, several(job["ratio"])
     spatial = zip(source.header.axes(source.shape)[1:], ratio, strict=False)
-    steps = {f"d{i}": axis.d / factor for i, (axis, factor) in enumerate(spatial, 2) if factor > 1}
+    steps: dict[str, object] = {
+        f"d{i}": axis.d / factor for i, (axis, factor) in enumerate(spatial, 2) if factor > 1
+    }
     return Output(dense_shape(source.shape, ratio), steps)
 
 
 def fill(
     job: Job, function: Callable[..., Array], output: Output | None = None, **overrides: Any
 ) -> None:
+    """Run a filling function that returns samples."""
+    output = output or densified(job)
+
+    def compute() -> list[Array]:
+        filled, curve = watched(job, output, function, **overrides)
+        announce_snr(job, filled)
+        return [filled, curve]
+
+    job.write_all([output, curve_output(job)], compute)
+
+
+def curve_output(job: Job) -> Output:
     if job["curve"] and not job.given("ref"):
         raise SeismendError("curve= needs the true data; give ref= too")
-    output = output or densified(job)
-    curve = Output(
+    return Output(
         (1,), axis_keys(Axis(1, 1, 1, "Iteration")) | {"label": "SNR", "unit": "dB"}, "curve"
     )
 
-    def compute() -> list[Array]:
-        data, scores = job.input.read(), []
-        ref = shaped_like("ref", job["ref"], output.shape) if job.given("ref") else None
 
-        def score(iteration: int, estimate: Array) -> None:
-            scores.append(snr(estimate, job["ref"]))
+def watched(
+    job: Job, output: Output, function: Callable[..., Any], **overrides: Any
+) -> tuple[Any, Array]:
+    """The function's result, computed under a progress bar, and the curve if one is wanted."""
+    data, scores = job.input.read(), []
+    if job.given("ref"):
+        shaped_like("ref", job["ref"], output.shape)
 
-        verbose = sys.stderr.isatty() if job["verb"] is None else job["verb"]
-        with _Bar(job.program) as bar:
-            progress = bar.show if verbose else None
-            result = job.call(
-                function,
-                data,
-                callback=score if job["curve"] else None,
-                progress=progress,
-                **overrides,
-            )
-        if ref is not None:
-            job.say(f"SNR {snr(result, ref):.2f} dB")
-        return [result, np.array(scores, np.float32)]
+    def score(iteration: int, estimate: Array) -> None:
+        scores.append(snr(estimate, job["ref"]))
 
-    job.write_all([output, curve], compute)
+    verbose = sys.stderr.isatty() if job["verb"] is None else job["verb"]
+    with _Bar(job.program) as bar:
+        hooks = {
+            "callback": score if job["curve"] else None,
+            "progress": bar.show if verbose else None,
+        }
+        return job.call(function, data, **hooks, **overrides), np.array(scores, np.float32)
+
+
+def announce_snr(job: Job, filled: Array) -> None:
+    if job.given("ref"):
+        job.say(f"SNR {snr(filled, job['ref']):.2f} dB")
 
 
 class _Bar:

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
 from io import BufferedReader
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -17,7 +18,7 @@ from seismend.cli.arguments import Arguments
 from seismend.cli.units import NEED_SECONDS, time_step
 from seismend.errors import SeismendError
 from seismend.io.datapath import data_path
-from seismend.io.header import Header, Keys
+from seismend.io.header import Header
 from seismend.io.reader import Source
 from seismend.io.writer import Target, describe_output
 from seismend.options import Option, Parameter, Samples, parameters_of
@@ -34,11 +35,12 @@ class OutputFile(Option):
 class Output:
     """A dataset to come. `name` is the key that names its file; None is stdout.
 
-    `kind` is NumPy's letter for float, complex or integer samples.
+    `kind` is NumPy's letter for float, complex or integer samples, or "U" for a file of text.
+    `keys` may still be added to while the samples are computed.
     """
 
     shape: tuple[int, ...]
-    keys: Keys = field(default_factory=dict)
+    keys: dict[str, object] = field(default_factory=dict)
     name: str | None = None
     kind: str = "f"
 
@@ -134,7 +136,7 @@ class Job(ExitStack):
         An output whose key was not given is dropped. Stdout is written last, and if anything
         fails, whatever was written before is removed.
         """
-        targets = [self._target(output.name) for output in outputs]
+        targets = [self._target(output) for output in outputs]
         taken = self.files_in_use()
         paths = [os.path.realpath(path) for target in targets if target for path in target.paths]
         if len(set(paths)) < len(paths):
@@ -148,16 +150,26 @@ class Job(ExitStack):
         ready = zip(outputs, targets, results, strict=True)
         with ExitStack() as written:
             for output, target, samples in sorted(ready, key=lambda item: item[0].name is None):
-                if target is not None:
+                if target is not None and output.kind == "U":
+                    if samples is not None:
+                        written.enter_context(target.removed_on_failure())
+                        Path(self[output.name or ""]).write_text(str(samples), encoding="utf-8")
+                elif target is not None:
                     shape = output.shape if samples is None else samples.shape
                     header = describe_output(source, self.program, shape, output.kind, output.keys)
                     target.write(header, samples)
                     written.enter_context(target.removed_on_failure())
 
-    def _target(self, name: str | None) -> Target | None:
-        text = self.arguments.text
+    def _target(self, output: Output) -> Target | None:
+        text, name = self.arguments.text, output.name
         prefix = data_path(text.get("datapath"))
         if name is None:
             out = text.get("out") or text.get("--out")
             return Target.stream(self.stdout, self.program, prefix, out)
-        return Target.named(self[name], self.program, prefix) if self[name] else None
+        if not self[name]:
+            return None
+        return (
+            Target(self[name], None)
+            if output.kind == "U"
+            else Target.named(self[name], self.program, prefix)
+        )

@@ -8,7 +8,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.kernels.jit import helper, kernel
-from seismend.kernels.sinc import OUTSIDE, locate, read
+from seismend.kernels.sinc import OUTSIDE, PHASE_BITS, locate, read
 
 
 @helper
@@ -88,3 +88,31 @@ def align(
                 reached[k, t] = position != OUTSIDE
                 out[k, t] = read(padded, trace, position) if position != OUTSIDE else 0
             k += direction
+
+
+@kernel
+def unflatten(
+    padded: Floats,
+    valid: Flags,
+    rightward: Floats,
+    leftward: Floats,
+    first: int,
+    middle: int,
+    out: Floats,
+) -> None:
+    """Undo `align` to trace `middle`, for the traces from `first` on, at its `valid` times."""
+    traces, samples = out.shape
+    time = np.empty(samples, np.float32)
+    for row in range(traces):
+        direction = 1 if first + row < middle else -1
+        maps = rightward if direction > 0 else leftward
+        for t in range(samples):
+            time[t] = t
+        for trace in range(first + row, middle, direction):
+            interval = trace + min(direction, 0)
+            for t in range(samples):
+                time[t] += _between(maps, interval, time[t])
+        for t in range(samples):
+            position = locate(time[t], samples)
+            if position != OUTSIDE and valid[position >> PHASE_BITS]:
+                out[row, t] = read(padded, row, position)

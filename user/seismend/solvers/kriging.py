@@ -7,8 +7,6 @@ interpolated to high order, noise is averaged down, and what cannot be predicted
 """
 
 import itertools
-from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -17,6 +15,7 @@ from seismend.filters import lowpass
 from seismend.kernels import shifts, sinc
 from seismend.measures import dominant_period, live_spacing
 from seismend.parallel import each
+from seismend.sections import along_each_axis
 from seismend.slopes.estimate import SlopeEstimator
 from seismend.slopes.maps import shift_maps
 
@@ -38,48 +37,32 @@ _SMOOTH, _RANGE, _NUGGET = np.array(
 ).T[..., None, None]
 
 
-def krige_sections(
-    gather: Floats,
-    live: Flags,
-    advance: Callable[[float], None] = lambda share: None,
-    slope: Floats | None = None,
-) -> Floats:
-    """Fill a gather of any dimension along the fastest spatial axis, with `slope` if it is given.
+def krige_sections(gather: Floats, live: Flags, slope: Floats | None = None) -> Floats:
+    """Fill a gather of any dimension. `slope`, if it is given, is along the fastest axis."""
 
-    Sections with no live trace wait for the next axis, which crosses those that were filled.
-    """
-    filled, known = gather.copy(), live.copy()
-    missing = int(np.count_nonzero(~live))
-
-    def fill(axis: int, where: tuple[int, ...]) -> None:
-        section, flags = np.moveaxis(filled, axis, -2)[where], np.moveaxis(known, axis, -1)[where]
+    def method(section: Floats, flags: Flags, where: tuple[int, tuple[int, ...]]) -> list[Floats]:
+        axis, index = where
         if slope is not None and axis == live.ndim - 1:
-            guide = slope[where]
-        else:
-            guide = SlopeEstimator()(section, flags)
-        section[...] = krige(section, flags, guide)
-        advance(int(np.count_nonzero(~flags)) / missing)
-        flags[...] = True
+            return [krige(section, flags, slope[index])[0]]
+        return [krige(section, flags, SlopeEstimator()(section, flags))[0]]
 
-    for axis in reversed(range(live.ndim)):
-        fillable = known.any(axis=axis) & ~known.all(axis=axis)
-        each(partial(fill, axis), [tuple(where) for where in np.argwhere(fillable)])
-    return filled
+    return np.asarray(along_each_axis(method, gather, live, 1, range(live.ndim)[::-1])[0])
 
 
-def krige(gather: Floats, live: Flags, slope: Floats) -> Floats:
-    """A copy of the 2D `gather` with the traces that are not `live` filled."""
+def krige(gather: Floats, live: Flags, slope: Floats) -> tuple[Floats, Floats]:
+    """A copy of the 2D `gather` with its missing traces filled, and their error variance."""
     index, missing = np.flatnonzero(live), np.flatnonzero(~live)
     if len(index) == 1:  # nothing shows how far an event reaches, so only a trace or two
         fading = np.exp(-np.abs(np.arange(len(live)) - index), dtype=np.float32)
-        return np.outer(fading, gather[index])
+        return np.outer(fading, gather[index]), np.outer(1 - fading**2, gather[index] ** 2)
     count = min(NEIGHBOURS, len(index))
     nearest = np.clip(np.searchsorted(index, missing) - count // 2, 0, len(index) - count)
     sources = index[nearest[:, None] + np.arange(count)]
     in_reach = np.flatnonzero(np.abs(sources - missing[:, None]).min(axis=1) <= FARTHEST)
     filled = gather.copy()
+    variance = np.outer(~live, np.square(gather[index]).mean(axis=0))
     if not len(in_reach):
-        return filled
+        return filled, variance
 
     gain = np.float32(unit_gain(gather))
     padded, maps = sinc.pad(gather * gain), shift_maps(slope)
@@ -88,10 +71,11 @@ def krige(gather: Floats, live: Flags, slope: Floats) -> Floats:
     def fill(block: Array) -> None:
         aligned = _align(padded, maps, missing[block], sources[block])
         offsets = (sources[block] - missing[block, None]) / spacing
-        filled[missing[block]] = _combine(aligned, offsets, period) / gain
+        mean, spread = _combine(aligned, offsets, period)
+        filled[missing[block]], variance[missing[block]] = mean / gain, spread / gain / gain
 
     each(fill, np.array_split(in_reach, -(-len(in_reach) // BLOCK)))
-    return filled
+    return filled, variance
 
 
 def _align(padded: Floats, maps: tuple[Floats, Floats], targets: Array, sources: Array) -> Floats:
@@ -111,25 +95,28 @@ def _covariance(lags: Array) -> Array:
     return np.where(lags == 0, 1.0, (1 - _NUGGET) * (1 + _SMOOTH * ranges) * np.exp(-ranges))
 
 
-def _models(offsets: Array) -> tuple[Array, Array, Array]:
-    """Each model's inverse covariance, its log-determinant and its weights, for each target."""
+def _models(offsets: Array) -> tuple[Array, Array, Array, Array]:
+    """By target and model: inverse covariance, log-determinant, weights, share unexplained."""
     patterns, which = np.unique(offsets, axis=0, return_inverse=True)
     among = np.stack([_covariance(lags - lags[:, None]) for lags in patterns])
     inverse = np.linalg.inv(among)
-    weights = inverse @ np.stack([_covariance(lags[:, None]) for lags in patterns])
-    which = which.ravel()
-    return inverse[which], np.linalg.slogdet(among)[1][which], weights[which, ..., 0]
+    toward = np.stack([_covariance(lags[:, None]) for lags in patterns])
+    weights = inverse @ toward
+    unexplained = 1 - (weights * toward).sum(axis=(2, 3))
+    found = inverse, np.linalg.slogdet(among)[1], weights[..., 0], unexplained
+    inverse, log_determinant, weights, unexplained = (x[which.ravel()] for x in found)
+    return inverse, log_determinant, weights, unexplained
 
 
-def _combine(aligned: Floats, offsets: Array, period: float) -> Floats:
+def _combine(aligned: Floats, offsets: Array, period: float) -> tuple[Floats, Floats]:
     targets, count, samples = aligned.shape
-    inverse, log_determinant, weights = _models(offsets)
+    inverse, log_determinant, weights, unexplained = _models(offsets)
     inverse = inverse.swapaxes(0, 1).reshape(len(_RANGE), -1)
     hop = round(STRETCH * period)
     stretches = -(-samples // hop)
     rising = (np.arange(hop, dtype=np.float32) + 0.5) / hop
 
-    result = np.zeros((targets, stretches, hop), np.float32)
+    result, variance = np.zeros((2, targets, stretches, hop), np.float32)
     band = np.zeros((targets * count, stretches * hop), np.float32)
     below: Floats | float = 0.0
     for edge in BANDS:
@@ -145,7 +132,13 @@ def _combine(aligned: Floats, offsets: Array, period: float) -> Floats:
         # The Gaussian log-likelihood, with each model's best variance put in.
         likelihood = -count * np.log(np.maximum(misfit, 1e-30)) - log_determinant.mean(0)[:, None]
         belief = np.exp(EVIDENCE * (likelihood - likelihood.max(axis=0)))
-        at_nodes = ((belief / belief.sum(axis=0)).T @ weights).astype(np.float32)[:, :, None]
+        belief /= belief.sum(axis=0)
+        at_nodes = (belief.T @ weights).astype(np.float32)[:, :, None]
         result += (at_nodes[:, :-1] @ pieces)[:, :, 0] * (1 - rising)
         result += (at_nodes[:, 1:] @ pieces)[:, :, 0] * rising
-    return result.reshape(targets, -1)[:, :samples]
+        # The variance, as a share of the neighbours' power, and then sample by sample.
+        energy = np.einsum("tnii->n", products) + 1e-30
+        share = (unexplained @ (belief * misfit / energy)).astype(np.float32)[..., None]
+        power = np.square(pieces).mean(axis=2)
+        variance += power * (share[:, :-1] * (1 - rising) + share[:, 1:] * rising)
+    return result.reshape(targets, -1)[:, :samples], variance.reshape(targets, -1)[:, :samples]

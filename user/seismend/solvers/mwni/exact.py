@@ -67,7 +67,8 @@ def solve_exactly(slices: Slices, settings: Settings) -> Iterator[Array]:
 def _blur(weights: Array, axes: tuple[int, ...]) -> Array:
     """Left alone, the updates would end in a few spikes that fit only the live traces."""
     ends = np.concatenate([weights[:1], weights, weights[-1:]])
-    weights = weights + BLUR * (ends[2:] + ends[:-2] - 2 * weights)
+    weights = np.array(weights)
+    weights += BLUR * (ends[2:] + ends[:-2] - 2 * weights)
     for axis in axes:
         weights += BLUR * (np.roll(weights, 1, axis) + np.roll(weights, -1, axis) - 2 * weights)
     return weights
@@ -79,19 +80,32 @@ class _System:
         self._data = slices.data.reshape(-1, slices.data.shape[-1]).astype(complex)
         places = np.argwhere(slices.live)
         lags = np.moveaxis((places[:, None] - places) % slices.grid, -1, 0)
-        self._lags = np.ravel_multi_index(tuple(lags), slices.grid)
-        self._forward = [fourier_matrix(n, n, np.complex128) for n in slices.grid]
-        self._backward = [matrix.conj() for matrix in self._forward]
+        # Below the diagonal no lag on the first axis is negative, so those are left out.
+        self._kept = (slices.live.shape[0], *slices.grid[1:])
+        self._lags = np.ravel_multi_index(tuple(lags), self._kept, mode="clip")
+        sizes = zip(self._kept, slices.grid, strict=True)
+        self._forward = [fourier_matrix(n, cells, np.complex128) for n, cells in sizes]
+        self._backward = [np.ascontiguousarray(matrix.conj().T) for matrix in self._forward]
+
+    def _to_lags(self, power: Array) -> Array:
+        if len(self._kept) > 1:
+            return apply(power.astype(complex), self._backward)
+        return apply(power.astype(float), [self._backward[0].view(float)]).view(complex)
+
+    def _real_spectrum(self, by_lag: Array) -> Array:
+        if len(self._kept) > 1:
+            return apply(by_lag, self._forward).real
+        return apply(by_lag.view(float), [self._backward[0].view(float).T])
 
     def solve(self, power: Array, noise: Array) -> tuple[Array, Array, Array]:
         """C^-1 y, the diagonal of C^-1, and a' C^-1 a for every plane wave a."""
         slices, (rows, traces) = self._slices, self._data.shape
-        covariance = apply(power.astype(complex), self._backward).reshape(rows, -1)
+        covariance = self._to_lags(power).reshape(rows, -1)
         noise = noise.ravel() + FLOOR * covariance[:, 0].real
         solution, diagonal = np.empty((rows, traces), complex), np.empty((rows, traces))
         lag_sums = np.empty(covariance.shape, complex)
         arguments = covariance, noise, self._lags, self._data, solution, diagonal, lag_sums
         split(hermitian.solve, rows, traces**3 // 8, *arguments)
         solutions, diagonals = (x.reshape(slices.data.shape) for x in (solution, diagonal))
-        below = apply(lag_sums.reshape(power.shape), self._forward).real
+        below = self._real_spectrum(lag_sums.reshape(*power.shape[:2], *self._kept))
         return solutions, diagonals, 2 * below + slices.spread(diagonals.sum(axis=2))

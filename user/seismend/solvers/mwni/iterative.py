@@ -22,12 +22,7 @@ FIRST_FLOOR, FLOOR_DECAY, LAST_FLOOR = 0.1, 0.25, 1e-4
 
 def solve_iteratively(slices: Slices, settings: Settings) -> Iterator[Array]:
     """Yield the spectrum after each update of the weights."""
-    blurs = [
-        (np.eye(n) + BLUR * (np.roll(np.eye(n), 1, 0) + np.roll(np.eye(n), -1, 0))).astype(
-            np.float32
-        )
-        for n in slices.grid
-    ]
+    blurs = blur_matrices(slices.grid)
     solution = np.zeros_like(slices.data)
     spectrum = slices.spectrum(slices.data)
     if settings.antialias:
@@ -41,7 +36,7 @@ def solve_iteratively(slices: Slices, settings: Settings) -> Iterator[Array]:
         weights = slices.shares(power[where] ** np.float32(POWER))
         weights += np.float32(floor / weights.size)
         damping = DAMPING + (0 if slices.noise is None else float(slices.noise[where]))
-        _conjugate_gradients(
+        conjugate_gradients(
             slices, weights, damping, slices.data[where], solution[where], settings.ncg
         )
         spectrum[where] = weights * slices.spectrum(solution[where])
@@ -52,6 +47,11 @@ def solve_iteratively(slices: Slices, settings: Settings) -> Iterator[Array]:
         power, spectrum = across_frequencies(power, RADIUS), np.empty_like(spectrum)
         each(partial(refit, max(FIRST_FLOOR * FLOOR_DECAY**update, LAST_FLOOR)), each_slice)
         yield spectrum
+
+
+def blur_matrices(grid: tuple[int, ...]) -> list[Array]:
+    identities = (np.eye(n, dtype=np.float32) for n in grid)
+    return [x + np.float32(BLUR) * (np.roll(x, 1, 0) + np.roll(x, -1, 0)) for x in identities]
 
 
 def _slope_mask(slices: Slices, settings: Settings, spectrum: Array) -> Array:
@@ -65,7 +65,7 @@ def _slope_mask(slices: Slices, settings: Settings, spectrum: Array) -> Array:
     return np.asarray(np.sqrt(mask + 0.01 * mask.mean(slices.axes, keepdims=True)))
 
 
-def _conjugate_gradients(
+def conjugate_gradients(
     slices: Slices, weights: Array, damping: float, data: Array, solution: Array, steps: int
 ) -> None:
     """Improve `solution` of (C + damping) x = data in place, from its best multiple."""

@@ -22,7 +22,7 @@ class Settings:
     niter: int
     antialias: bool = True
     pocs: int = 0
-    ncg: int = 20
+    ncg: int = 15
     steepest: float = 1.25
     usual: float = 0.25
     noise: Array | None = None

@@ -19,6 +19,7 @@ from seismend.transforms.base import Transform
 from seismend.windows import Windows
 
 MOST_EXACT = 160  # live traces in a window; beyond, conjugate gradients are quicker
+POCS_ITERATIONS = 4
 POCS_LEVELS = 0.002, 0.0005  # first and last threshold, as shares of a slice's largest coefficient
 _BATCH = 2**16
 

@@ -6,16 +6,32 @@ from functools import partial
 
 import numpy as np
 
-from seismend.api.settings import Tiling
 from seismend.arrays import Array, Flags, Floats
 from seismend.engine import Gather
 from seismend.measures import dominant_period
 from seismend.moveout import TimeShift
 from seismend.receivers import Receivers
+from seismend.solvers.proximal import pocs
+from seismend.solvers.schedules import Schedule
 from seismend.solvers.sparse import Recipe, fill_sparse
 from seismend.transforms.base import Design, Transform
 from seismend.transforms.catalogue import CATALOGUE
-from seismend.windows import Windows
+from seismend.windows import Tiling, Windows
+
+NSIGMA = 1.8
+
+
+def adaptive_recipe(
+    noise: Callable[[Array], Array],
+    cold: bool,
+    niter: int,
+    nsigma: float = NSIGMA,
+    mode: str = "hard",
+) -> Recipe:
+    """POCS without its last reinsertion, down to a threshold that the noise sets."""
+    # A high first threshold would wipe out a good start.
+    schedule = Schedule("exponential", mode, niter, 0, 0.9 if cold else 1e-4, 1e-4)
+    return Recipe(partial(pocs, reinserted=False), schedule, noise=noise, final=nsigma)
 
 
 @dataclass(frozen=True)

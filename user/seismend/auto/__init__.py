@@ -1,0 +1,1 @@
+"""Filling with nothing to tune: candidates are scored on held-out traces, and blended."""

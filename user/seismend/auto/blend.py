@@ -1,0 +1,95 @@
+"""Weights for the candidates that vary with time, place and frequency.
+
+They minimise the error of the weighted sum on the held-out traces nearby, are not negative, and sum
+to one. Zero is always a candidate, so the sum fades where nothing predicts the traces.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from seismend.arrays import Array, Flags, Floats
+from seismend.auto.pooling import across_traces, hats
+from seismend.filters import lowpass
+
+BANDS = (0.6, 1.2, np.inf)  # upper edges, in dominant frequencies
+STRETCH = 8  # dominant periods between nodes in time
+NEIGHBOURS = 24  # held-out traces that a neighbourhood should hold
+OVERALL = 0.3  # weight of the whole gather's errors beside the neighbourhood's
+RIDGE = 0.005  # candidates whose errors differ by less than about this share are averaged
+
+
+@dataclass(frozen=True)
+class Blend:
+    """`weights` is (bands, *traces, nodes, candidates)."""
+
+    weights: Array
+    period: float
+
+    @classmethod
+    def fit(cls, predictions: Floats, truth: Floats, held: Flags, period: float) -> "Blend":
+        """From `predictions` of `truth`, of shape (candidates, held traces, samples)."""
+        errors = np.concatenate([predictions - truth, -truth[None]])
+        nodes = hats(truth.shape[1], STRETCH * period)
+        radius = (NEIGHBOURS / held.mean()) ** (1 / held.ndim) / 2
+        weights = []
+        for band in _bands(errors, period):
+            products = np.zeros((*held.shape, nodes.shape[1], len(errors), len(errors)), np.float32)
+            products[held] = np.stack([(band * row) @ nodes for row in band]).transpose(2, 3, 0, 1)
+            overall = _normalised(products[held].sum(axis=(0, 1)))
+            local = _normalised(across_traces(products, held.ndim, radius))
+            weights.append(best_weights(local + OVERALL * overall)[..., :-1])
+        # Held-out traces are harder to predict than missing ones, so a slight fade is not taken.
+        total = np.sum(weights, axis=-1, keepdims=True)
+        gain = (1 - (1 - total) ** 3) / (total + 1e-12)
+        return cls(np.asarray(gain * weights, np.float32), period)
+
+    def mean_weights(self, estimate: Floats, where: Flags) -> Array:
+        """Each candidate's, over the traces `where` and by the energy of their `estimate`."""
+        nodes = hats(estimate.shape[-1], STRETCH * self.period)
+        bands = zip(self.weights, _bands(estimate, self.period), strict=True)
+        sums = sum(
+            np.tensordot(np.square(band) @ nodes, weights[where], 2) for weights, band in bands
+        )
+        return np.asarray(sums / (np.sum(sums) + 1e-30))
+
+    def apply(self, predictions: Floats, where: Flags) -> Floats:
+        """The weighted sum of `predictions`, of shape (candidates, traces `where`, samples)."""
+        nodes = hats(predictions.shape[-1], STRETCH * self.period)
+        total = np.zeros(predictions.shape[1:], np.float32)
+        for weights, band in zip(self.weights, _bands(predictions, self.period), strict=True):
+            for index, part in enumerate(band):
+                total += (weights[where][..., index] @ nodes.T) * part
+        return total
+
+
+def _bands(traces: Floats, period: float) -> Iterator[Floats]:
+    below: Floats | float = 0.0
+    for edge in BANDS:
+        passed = lowpass(traces.reshape(-1, traces.shape[-1]), edge / period).reshape(traces.shape)
+        yield passed - below
+        below = passed
+
+
+def _normalised(products: Array) -> Array:
+    """In units of the best candidate's error."""
+    products = products.astype(np.float64)
+    energies = np.diagonal(products, axis1=-2, axis2=-1)
+    least = energies.min(axis=-1) + 1e-8 * energies.max(axis=-1) + 1e-30
+    return np.asarray(products / least[..., None, None])
+
+
+def best_weights(products: Array) -> Array:
+    """The weights that minimise w' P w, for the products P of the candidates' errors."""
+    count = products.shape[-1]
+    system = products * (1 + RIDGE * np.eye(count)) + 1e-12 * np.eye(count)
+    active = np.ones(products.shape[:-1], bool)
+    for _ in range(count):  # each round drops the candidate with the most negative weight
+        among = np.where(active[..., None] & active[..., None, :], system, np.eye(count))
+        weights = np.linalg.solve(among, active[..., None].astype(float))[..., 0]
+        if (weights >= 0).all():
+            break
+        active &= (weights >= 0) | (weights > weights.min(axis=-1, keepdims=True))
+    weights = weights.clip(0)
+    return np.asarray(weights / weights.sum(axis=-1, keepdims=True))

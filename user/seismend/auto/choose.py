@@ -1,0 +1,116 @@
+"""The whole procedure for one gather: hold out, score, drop, blend, and estimate the error."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from seismend.arrays import Flags, Floats, decibels, energy
+from seismend.auto import testing
+from seismend.auto.blend import Blend
+from seismend.auto.candidates import Trial
+from seismend.auto.holdout import plan_holdout
+from seismend.auto.testing import Test
+from seismend.auto.uncertainty import Calibration, guess_variance, steepness
+from seismend.auto.wiener import wiener_pass
+from seismend.mutes import muted
+
+SMALL = 600_000  # samples; a 2D gather up to this size gets several folds, any other one
+LARGE = 2_000_000  # from here on the candidates are first sifted on patches
+
+
+@dataclass
+class Outcome:
+    """`variance` is the expected squared error, and `error` the standard error.
+
+    `scores` are the candidates' SNRs on held-out traces, in dB, and `weights` their mean weights.
+    `predictions` are the blend's of the `held` traces, made without them.
+    """
+
+    estimate: Floats
+    variance: Floats
+    error: Floats
+    held: Flags
+    predictions: Floats
+    scores: dict[str, float] = field(default_factory=dict)
+    weights: dict[str, float] = field(default_factory=dict)
+
+
+def fill_automatically(
+    trial: Trial, names: Sequence[str], advance: Callable[[float], None]
+) -> Outcome:
+    gather, live = trial.gather, trial.live
+    outcome = Outcome(gather.copy(), 0 * gather, 0 * gather, np.zeros_like(live), gather[live][:0])
+    wanted = ~live if trial.noise is None else np.ones_like(live)
+    if not wanted.any():
+        advance(1)
+        return outcome
+
+    def sift(predictions: Floats, truth: Floats) -> list[str]:
+        for name, prediction in zip(names, predictions, strict=True):
+            outcome.scores[name] = decibels(energy(truth), energy(truth - prediction))
+        return testing.worth_running(names, predictions, truth, trial.noise_variance)
+
+    if gather.size > LARGE and len(names) > 1 and (tried := testing.on_patches(trial, names)):
+        names = sift(*tried)
+    thorough = live.ndim == 1 and gather.size <= SMALL
+    plan = plan_holdout(live, (2 if trial.noise else 3) if thorough else 1)
+    share = 1 / (len(plan.folds) + bool(plan.rim.any()) + 1)
+    test = None
+    for hidden in plan.folds:
+        fold = Test.of(trial, hidden, names)
+        if test is None:
+            names = sift(fold.stack(names), gather[hidden])
+        test = fold if test is None else test.joined(fold)
+        advance(share)
+
+    names = names if test else names[:1]
+    said = testing.run(trial, names, wanted)
+    advance(share)
+    if test is None:  # too few traces to spare any: claim no more than that they are not zero
+        outcome.estimate[wanted] = said[names[0]]
+        outcome.variance[wanted] = np.square(gather[live]).mean(axis=0)
+        outcome.error[...] = np.sqrt(outcome.variance)
+        outcome.weights[names[0]] = 1.0
+        return outcome
+    _blend(trial, names, test, said, wanted, wanted & ~plan.holes, outcome)
+    if plan.rim.any():
+        _blend(trial, names, Test.of(trial, plan.rim, names), said, wanted, plan.holes, outcome)
+        advance(share)
+    if trial.noise is not None and live.ndim == 1:
+        outcome.estimate = wiener_pass(outcome.estimate, trial)
+    mute = muted(gather, live)
+    outcome.estimate[mute & wanted[..., None]] = outcome.variance[mute] = outcome.error[mute] = 0
+    return outcome
+
+
+def _blend(
+    trial: Trial,
+    names: Sequence[str],
+    test: Test,
+    said: dict[str, Floats],
+    wanted: Flags,
+    part: Flags,
+    outcome: Outcome,
+) -> None:
+    """Fill a `part` of the `wanted` traces from what the candidates `said`, as `test` teaches."""
+    period, noise = trial.period, trial.noise_variance
+    predictions, truth = test.stack(names), trial.gather[test.held]
+    blend = Blend.fit(predictions, truth, test.held, period)
+    blended = blend.apply(predictions, test.held)
+    if not outcome.held.any():
+        outcome.held, outcome.predictions = test.held, blended
+    if not part.any():
+        return
+    rows = {name: values[part[wanted]] for name, values in said.items()}
+    estimate = blend.apply(np.array([rows[name] for name in names]), part)
+    for name, weight in zip(names, blend.mean_weights(estimate, part), strict=True):
+        outcome.weights[name] = outcome.weights.get(name, 0) + weight * part.sum() / wanted.sum()
+
+    exponent = steepness(test.said, energy(blended - truth) / (energy(truth) + 1e-30))
+    guess = guess_variance(blended, test.said, exponent, noise, period)
+    calibration = Calibration.fit(blended - truth, truth, guess, test.held, noise, period)
+    guess = guess_variance(estimate, rows, exponent, noise, period)
+    outcome.estimate[part] = estimate
+    outcome.variance[part] = calibration.variance(estimate, guess, part)
+    outcome.error[part] = np.sqrt(outcome.variance[part]) * calibration.widening

@@ -1,0 +1,86 @@
+"""Which live traces to hide, so that predicting them is like predicting the missing ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seismend.arrays import Array, Flags
+
+FEWEST_LIVE = 4  # traces or lines, below which nothing can be spared
+COLOURS = 4  # a fold hides one in this many of them
+DEEP = 2.5  # a hole is deeper than this many spacings of the live traces
+
+
+@dataclass(frozen=True)
+class Holdout:
+    """Each of `folds` hides scattered traces, or lines where lines are missing.
+
+    `holes` are the missing traces of big gaps, and `rim` the live ones around them. Hiding the rim
+    shows how the error grows into a gap.
+    """
+
+    folds: list[Flags]
+    holes: Flags
+    rim: Flags
+
+
+def plan_holdout(live: Flags, most_folds: int) -> Holdout:
+    generator = np.random.default_rng(0)
+    axis = 0 if live.ndim == 1 else _axis_of_missing_lines(live)
+    folds = []
+    if axis is not None:
+        others = tuple(i for i in range(live.ndim) if i != axis)
+        index = np.flatnonzero(live.any(axis=others))
+        colours = np.full(live.shape[axis], -1)
+        colours[index] = _colour(len(index), COLOURS, generator)
+        if len(index) >= FEWEST_LIVE:
+            folds = [live & np.expand_dims(colours == k, others) for k in range(COLOURS)]
+    if not folds and (count := int(live.sum())) >= FEWEST_LIVE:
+        # Few enough that the rest are about as dense as before.
+        hidden = generator.permutation(np.flatnonzero(live))[: max(count // (4 * live.ndim), 1)]
+        folds = [np.isin(np.arange(live.size), hidden).reshape(live.shape)]
+    holes, rim = _holes(live) if folds else (np.zeros_like(live),) * 2
+    return Holdout(folds[:most_folds], holes, rim)
+
+
+def _axis_of_missing_lines(live: Flags) -> int | None:
+    """Single traces would be far easier to predict than the lines that are missing across it."""
+    empty = [
+        np.mean(~np.moveaxis(live, axis, 0).reshape(n, -1).any(axis=1))
+        for axis, n in enumerate(live.shape)
+    ]
+    return int(np.argmax(empty)) if max(empty) > 0.3 * np.mean(~live) else None
+
+
+def _colour(count: int, colours: int, generator: np.random.Generator) -> Array:
+    """Evenly mixed, never twice in a row, and not periodic, which would add aliases."""
+    sequence: list[int] = []
+    while len(sequence) < count:
+        group = generator.permutation(colours).tolist()
+        sequence += group[::-1] if sequence and group[0] == sequence[-1] else group
+    return np.array(sequence[:count])
+
+
+def _holes(live: Flags) -> tuple[Flags, Flags]:
+    from scipy import ndimage
+
+    none = np.zeros_like(live)
+    if live.all():
+        return none, none
+    distance = ndimage.distance_transform_edt(~live)
+    # Past the outermost live traces there is support on one side only.
+    outside = np.ones_like(live)
+    outside[ndimage.find_objects(live.astype(np.int8))[0]] = False
+    spacing = float(np.mean(live)) ** (-1 / live.ndim)
+    deep = distance * (1 + outside) > DEEP * spacing
+    if not deep.any():
+        return none, none
+    labels, count = ndimage.label(deep)
+    depths = np.append(0, ndimage.maximum(distance, labels, range(1, count + 1)))
+    away, nearest = ndimage.distance_transform_edt(~deep, return_indices=True)
+    reach = np.asarray(distance[tuple(nearest)])  # from the nearest deep trace to a live one
+    rim = live & (away < reach + depths[labels[tuple(nearest)]])
+    rim &= away <= np.quantile(away[live], 0.4)
+    if not rim.any() or (live & ~rim).sum() < 2:
+        return none, none
+    return ~live & (away < reach), rim

@@ -1,0 +1,111 @@
+"""From the errors on held-out traces to the error of the new ones.
+
+A held-out trace has other neighbours than a missing one, so its error cannot simply be copied.
+Both get a *guess* of their error variance that knows their neighbours, and the held-out traces show
+by how much the guess is off, at each time and place.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from seismend.arrays import Array, Flags, Floats, energy
+from seismend.auto.pooling import across_traces, hats
+from seismend.auto.testing import DIFFICULTY, VARIANCE
+from seismend.filters import smooth
+
+STRETCH = 6  # dominant periods between nodes in time
+NEIGHBOURS = 16  # held-out traces that a neighbourhood should hold
+PRIOR = 0.25  # weight of the whole gather's ratio beside a neighbourhood's
+COVERED = 0.955  # share of the held-out errors that lie within two standard errors
+# Below this share of the signal, errors are of kinds that the guess does not model. The new traces
+# are then not taken to be any better than the held-out ones.
+UNMODELLED = 1e-3
+THINNING = 0.9  # every prediction is somewhat worse in a fold, which has fewer traces
+NOISE_DOUBT = 0.01  # share by which the noise's variance may be overestimated
+_TINY = 1e-30
+
+
+def steepness(said: Mapping[str, Floats], relative: float) -> float:
+    """The power of the held-out traces' difficulty that gives their `relative` error.
+
+    Difficulty ranks traces well but understates the contrast. A power keeps its limit of one.
+    """
+    if DIFFICULTY not in said:
+        return 1.0
+    usual = min(float(said[DIFFICULTY].mean()), 0.9)
+    return min(max(math.log(relative + _TINY) / math.log(usual), 1), 4)
+
+
+def guess_variance(
+    estimate: Floats, said: Mapping[str, Floats], exponent: float, noise: float, period: float
+) -> Floats:
+    """For rows of traces: kriging's variance, or else their power times their difficulty.
+
+    Under `noise`, a variance, it is that of the signal alone, which is small where that is weak.
+    """
+    power = smooth(np.square(estimate), round(1.5 * period), 1)
+    if VARIANCE in said:
+        guess = smooth(said[VARIANCE], round(1.5 * period), 1)
+    else:  # some error is spread evenly in time
+        share = said[DIFFICULTY].clip(0, 1)[:, None] ** exponent
+        guess = (power + power.mean(axis=1, keepdims=True) / 10) * share
+    if noise:
+        guess = np.maximum(guess, noise)
+        guess *= power / (power + guess) + 0.02
+    return guess
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`ratio`, of true variance to guess, is on the grid of traces and on coarse times.
+
+    `relative` is the held-out error as a share of the signal. Errors have longer tails than a
+    Gaussian's, so a standard error is the root of the variance times `widening`.
+    """
+
+    ratio: Array
+    nodes: Array
+    relative: float
+    widening: float
+
+    @classmethod
+    def fit(
+        cls, errors: Floats, truth: Floats, guess: Floats, held: Flags, noise: float, period: float
+    ) -> "Calibration":
+        nodes = hats(errors.shape[1], STRETCH * period)
+        # A trace that was far harder than most, as at an edge, would speak for all around it.
+        hardness = guess.sum(axis=1) / (np.square(truth).sum(axis=1) + _TINY) + _TINY
+        weights = np.minimum(3 * np.median(hardness) / hardness, 1)[:, None]
+        squared = weights * np.square(errors)
+        relative = squared.sum() / ((weights * np.square(truth)).sum() + _TINY)
+        if noise:  # too little of the misfit is error to say more than how much in all
+            misfit, heard = energy(errors), noise * np.count_nonzero(truth)
+            error = max(misfit - (1 - NOISE_DOUBT) * heard, NOISE_DOUBT * misfit)
+            ratio = np.full(
+                (*held.shape, nodes.shape[1]), error / (guess.sum() + _TINY), np.float32
+            )
+            return cls(ratio, nodes, 0.0, 1.1)
+
+        sums = np.zeros((*held.shape, 2, nodes.shape[1]), np.float32)
+        sums[held] = np.stack([squared @ nodes, (weights * guess) @ nodes], axis=1)
+        radius = (NEIGHBOURS / held.mean()) ** (1 / held.ndim) / 2
+        found, guessed = np.moveaxis(across_traces(sums, held.ndim, radius).astype(float), -2, 0)
+        overall = found.sum() / (guessed.sum() + _TINY)
+        prior = PRIOR * np.maximum(guessed, np.median(guessed)) + _TINY
+        ratio = np.minimum((found + prior * overall) / (guessed + prior), 1e12).astype(np.float32)
+
+        deviations = np.sqrt((ratio[held] @ nodes.T) * guess)
+        sizes = np.abs(errors[deviations > 0]) / deviations[deviations > 0]
+        widening = np.clip(np.quantile(sizes, COVERED) / 2, 1, 2) / THINNING if sizes.size else 1
+        return cls(ratio, nodes, float(relative), float(widening))
+
+    def variance(self, estimate: Floats, guess: Floats, where: Flags) -> Floats:
+        """Of the rows `estimate`, which are the traces `where`."""
+        variance: Floats = THINNING * (self.ratio[where] @ self.nodes.T) * guess
+        least = min(self.relative, UNMODELLED) * energy(estimate)
+        if (lacking := least - variance.sum(dtype=np.float64)) > 0:
+            variance += np.square(estimate) * np.float32(lacking / energy(estimate))
+        return variance

@@ -1,0 +1,31 @@
+"""A last pass for noise, with the estimate as the measure of where the signal is."""
+
+import numpy as np
+
+from seismend.arrays import Floats
+from seismend.auto.candidates import Trial
+from seismend.measures import window_length
+from seismend.transforms.base import Design
+from seismend.transforms.dreamlet import Dreamlet
+
+TRACES, PERIODS = 32, 8
+CAUTION = 1.5  # the estimate holds some noise, so its power overstates the signal's
+
+
+def wiener_pass(estimate: Floats, trial: Trial) -> Floats:
+    """The mean of a 2D `estimate` and the recorded data, Wiener-filtered in the dreamlet domain."""
+    if trial.noise is None or not trial.noise.sigma:
+        return estimate
+    length, density = window_length(PERIODS, trial.period), float(trial.live.mean())
+    frame = Dreamlet(estimate.shape, Design((TRACES, length), (TRACES // 4, length // 2), (2, 1)))
+    # Scaled up, the misfit on the live traces stands for that on all.
+    noisy = estimate + (trial.gather - estimate) * (trial.live[:, None] / np.float32(density))
+    signal = np.abs(frame.forward(frame.embed(estimate))) ** 2
+    # A tight frame shares the energy of white noise equally among its coefficients.
+    share = np.prod(frame.shape) / signal.size
+    noise = CAUTION * share * trial.noise(frame.frequencies()[-1]) ** 2 / density + 1e-30
+    gain = (signal / (signal + noise)).astype(np.float32)
+    filtered = frame.crop(
+        frame.inverse(gain * frame.forward(frame.embed(noisy.astype(np.float32))))
+    )
+    return np.asarray((estimate + filtered) / 2, np.float32)
