@@ -35,7 +35,7 @@ score = f"sfmendsnr < build/demo/filled.rsf ref=build/demo/true.rsf > {os.devnul
 where = Action(lambda **_: print(f"Picture: {picture[0].abspath}"), None)
 Default(task("demo", [score, where], picture))
 
-task("test", "$PYTHON -m pytest")
+task("test", "$PYTHON -m pytest -n 2")
 task("lint", ["$PYTHON -m ruff check", "$PYTHON -m ruff format --check", "$PYTHON -m mypy"])
 task("reference", "$PYTHON docs/make_reference.py")
 task("install", "$PYTHON -m pip install .")

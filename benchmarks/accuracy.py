@@ -54,9 +54,8 @@ def cases() -> Iterator[tuple[str, Array, Array]]:
 
 def main() -> None:
     warnings.simplefilter("ignore", seismend.SeismendWarning)
-    print(
-        "| case | linear | best single method | `sfmend` | says | covered |\n|---|--:|--:|--:|--:|--:|"
-    )
+    print("| case | linear | best single method | `sfmend` | says | covered |")
+    print("|---|--:|--:|--:|--:|--:|")
     for name, truth, live in cases():
         seen, scores = truth * live[:, None], {}
         for label, method in SINGLE.items():

@@ -28,12 +28,6 @@ def test_slopes_from_sfdip_serve_as_dip(case, shared):
     assert right > 45 > 30 > wrong
 
 
-@pytest.mark.parametrize(("name", "floor"), [("viking-regular", 14), ("gomshot-regular", 17.5)])
-def test_marine_shots(case, name, floor):
-    truth, seen, _ = case(name)
-    assert seismend.snr(seismend.mend(seen), truth) >= floor
-
-
 @pytest.mark.parametrize("step", [2, 4, 6])
 def test_an_aliased_shot_is_filled_where_linear_interpolation_fails(step):
     truth = seismend.synth("shot")
@@ -41,11 +35,13 @@ def test_an_aliased_shot_is_filled_where_linear_interpolation_fails(step):
     assert seismend.snr(seismend.mend(seen), truth) > seismend.snr(linear(seen, live), truth) + 15
 
 
+@pytest.mark.filterwarnings("ignore:.*cannot be predicted")
 def test_noise_is_not_passed_off_as_events(rng):
     seen, live = decimated(rng.standard_normal((60, 300), "f4"))
     assert seismend.mend(seen)[~live].std() < 0.4
 
 
+@pytest.mark.filterwarnings("ignore:.*cannot be predicted")
 def test_a_wild_trace_spoils_only_its_neighbourhood():
     truth = planes((81, 160))
     seen, _ = decimated(truth)

@@ -30,7 +30,7 @@ def test_densifying_carries_axes_labels_and_history(sh):
     sh.put(
         "in.rsf", truth[:, ::2], d1=4, unit1="ms", o2=900, d2=-25, label2="Offset", d3=7, mine="x"
     )
-    sh("sfmend < in.rsf ratio=2 > out.rsf")
+    sh("sfmend < in.rsf ratio=2 dim=2 > out.rsf")
     header = sh.header("out.rsf")
     keys = "n2", "o2", "d2", "label2", "n3", "d3", "d1", "unit1", "mine"
     assert [header[key] for key in keys] == [

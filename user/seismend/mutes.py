@@ -37,7 +37,9 @@ def _along(onsets: Array) -> Array:
     if not 2 <= len(index) < len(onsets):
         return onsets
     slopes = np.diff(onsets[index]) / np.diff(index)
-    pairs = (np.searchsorted(index, places) + np.arange(-2, 1)[:, None]).clip(0, len(slopes) - 1)
-    lines = onsets[index[pairs]] + slopes[pairs] * (places - index[pairs])
-    earliest = np.minimum(lines.min(axis=0), np.interp(places, index, onsets[index]))
+    after = np.searchsorted(index, places)
+    # Past the last known values, the two outermost lines count instead.
+    pairs = after.clip(1, len(slopes)) + np.arange(-2, 1)[:, None]
+    pairs = pairs.clip(0, len(slopes) - 1)
+    earliest = (onsets[index[pairs]] + slopes[pairs] * (places - index[pairs])).min(axis=0)
     return np.where(np.isnan(onsets), earliest, onsets)

@@ -125,6 +125,7 @@ def _spectra(strip: SubFigure, panels: list[Panel], style: Style) -> None:
         decibels = 20 * np.log10(np.fft.fftshift(spectrum, 0)[::-1] / peak + 1e-12)
         drawn = image(frame, decibels, wavenumber, frequency, "magma", -SPECTRUM_RANGE, 0)
         frame.set_title(panel.title)
+        frame.locator_params("x", nbins=5)
     strip.colorbar(drawn, ax=frames, label="dB", location="bottom", shrink=0.3, aspect=30)
 
 

@@ -65,10 +65,24 @@ def _layers(offset: Array) -> Iterator[tuple[Array, Array]]:
         yield arrival, strength * apex / arrival
 
 
+def _volume(*places: Array) -> Iterator[tuple[Array, float]]:
+    """Dipping, curved events over midpoint and offset, two of which cross."""
+    for index, (apex, strength) in enumerate(((0.15, 1), (0.33, -0.8), (0.38, 0.6), (0.6, 0.5))):
+        dips = (5e-5 * np.sin(2.1 * index + 1.7 * axis) * x for axis, x in enumerate(places))
+        curvature = 1e-7 / (1 + index) * sum(x**2 for x in places)
+        yield np.asarray(apex + sum(dips) + curvature), strength
+
+
 def _time(n: int, d: float) -> Axis:
     return Axis(n, 0, d, "Time", "s")
 
 
+_FOUR_AXES = (
+    Axis(16, -187.5, 25, "Midpoint x", "m"),
+    Axis(12, -137.5, 25, "Midpoint y", "m"),
+    Axis(8, -175, 50, "Offset x", "m"),
+    Axis(8, -175, 50, "Offset y", "m"),
+)
 _TRACES = Axis(256, 0, 1, "Trace")
 
 MODELS = {
@@ -76,4 +90,5 @@ MODELS = {
     "hyperbolas": Model((_time(501, 0.004), _TRACES), 15, _hyperbolas),
     "crossing": Model((_time(401, 0.004), _TRACES), 20, _crossing),
     "layers": Model((_time(1001, 0.002), Axis(201, -1250, 12.5, "Offset", "m")), 30, _layers),
+    "five": Model((_time(200, 0.004), *_FOUR_AXES), 25, _volume),
 }

@@ -99,14 +99,13 @@ def assess(
         error[i], held[i] = outcome.error.astype(error.dtype) / gain, outcome.held
         predictions[i] = outcome.predictions.astype(error.dtype) / gain
         expected[i] = outcome.variance.sum(axis=-1, dtype=float) * (unit / gain) ** 2
-        signal[i] = np.square(outcome.estimate).sum(axis=-1, dtype=float) * (unit / gain) ** 2
+        signal[i] = outcome.signal(gather.live) * (unit / gain) ** 2
         scores[i], weights[i] = outcome.scores, outcome.weights
         sigmas[i] = noise.sigma / gain if noise else 0.0
         yield outcome.estimate
 
     filled = solve(survey, fill, keep_recorded=not denoise, callback=callback, progress=progress)
-    # An estimate and its error are uncorrelated, so their energies add up to the truth's.
-    signal, expected = (signal + expected)[~live], expected[~live]
+    signal, expected = signal[~live], expected[~live]
     snr = min(decibels(signal.sum(), expected.sum()), 140) if len(signal) else None
     hopeless = np.count_nonzero(signal < expected * 10 ** (HOPELESS / 10))
     if hopeless > 0.1 * len(signal):

@@ -5,17 +5,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from seismend.arrays import Flags, Floats, decibels, energy
+from seismend.arrays import Array, Flags, Floats, decibels, energy
 from seismend.auto import testing
 from seismend.auto.blend import Blend
 from seismend.auto.candidates import Trial
 from seismend.auto.holdout import plan_holdout
+from seismend.auto.pooling import across_traces
 from seismend.auto.testing import Test
 from seismend.auto.uncertainty import Calibration, guess_variance, steepness
 from seismend.auto.wiener import wiener_pass
 from seismend.mutes import muted
 
 SMALL = 600_000  # samples; a 2D gather up to this size gets several folds, any other one
+HOLE_CAUTION = 1.25  # a gap's errors are measured on its few rim traces only
 LARGE = 2_000_000  # from here on the candidates are first sifted on patches
 
 
@@ -34,6 +36,19 @@ class Outcome:
     predictions: Floats
     scores: dict[str, float] = field(default_factory=dict)
     weights: dict[str, float] = field(default_factory=dict)
+
+    def signal(self, live: Flags) -> Array:
+        """The energy that each trace is thought to have.
+
+        An estimate and its error are uncorrelated, so their energies add up to the truth's. Where
+        that exceeds what the live traces around have, the error is overstated instead.
+        """
+        estimated = np.square(self.estimate).sum(axis=-1, dtype=float)
+        total = estimated + self.variance.sum(axis=-1, dtype=float)
+        radius = 2 * float(live.mean()) ** (-1 / live.ndim)
+        sums = across_traces(np.stack([live * total, live], axis=-1), live.ndim, radius)
+        around = np.where(sums[..., 1] > 0, sums[..., 0] / (sums[..., 1] + 1e-30), np.inf)
+        return np.asarray(np.maximum(np.minimum(total, around), estimated))
 
 
 def fill_automatically(
@@ -76,6 +91,7 @@ def fill_automatically(
     _blend(trial, names, test, said, wanted, wanted & ~plan.holes, outcome)
     if plan.rim.any():
         _blend(trial, names, Test.of(trial, plan.rim, names), said, wanted, plan.holes, outcome)
+        outcome.error[plan.holes] *= HOLE_CAUTION
         advance(share)
     if trial.noise is not None and live.ndim == 1:
         outcome.estimate = wiener_pass(outcome.estimate, trial)

@@ -10,6 +10,7 @@ import numpy as np
 
 from seismend import separable
 from seismend.arrays import Array, Flags, Floats
+from seismend.auto.pooling import across_traces
 from seismend.parallel import each
 from seismend.solvers.mwni import iterative
 from seismend.solvers.mwni.slices import Slices
@@ -37,4 +38,7 @@ def difficulty(estimate: Floats, live: Flags) -> Floats:
         iterative.conjugate_gradients(layout, weights, iterative.DAMPING, data, solution, STEPS)
         return np.asarray(np.abs(field - layout.traces(weights * layout.spectrum(solution))) ** 2)
 
-    return np.asarray(np.mean(each(draw, range(DRAWS)), axis=0).reshape(live.shape) + 1e-6)
+    # The draws are few, so neighbouring missing traces share theirs.
+    errors = np.mean(each(draw, range(DRAWS)), axis=0).reshape(live.shape)
+    sums = across_traces(np.stack([~live * errors, ~live], axis=-1), live.ndim, radius=2)
+    return np.asarray(~live * sums[..., 0] / (sums[..., 1] + 1e-30) + 1e-6)

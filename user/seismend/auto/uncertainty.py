@@ -23,7 +23,7 @@ COVERED = 0.955  # share of the held-out errors that lie within two standard err
 # Below this share of the signal, errors are of kinds that the guess does not model. The new traces
 # are then not taken to be any better than the held-out ones.
 UNMODELLED = 1e-3
-THINNING = 0.9  # every prediction is somewhat worse in a fold, which has fewer traces
+FEW = 50  # held-out traces
 NOISE_DOUBT = 0.01  # share by which the noise's variance may be overestimated
 _TINY = 1e-30
 
@@ -99,13 +99,18 @@ class Calibration:
 
         deviations = np.sqrt((ratio[held] @ nodes.T) * guess)
         sizes = np.abs(errors[deviations > 0]) / deviations[deviations > 0]
-        widening = np.clip(np.quantile(sizes, COVERED) / 2, 1, 2) / THINNING if sizes.size else 1
-        return cls(ratio, nodes, float(relative), float(widening))
+        widening = np.clip(np.quantile(sizes, COVERED) / 2, 1, 2) if sizes.size else 1
+        # Long tails mean rare large errors, of which a few held-out traces see too little.
+        caution = widening ** (0.5 * min(FEW / len(errors), 1))
+        return cls(
+            ratio * np.float32(caution), nodes, float(relative), float(widening / caution**0.3)
+        )
 
     def variance(self, estimate: Floats, guess: Floats, where: Flags) -> Floats:
         """Of the rows `estimate`, which are the traces `where`."""
-        variance: Floats = THINNING * (self.ratio[where] @ self.nodes.T) * guess
+        variance: Floats = (self.ratio[where] @ self.nodes.T) * guess
         least = min(self.relative, UNMODELLED) * energy(estimate)
         if (lacking := least - variance.sum(dtype=np.float64)) > 0:
-            variance += np.square(estimate) * np.float32(lacking / energy(estimate))
+            power = smooth(np.square(estimate), round(len(self.nodes) / self.nodes.shape[1] / 3), 1)
+            variance += power * np.float32(lacking / power.sum(dtype=np.float64))
         return variance

@@ -20,6 +20,7 @@ PERIODS = 3  # the scan reaches this far either way,
 STEEPEST = 8.0  # and at least this many samples a trace,
 MOST_TRIALS = 96  # in at most this many trials
 POOLED_PAIRS, POOLED_CELLS = 3, 2  # triangle radii of the window in which coherence is measured
+FAR_WEIGHT = 0.15  # of the next pair, however far away it is
 QUIET = 1e-4  # share of the mean energy below which a cell has little say
 # Costs, in units of coherence: of one trial's steepness, of moving one trial, of any jump.
 STEEPNESS, BEND, JUMP = 0.002, 0.1, 2.0
@@ -39,8 +40,9 @@ def scan(gather: Floats, live: Flags, period: float) -> Floats:
     cross, energy = np.empty((2, len(index) - 1, -(-samples // cell), len(trials)), np.float32)
     arguments = sinc.pad(gather), index, trials, cell, stride, cross, energy
     split(semblance.correlate, len(cross), 2 * len(trials) * samples // stride, *arguments)
-    nearness = np.minimum(spacing / np.diff(index), 1).astype(np.float32)[:, None, None]
-    cross, energy = _pool(cross * nearness), _pool(energy * nearness)
+    middles = (index[1:] + index[:-1]) / 2
+    radius = POOLED_PAIRS * float(np.median(np.diff(index)))
+    cross, energy = _pool(cross, middles, radius), _pool(energy, middles, radius)
     floor = np.float32(QUIET * energy.mean() + np.finfo(np.float32).tiny)
     loudness = energy.mean(axis=2, keepdims=True)
     say = loudness / (loudness + floor) + np.float32(QUIET)
@@ -48,13 +50,20 @@ def scan(gather: Floats, live: Flags, period: float) -> Floats:
 
     best = trials[_paths(_paths(cost).swapaxes(0, 1)).argmin(axis=2)]
     best = _resample(best, (np.arange(len(best)) + 0.5) * cell - 0.5, np.arange(samples))
-    return _resample(best.T, (index[1:] + index[:-1]) / 2, np.arange(traces) + 0.5)
+    return _resample(best.T, middles, np.arange(traces) + 0.5)
 
 
-def _pool(sums: Floats) -> Floats:
-    for radius in POOLED_PAIRS, POOLED_CELLS:
-        sums = smooth(sums.reshape(len(sums), -1), 1, radius).reshape(sums.shape).swapaxes(0, 1)
-    return sums
+def _pool(sums: Floats, middles: Array, radius: float) -> Floats:
+    """By true distance across traces: over a long gap the slope may differ from those beside it."""
+    pooled = sums.copy()
+    for apart in range(1, POOLED_PAIRS):
+        weight = 1 - (middles[apart:] - middles[:-apart]) / radius
+        weight = weight.clip(FAR_WEIGHT / apart).astype(np.float32)
+        pooled[apart:] += weight[:, None, None] * sums[:-apart]
+        pooled[:-apart] += weight[:, None, None] * sums[apart:]
+    by_time = pooled.swapaxes(0, 1)
+    smoothed = smooth(by_time.reshape(len(by_time), -1), 1, POOLED_CELLS)
+    return smoothed.reshape(by_time.shape).swapaxes(0, 1)
 
 
 def _paths(cost: Floats) -> Floats:

@@ -1,0 +1,37 @@
+"""`sfmend` as a whole process on the scoreboard's 14 cases, beside linear interpolation.
+
+The best peer's SNR is the scoreboard's: the best of several tools, each tuned against the truth.
+"""
+
+import tempfile
+from pathlib import Path
+
+import seismend
+from harness import linear, scoreboard, seconds
+
+
+def main() -> None:
+    print("| case | linear | best peer | `sfmend` | on the gaps | `mend_snr` | seconds |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        seconds("sfmendsynth model=crossing n2=40 | sfmendsample | sfmend > warm.rsf", folder)
+        for case in scoreboard().CASES:
+            truth, seen, live = case.make()
+            seismend.write_rsf(folder / "seen.rsf", seen, d1=case.dt)
+            denoise = "n" if case.noise is None else "y"
+            time = seconds(f"sfmend < seen.rsf denoise={denoise} > filled.rsf", folder)
+            filled, header = seismend.read_rsf(folder / "filled.rsf")
+            figures = (
+                seismend.snr(linear(seen), truth),
+                case.peer,
+                seismend.snr(filled, truth),
+                seismend.snr(filled, truth, live),
+                float(header["mend_snr"]),
+                time,
+            )
+            print(f"| {case.name} | {' | '.join(f'{x:.1f}' for x in figures)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
