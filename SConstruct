@@ -1,10 +1,11 @@
-"""Targets: demo (the default), test, lint, reference, install."""
+"""Targets: demo (the default), books or one of them by name, test, lint, reference, install."""
 
+import importlib.util
 import os
 import sys
 import sysconfig
 
-from SCons.Script import Action, Default, Environment, Glob, Help
+from SCons.Script import Action, Default, Environment, Glob, Help, SetOption
 
 Help(__doc__ + "\n")
 
@@ -35,7 +36,26 @@ score = f"sfmendsnr < build/demo/filled.rsf ref=build/demo/true.rsf > {os.devnul
 where = Action(lambda **_: print(f"Picture: {picture[0].abspath}"), None)
 Default(task("demo", [score, where], picture))
 
+BOOKS = {
+    "seislet": "sparsity hyperbolas crossing field steps",
+    "dreamlet": "atoms compression sampling missing marine",
+    "denoising": "alpha layers marine",
+    "proximal": "lines dithered-lines points dithered-points off-grid",
+    "mwni": "iterations density",
+    "madagascar": "mixed",
+}
+# Examples side by side, on one thread each, keep the cores busier than one example on all.
+SetOption("num_jobs", os.cpu_count() or 1)
+for book, examples in BOOKS.items():
+    built = [
+        task(f"{book}/{example}", f"OMP_NUM_THREADS=1 $PYTHON -m SCons -Q -C book/{book}/{example}")
+        for example in examples.split()
+    ]
+    env.Alias("books", task(book, f"$PYTHON book/page.py book/{book} {examples}", built))
+
 task("test", "$PYTHON -m pytest -n 2")
 task("lint", ["$PYTHON -m ruff check", "$PYTHON -m ruff format --check", "$PYTHON -m mypy"])
 task("reference", "$PYTHON docs/make_reference.py")
-task("install", "$PYTHON -m pip install .")
+installed = importlib.util.find_spec("seismend") is not None
+register = "$PYTHON -m seismend.flows.registration"
+task("install", [register] if installed else ["$PYTHON -m pip install .", register])

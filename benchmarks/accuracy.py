@@ -11,8 +11,9 @@ from functools import partial
 import numpy as np
 
 import seismend
-from harness import linear, scoreboard
+from harness import scoreboard
 from seismend.arrays import Array
+from seismend.baseline import linear
 
 SINGLE: dict[str, Callable[[Array], Array]] = {
     "seislet": partial(seismend.pocs, transform="seislet"),

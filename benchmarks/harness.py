@@ -1,4 +1,4 @@
-"""What the benchmarks share: the scoreboard's cases, a baseline, and timing whole processes."""
+"""What the benchmarks share: the scoreboard's cases, and timing whole processes."""
 
 import importlib.util
 import os
@@ -8,10 +8,6 @@ import sysconfig
 import time
 from pathlib import Path
 from typing import Any
-
-import numpy as np
-
-from seismend.arrays import Array
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -26,15 +22,6 @@ def scoreboard() -> Any:
     module = sys.modules["scoreboard"] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
-
-
-def linear(seen: Array) -> Array:
-    """Linear interpolation along the fastest spatial axis; a line with no live trace stays zero."""
-    filled, traces = seen.copy(), np.arange(seen.shape[-2])
-    for section in filled.reshape(-1, *seen.shape[-2:]):
-        if len(live := np.flatnonzero(section.any(axis=1))):
-            section.T[...] = [np.interp(traces, live, row) for row in section[live].T]
-    return filled
 
 
 def seconds(command: str, folder: Path) -> float:

@@ -7,7 +7,8 @@ import tempfile
 from pathlib import Path
 
 import seismend
-from harness import linear, scoreboard, seconds
+from harness import scoreboard, seconds
+from seismend.baseline import linear
 
 
 def main() -> None:

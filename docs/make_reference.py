@@ -1,10 +1,9 @@
 """Write docs/programs.md from the programs' own declarations: `scons reference`."""
 
-import pkgutil
-from importlib import import_module
 from pathlib import Path
 
 from seismend.cli.manual import as_markdown
+from seismend.cli.program import programs
 
 PAGE = Path(__file__).with_name("programs.md")
 INTRODUCTION = """\
@@ -16,10 +15,7 @@ and no input for the same text. [Files and command lines](rsf.md) has the keys t
 
 
 def reference() -> str:
-    package = import_module("seismend.programs")
-    names = sorted(module.name for module in pkgutil.iter_modules(package.__path__))
-    programs = [import_module(f"{package.__name__}.{name}").PROGRAM for name in names]
-    sections = [as_markdown(p.name, p.doc, p.files, p.parameters) for p in programs]
+    sections = [as_markdown(p.name, p.doc, p.files, p.parameters) for p in programs()]
     return "\n".join((INTRODUCTION, *sections))
 
 

@@ -6,16 +6,26 @@ time, place and frequency. The SNR expected over the filled traces is printed, a
 header as `mend_snr=`. Recorded traces come out bit for bit, unless `denoise=y`.
 """
 
+import math
 import shlex
 import sys
 from dataclasses import replace
 
-from numpy.typing import ArrayLike
+import numpy as np
 
 import seismend
-from seismend.cli.filling import announce_snr, curve_output, densified, filling_parameters, watched
-from seismend.cli.job import Job, Output, OutputFile
+from seismend.assessment import expected_snr, mean_by_name, summarise
+from seismend.cli.filling import (
+    announce_snr,
+    announce_streamed_snr,
+    curve_output,
+    densified,
+    filling_parameters,
+    watched,
+)
+from seismend.cli.job import Job, Output, OutputFile, Result
 from seismend.cli.program import Program
+from seismend.cli.streamed import is_streamed, stream
 from seismend.options import Parameter
 
 PARAMETERS = filling_parameters(
@@ -34,7 +44,9 @@ def run(job: Job) -> None:
     if "mend_snr" in job.input.header:  # an earlier run's, which would otherwise survive
         output.keys["mend_snr"] = "nan"
 
-    def compute() -> list[ArrayLike]:
+    def compute() -> list[Result]:
+        if is_streamed(job, seismend.assess, output):
+            return in_blocks(job, output)
         result, curve = watched(job, output, seismend.assess)
         job.say(result.summary())
         announce_snr(job, result.data)
@@ -52,6 +64,22 @@ def run(job: Job) -> None:
         ]
 
     job.write_all([output, error, curve_output(job), report], compute)
+
+
+def in_blocks(job: Job, output: Output) -> list[Result]:
+    run = stream(job, seismend.assess, output)
+    facts = [block for block in run.facts if "energies" in block]
+    traces = math.prod(output.shape[:-1])
+    snr, missing = None, traces - int(run.live.sum())
+    if missing:
+        snr = expected_snr(*np.sum([block["energies"] for block in facts], axis=0))
+        output.keys["mend_snr"] = round(snr, 2)
+    weights = mean_by_name([block["weights"] for block in facts], absent_is_zero=True)
+    sigma = float(np.mean([block["sigma"] for block in facts])) if job["denoise"] else None
+    job.say(summarise(missing, traces, f"in {len(run.blocks)} blocks", sigma, weights, snr))
+    announce_streamed_snr(job, run)
+    page = (run.store.folder / "report.html").read_text(encoding="utf-8") if job["report"] else ""
+    return [run.store.lines(run.blocks, "data"), run.store.lines(run.blocks, "error"), [], page]
 
 
 PROGRAM = Program("sfmend", __doc__, PARAMETERS, run)

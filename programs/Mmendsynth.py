@@ -2,8 +2,9 @@
 """A synthetic gather.
 
 `shot` is a marine shot, aliased once half its traces are gone. `hyperbolas` and `crossing` resemble
-the examples of Gan et al. (2015), and `layers` that of Wang et al. (2014). `five` has four spatial
-axes. Give at least one argument: with none, a program prints its manual.
+the examples of Gan et al. (2015), `layers` that of Wang et al. (2014), and the 3D `seabed` that of
+Ravasi and Luiken (2023). `five` has four spatial axes. Give at least one argument: with none, a
+program prints its manual.
 """
 
 import seismend

@@ -26,9 +26,3 @@ def planes(shape=(41, 160), slopes=(1.3,), period=12.0):
 def decimated(gather, step=2, first=0):
     live = np.arange(gather.shape[-2]) % step == first
     return gather * live[:, None], live
-
-
-def linear(gather, live):
-    index = np.flatnonzero(live)
-    traces = np.arange(len(gather))
-    return np.stack([np.interp(traces, index, row) for row in gather[index].T], axis=1)

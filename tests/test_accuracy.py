@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import seismend
-from gathers import decimated, linear, planes
+from gathers import decimated, planes
+from seismend.baseline import linear
 
 PAPER = {"transform": "seislet", "keep": 8, "niter": 200, "fhi": 15, "update": 3, "init": "zero"}
 
@@ -31,8 +32,8 @@ def test_slopes_from_sfdip_serve_as_dip(case, shared):
 @pytest.mark.parametrize("step", [2, 4, 6])
 def test_an_aliased_shot_is_filled_where_linear_interpolation_fails(step):
     truth = seismend.synth("shot")
-    seen, live = decimated(truth, step)
-    assert seismend.snr(seismend.mend(seen), truth) > seismend.snr(linear(seen, live), truth) + 15
+    seen, _ = decimated(truth, step)
+    assert seismend.snr(seismend.mend(seen), truth) > seismend.snr(linear(seen), truth) + 15
 
 
 @pytest.mark.filterwarnings("ignore:.*cannot be predicted")

@@ -8,8 +8,8 @@ from conftest import ROOT
 from gathers import decimated, planes
 from seismend import SeismendError, SeismendWarning
 from seismend.cli.arguments import read_arguments
-from seismend.cli.units import time_step
 from seismend.io.header import Header
+from seismend.io.units import time_step
 from seismend.options import parameters_of
 
 PROGRAMS = sorted(f"sf{path.stem[1:]}" for path in (ROOT / "programs").glob("M*.py"))

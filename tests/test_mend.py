@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 import seismend
-from gathers import decimated, linear, planes
+from gathers import decimated, planes
 from seismend import SeismendWarning
 from seismend.auto import choose
 from seismend.auto.blend import Blend, best_weights
 from seismend.auto.holdout import plan_holdout
+from seismend.baseline import linear
 
 
 def honesty(result, truth):
@@ -54,7 +55,7 @@ def test_the_error_grows_into_a_gap_and_is_zero_where_traces_were_recorded():
     sizes = np.linalg.norm(result.error, axis=1)
     assert not sizes[live].any()
     assert sizes[20] > 1.2 * sizes[[12, 28]].max()
-    assert seismend.snr(result.data, truth) > seismend.snr(linear(truth, live), truth)
+    assert seismend.snr(result.data, truth) > seismend.snr(linear(result.recorded), truth)
 
 
 def test_it_warns_and_fades_where_nothing_can_be_predicted(rng):

@@ -1,9 +1,39 @@
 """What `sfmend` made, and how far to trust it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
-from seismend.arrays import Array, Flags
+from seismend.arrays import Array, Flags, decibels
+
+
+def summarise(
+    missing: int,
+    traces: int,
+    sampling: str,
+    sigma: float | None,
+    weights: Mapping[str, float],
+    snr: float | None,
+) -> str:
+    parts = [f"{missing} of {traces} traces missing ({sampling})"]
+    if sigma is not None:
+        parts.append(f"noise of {sigma:.3g} removed")
+    if weights:
+        parts.append(" + ".join(f"{share:.0%} {name}" for name, share in weights.items()))
+    if snr is not None:
+        parts.append(f"expect {snr:.1f} dB on the filled traces")
+    return "; ".join(parts)
+
+
+def mean_by_name(tables: Sequence[Mapping[str, float]], absent_is_zero: bool) -> dict[str, float]:
+    """Over the gathers or blocks whose table is not empty."""
+    tables = [table for table in tables if table]
+    names = dict.fromkeys(name for table in tables for name in table)
+    found = {name: [table[name] for table in tables if name in table] for name in names}
+    return {name: float(sum(x) / len(tables if absent_is_zero else x)) for name, x in found.items()}
+
+
+def expected_snr(signal: float, error: float) -> float:
+    return min(decibels(signal, error), 140.0)  # single precision holds no more
 
 
 @dataclass(frozen=True)
@@ -27,17 +57,13 @@ class Assessment:
     weights: Mapping[str, float]
     sampling: str
     sigma: float | None
+    # Of each trace, the signal's and the error's, for adding up the blocks of a large survey.
+    _energies: Array = field(repr=False)
 
     def summary(self) -> str:
         """One line: what was found, what was chosen, and what is expected of it."""
-        parts = [f"{(~self.live).sum()} of {self.live.size} traces missing ({self.sampling})"]
-        if self.sigma is not None:
-            parts.append(f"noise of {self.sigma:.3g} removed")
-        if self.weights:
-            parts.append(" + ".join(f"{share:.0%} {name}" for name, share in self.weights.items()))
-        if self.snr is not None:
-            parts.append(f"expect {self.snr:.1f} dB on the filled traces")
-        return "; ".join(parts)
+        counts = int((~self.live).sum()), self.live.size
+        return summarise(*counts, self.sampling, self.sigma, self.weights, self.snr)
 
     def report(self, header: Mapping[str, object] | None = None, command: str = "") -> str:
         """A self-contained HTML page. `header` gives the axes as RSF keys; `command` is shown."""

@@ -6,6 +6,8 @@ import numpy as np
 
 from seismend.arrays import Array
 
+USUAL_DT = 0.004  # seconds
+
 
 @dataclass(frozen=True)
 class Axis:

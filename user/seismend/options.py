@@ -8,6 +8,7 @@ in the API, parsing in the programs, their self-documentation and the reference 
 
 import inspect
 import math
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import wraps
@@ -163,6 +164,10 @@ def checked(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
     @wraps(function)
     def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         bound = signature.bind(*arguments, **keywords)
+        if "m8r" in sys.modules:
+            from seismend.io.m8r_files import read_files
+
+            read_files(bound)
         bound.apply_defaults()
         values = bound.arguments
         for parameter in declared:

@@ -64,11 +64,14 @@ def page(result: "Assessment", axes: list[Axis], command: str) -> str:
         f"<h2>{title}</h2>\n<p>{_text(text)}</p>\n{content}\n"
         for title, (text, content) in parts.items()
     )
+    return document("sfmend report", f"<p><strong>{_text(result.summary())}.</strong></p>\n{body}")
+
+
+def document(title: str, body: str) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>sfmend report</title>\n<style>{_STYLE}</style>\n<h1>sfmend report</h1>\n"
-        f"<p><strong>{_text(result.summary())}.</strong></p>\n{body}"
+        f"<title>{_text(title)}</title>\n<style>{_STYLE}</style>\n<h1>{_text(title)}</h1>\n{body}"
         f"<footer>seismend {__version__}</footer>\n</html>\n"
     )
 

@@ -52,12 +52,9 @@ def lay_out(
     samples = as_samples(name, data, finite=False)
     check_length(samples)
     dim = min(dim or MOST_DIMENSIONS, samples.ndim)
-    if any(factor > 1 for factor in ratio[dim - 1 :]):
-        raise SeismendError(
-            f"ratio={','.join(map(str, ratio))} densifies more axes than the {dim - 1} spatial"
-            " ones of a gather; shorten it or raise dim="
-        )
-    live = _find_live(samples, mask, dim, name)
+    check_ratio(ratio, dim)
+    wanted = None if mask is None else trace_mask(mask, samples.shape, dim)
+    live = live_among(np.isfinite(samples).all(axis=-1), samples.any(axis=-1), wanted, name)
     dense = np.zeros(dense_shape(samples.shape, ratio), samples.dtype)
     dense_live = np.zeros(dense.shape[:-1], bool)
     recorded: tuple[Any, ...] = (
@@ -67,6 +64,14 @@ def lay_out(
     dense_live[recorded] = live
     np.copyto(dense[(*recorded, slice(None))], samples, where=live[..., None])
     return Survey(dense, dense_live, dim)
+
+
+def check_ratio(ratio: Sequence[int], dim: int) -> None:
+    if any(factor > 1 for factor in ratio[dim - 1 :]):
+        raise SeismendError(
+            f"ratio={','.join(map(str, ratio))} densifies more axes than the {dim - 1} spatial"
+            " ones of a gather; shorten it or raise dim="
+        )
 
 
 def check_length(samples: Array) -> None:
@@ -101,10 +106,9 @@ def trace_mask(mask: ArrayLike, shape: tuple[int, ...], dim: int) -> Flags:
     )
 
 
-def _find_live(samples: Array, mask: ArrayLike | None, dim: int, name: str) -> Flags:
-    finite = np.isfinite(samples).all(axis=-1)
-    holds_data = samples.any(axis=-1)
-    wanted = holds_data if mask is None else trace_mask(mask, samples.shape, dim)
+def live_among(finite: Any, holds_data: Any, mask: Flags | None, name: str) -> Flags:
+    """From a flag a trace for each of the three."""
+    wanted = holds_data if mask is None else mask
     live = np.asarray(wanted & finite)
     if not live.any():
         cause = "all are zero or NaN; check the data" if mask is None else "check the mask"

@@ -26,9 +26,12 @@ class Model:
         axes = (replace(axis, n=n or axis.n) for axis, n in zip(self.axes, wanted, strict=False))
         return replace(self, axes=tuple(axes))
 
-    def compute(self) -> Floats:
+    def compute(self, points: Array | None = None) -> Floats:
+        """On the grid, or at `points` of shape (..., spatial axes)."""
         time, *spatial = (axis.coordinates for axis in self.axes)
-        places = np.meshgrid(*reversed(spatial), indexing="ij")[::-1]
+        places = [*np.meshgrid(*reversed(spatial), indexing="ij")][::-1]
+        if points is not None:
+            places = [*np.moveaxis(points.astype(float), -1, 0)]
         gather = np.zeros((*places[0].shape, len(time)), np.float32)
         for arrival, amplitude in self.events(*places):
             phase = (np.pi * self.peak * (time - arrival[..., None])) ** 2
@@ -65,6 +68,24 @@ def _layers(offset: Array) -> Iterator[tuple[Array, Array]]:
         yield arrival, strength * apex / arrival
 
 
+def _seabed(x: Array, y: Array) -> Iterator[tuple[Array, Array]]:
+    """Receivers on a sea floor at 300 m: the direct wave, dipping reflections, and diffractions."""
+    for depth, speed, dip_x, dip_y, strength in (
+        (300, 1500, 0, 0, 1.0),
+        (620, 1900, 180, -60, -0.5),
+        (900, 1500, 0, 0, -0.6),
+        (1250, 2400, -320, 140, 0.6),
+        (1800, 2900, 260, 200, -0.6),
+        (2500, 3300, -150, -260, 0.7),
+    ):
+        distance = np.sqrt((x - dip_x) ** 2 + (y - dip_y) ** 2 + depth**2)
+        yield distance / speed, strength * 300 / distance
+    for index in range(10):
+        at_x, at_y, depth = 1300 * np.sin(2.4 * index), 600 * np.cos(3.1 * index), 450 + 45 * index
+        up = np.sqrt((x - at_x) ** 2 + (y - at_y) ** 2 + (depth - 300) ** 2)
+        yield (np.sqrt(at_x**2 + at_y**2 + depth**2) + up) / 2100, (-1) ** index * 25 / up
+
+
 def _volume(*places: Array) -> Iterator[tuple[Array, float]]:
     """Dipping, curved events over midpoint and offset, two of which cross."""
     for index, (apex, strength) in enumerate(((0.15, 1), (0.33, -0.8), (0.38, 0.6), (0.6, 0.5))):
@@ -90,5 +111,10 @@ MODELS = {
     "hyperbolas": Model((_time(501, 0.004), _TRACES), 15, _hyperbolas),
     "crossing": Model((_time(401, 0.004), _TRACES), 20, _crossing),
     "layers": Model((_time(1001, 0.002), Axis(201, -1250, 12.5, "Offset", "m")), 30, _layers),
+    "seabed": Model(
+        (_time(160, 0.008), Axis(176, -1750, 20, "x", "m"), Axis(80, -790, 20, "y", "m")),
+        18,
+        _seabed,
+    ),
     "five": Model((_time(200, 0.004), *_FOUR_AXES), 25, _volume),
 }

@@ -12,6 +12,8 @@ from seismend.arrays import Array, Flags
 from seismend.errors import SeismendError
 from seismend.receivers import Receivers
 
+EMPTY = 1e-6  # of a typical trace's peak: no more than rounding noise
+
 
 class Windows:
     """Windows of `size` over a gather of `shape`, overlapping by at least `overlap`; time is last.
@@ -110,8 +112,11 @@ class Windows:
             gather[part] += (piece * self._taper(index, range(piece.ndim)))[..., times]
 
     def batches(self, gather: Array, samples: int, same_traces: bool = False) -> list[list[int]]:
-        """The windows in which `gather` is not all zero, in batches of at most about `samples`."""
-        occupied = (i for i in range(len(self)) if gather[self._slices(i)[0]].any())
+        """The windows in which `gather` is not empty, in batches of at most about `samples`."""
+        sizes = np.abs(gather)
+        peaks = sizes.max(axis=-1)
+        empty = EMPTY * np.median(peaks[peaks > 0]) if peaks.any() else 0
+        occupied = (i for i in range(len(self)) if sizes[self._slices(i)[0]].max() > empty)
         most = max(samples // math.prod(self.size), 1)
         batches = []
         for _, group in groupby(occupied, lambda i: same_traces and i // self.counts[-1]):

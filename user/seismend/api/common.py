@@ -9,7 +9,6 @@ from seismend.options import Choice, Number, Option, Samples
 from seismend.solvers.thresholds import MODES
 from seismend.survey import MOST_DIMENSIONS
 
-USUAL_DT = 0.004
 PAPER_RADIUS = 10  # of slope smoothing, in Gan et al. (2015)
 
 Mask = Annotated[

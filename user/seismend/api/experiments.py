@@ -20,9 +20,16 @@ def synth(
     *,
     n1: Annotated[int | None, Number("samples (default: the model's)", least=1, whole=True)] = None,
     n2: Annotated[int | None, Number("traces (default: the model's)", least=1, whole=True)] = None,
+    coord: Annotated[ArrayLike | None, Samples("where each trace is, if not on its node")] = None,
 ) -> Floats:
-    """A synthetic gather. Samples are 4 ms apart, but 2 ms in `layers`."""
-    return MODELS[model].resized(n1, n2).compute()
+    """A synthetic gather. Samples are 4 ms apart, but 2 ms in `layers` and 8 ms in `seabed`."""
+    chosen = MODELS[model].resized(n1, n2)
+    if coord is None:
+        return chosen.compute()
+    _, *spatial = chosen.axes
+    return chosen.compute(
+        shaped_like("coord", coord, (*(a.n for a in spatial[::-1]), len(spatial)))
+    )
 
 
 @checked

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from seismend.api.common import Dim, Mask, Overlap, Ratio, Threads, Win, several
 from seismend.api.settings import tiling_of
-from seismend.arrays import Array, Floats, decibels, unit_gain
-from seismend.assessment import Assessment
+from seismend.arrays import Array, Floats, unit_gain
+from seismend.assessment import Assessment, expected_snr, mean_by_name
 from seismend.engine import Callback, Gather, Progress, solve
 from seismend.errors import SeismendError, warn
 from seismend.measures import describe_sampling
@@ -105,8 +105,9 @@ def assess(
         yield outcome.estimate
 
     filled = solve(survey, fill, keep_recorded=not denoise, callback=callback, progress=progress)
+    energies = np.stack([signal, expected]).reshape(2, *survey.live.shape) / unit / unit
     signal, expected = signal[~live], expected[~live]
-    snr = min(decibels(signal.sum(), expected.sum()), 140) if len(signal) else None
+    snr = expected_snr(signal.sum(), expected.sum()) if len(signal) else None
     hopeless = np.count_nonzero(signal < expected * 10 ** (HOPELESS / 10))
     if hopeless > 0.1 * len(signal):
         warn(
@@ -121,18 +122,11 @@ def assess(
         survey.samples,
         held.reshape(survey.live.shape),
         np.concatenate([predictions[i] for i in sorted(predictions)]),
-        _averaged(scores, over_all=False),
-        _averaged(weights, over_all=True),
+        mean_by_name([scores[i] for i in sorted(scores)], absent_is_zero=False),
+        mean_by_name([weights[i] for i in sorted(weights)], absent_is_zero=True),
         describe_sampling(live[min(scores)]),
         math.hypot(*(sigmas[i] for i in sorted(sigmas))) / math.sqrt(len(sigmas))
         if denoise
         else None,
+        energies,
     )
-
-
-def _averaged(by_gather: Mapping[int, Mapping[str, float]], over_all: bool) -> dict[str, float]:
-    """Each name's mean over the gathers that have it, or over all that have any."""
-    tables = [by_gather[i] for i in sorted(by_gather) if by_gather[i]]
-    names = dict.fromkeys(name for table in tables for name in table)
-    found = {name: [table[name] for table in tables if name in table] for name in names}
-    return {name: float(sum(x) / len(tables if over_all else x)) for name, x in found.items()}

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from numpy.typing import ArrayLike
 
-from seismend.api.common import USUAL_DT
 from seismend.arrays import as_samples, shaped_like
-from seismend.axes import Axis
+from seismend.axes import USUAL_DT, Axis
 from seismend.errors import SeismendError
 from seismend.io.header import Header, Keys
 from seismend.options import Choice, Number, Option, Samples, checked

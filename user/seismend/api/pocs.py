@@ -11,7 +11,6 @@ from seismend.api import geometry
 from seismend.api.common import (
     MODE_HELP,
     PAPER_RADIUS,
-    USUAL_DT,
     Alpha,
     Dim,
     Dt,
@@ -30,6 +29,7 @@ from seismend.api.common import (
 from seismend.api.defaults import MOMENTUM, choose_schedule
 from seismend.api.settings import as_slopes, choose_design
 from seismend.arrays import Array, shaped_like
+from seismend.axes import USUAL_DT
 from seismend.engine import Callback, Progress, solve
 from seismend.errors import SeismendError, warn
 from seismend.measures import lattice

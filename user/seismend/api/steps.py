@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from seismend.api.common import (
     PAPER_RADIUS,
-    USUAL_DT,
     Alpha,
     Dim,
     Dt,
@@ -22,6 +21,7 @@ from seismend.api.common import (
 )
 from seismend.api.settings import as_slopes
 from seismend.arrays import Array, Floats, as_samples, shaped_like, unit_gain
+from seismend.axes import USUAL_DT
 from seismend.errors import SeismendError
 from seismend.options import Number, Samples, checked
 from seismend.solvers.projections import on_grid

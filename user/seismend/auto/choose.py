@@ -123,9 +123,11 @@ def _blend(
     for name, weight in zip(names, blend.mean_weights(estimate, part), strict=True):
         outcome.weights[name] = outcome.weights.get(name, 0) + weight * part.sum() / wanted.sum()
 
+    gaps = np.diff(np.flatnonzero(trial.live))
+    even = trial.live.ndim == 1 and bool(gaps.std() < gaps.mean() / 2)
     exponent = steepness(test.said, energy(blended - truth) / (energy(truth) + 1e-30))
     guess = guess_variance(blended, test.said, exponent, noise, period)
-    calibration = Calibration.fit(blended - truth, truth, guess, test.held, noise, period)
+    calibration = Calibration.fit(blended - truth, truth, guess, test.held, noise, period, even)
     guess = guess_variance(estimate, rows, exponent, noise, period)
     outcome.estimate[part] = estimate
     outcome.variance[part] = calibration.variance(estimate, guess, part)

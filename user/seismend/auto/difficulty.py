@@ -38,7 +38,7 @@ def difficulty(estimate: Floats, live: Flags) -> Floats:
         iterative.conjugate_gradients(layout, weights, iterative.DAMPING, data, solution, STEPS)
         return np.asarray(np.abs(field - layout.traces(weights * layout.spectrum(solution))) ** 2)
 
-    # The draws are few, so neighbouring missing traces share theirs.
+    # The draws are few, so neighbouring missing traces share half of theirs.
     errors = np.mean(each(draw, range(DRAWS)), axis=0).reshape(live.shape)
     sums = across_traces(np.stack([~live * errors, ~live], axis=-1), live.ndim, radius=2)
-    return np.asarray(~live * sums[..., 0] / (sums[..., 1] + 1e-30) + 1e-6)
+    return np.asarray(~live * (errors + sums[..., 0] / (sums[..., 1] + 1e-30)) / 2 + 1e-6)

@@ -23,7 +23,6 @@ COVERED = 0.955  # share of the held-out errors that lie within two standard err
 # Below this share of the signal, errors are of kinds that the guess does not model. The new traces
 # are then not taken to be any better than the held-out ones.
 UNMODELLED = 1e-3
-FEW = 50  # held-out traces
 NOISE_DOUBT = 0.01  # share by which the noise's variance may be overestimated
 _TINY = 1e-30
 
@@ -73,7 +72,14 @@ class Calibration:
 
     @classmethod
     def fit(
-        cls, errors: Floats, truth: Floats, guess: Floats, held: Flags, noise: float, period: float
+        cls,
+        errors: Floats,
+        truth: Floats,
+        guess: Floats,
+        held: Flags,
+        noise: float,
+        period: float,
+        even: bool,
     ) -> "Calibration":
         nodes = hats(errors.shape[1], STRETCH * period)
         # A trace that was far harder than most, as at an edge, would speak for all around it.
@@ -100,8 +106,9 @@ class Calibration:
         deviations = np.sqrt((ratio[held] @ nodes.T) * guess)
         sizes = np.abs(errors[deviations > 0]) / deviations[deviations > 0]
         widening = np.clip(np.quantile(sizes, COVERED) / 2, 1, 2) if sizes.size else 1
-        # Long tails mean rare large errors, of which a few held-out traces see too little.
-        caution = widening ** (0.5 * min(FEW / len(errors), 1))
+        # On even spacings the guess reaches below any distance that was tested, and long tails
+        # mean rare large errors that the held-out traces may not have met.
+        caution = 1.05 * widening**0.5 if even else 1.0
         return cls(
             ratio * np.float32(caution), nodes, float(relative), float(widening / caution**0.3)
         )

@@ -1,6 +1,5 @@
 """What every program that fills traces does around its API call."""
 
-import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -8,15 +7,15 @@ import numpy as np
 
 from seismend.api.common import several
 from seismend.api.experiments import snr
-from seismend.arrays import Array, shaped_like
+from seismend.arrays import Array, decibels, shaped_like
 from seismend.axes import Axis
-from seismend.cli.job import Job, Output, OutputFile, declared
+from seismend.cli.job import Job, Output, OutputFile, Result, declared
+from seismend.cli.progress import Bar
+from seismend.cli.streamed import Streamed, is_streamed, stream
 from seismend.errors import SeismendError
 from seismend.io.header import axis_keys
-from seismend.options import Flag, Parameter, Samples
+from seismend.options import Flag, Number, Option, Parameter, Samples
 from seismend.survey import dense_shape
-
-_BAR_STEPS = 1000
 
 
 def filling_parameters(function: Callable[..., Any], *more: Parameter) -> list[Parameter]:
@@ -25,6 +24,17 @@ def filling_parameters(function: Callable[..., Any], *more: Parameter) -> list[P
         *more,
         Parameter("ref", Samples("the true data, to report the SNR; the method never sees them")),
         Parameter("curve", OutputFile("write the SNR against ref after each iteration")),
+        Parameter(
+            "memory",
+            Number("MB for the data; more go block by block (default: half of RAM)", least=1),
+        ),
+        Parameter(
+            "checkpoint", Option("a folder that keeps finished blocks, from which a run resumes")
+        ),
+        Parameter("scheduler", Option("the address of a Dask scheduler for the blocks, or local")),
+        Parameter(
+            "workers", Number("processes for scheduler=local", least=1, most=1024, whole=True)
+        ),
         Parameter("verb", Flag("show a progress bar (default: if stderr is a terminal)")),
     )
 
@@ -45,7 +55,11 @@ def fill(
     """Run a filling function that returns samples."""
     output = output or densified(job)
 
-    def compute() -> list[Array]:
+    def compute() -> list[Result]:
+        if is_streamed(job, function, output):
+            run = stream(job, function, output, **overrides)
+            announce_streamed_snr(job, run)
+            return [run.store.lines(run.blocks, "data"), []]
         filled, curve = watched(job, output, function, **overrides)
         announce_snr(job, filled)
         return [filled, curve]
@@ -72,12 +86,8 @@ def watched(
     def score(iteration: int, estimate: Array) -> None:
         scores.append(snr(estimate, job["ref"]))
 
-    verbose = sys.stderr.isatty() if job["verb"] is None else job["verb"]
-    with _Bar(job.program) as bar:
-        hooks = {
-            "callback": score if job["curve"] else None,
-            "progress": bar.show if verbose else None,
-        }
+    with Bar(job) as bar:
+        hooks = {"callback": score if job["curve"] else None, "progress": bar.show}
         return job.call(function, data, **hooks, **overrides), np.array(scores, np.float32)
 
 
@@ -86,24 +96,7 @@ def announce_snr(job: Job, filled: Array) -> None:
         job.say(f"SNR {snr(filled, job['ref']):.2f} dB")
 
 
-class _Bar:
-    """A progress bar that appears with the first progress, and so never before a fault's line."""
-
-    def __init__(self, name: str) -> None:
-        self._name = name
-        self._bar: Any = None
-
-    def __enter__(self) -> "_Bar":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._bar is not None:
-            self._bar.close()
-
-    def show(self, share: float) -> None:
-        if self._bar is None:
-            from tqdm import tqdm
-
-            layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-            self._bar = tqdm(desc=self._name, total=_BAR_STEPS, bar_format=layout)
-        self._bar.update(round(share * _BAR_STEPS) - self._bar.n)
+def announce_streamed_snr(job: Job, run: Streamed) -> None:
+    if job.given("ref"):
+        signal, error = np.sum([block["ref"] for block in run.facts], axis=0)
+        job.say(f"SNR {decibels(signal, error):.2f} dB")

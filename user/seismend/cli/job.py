@@ -2,7 +2,8 @@
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,13 +16,16 @@ from numpy.typing import ArrayLike
 
 from seismend.arrays import Array
 from seismend.cli.arguments import Arguments
-from seismend.cli.units import NEED_SECONDS, time_step
 from seismend.errors import SeismendError
-from seismend.io.datapath import data_path
+from seismend.io.datapath import data_path, scratch_path
 from seismend.io.header import Header
 from seismend.io.reader import Source
+from seismend.io.units import NEED_SECONDS, time_step
 from seismend.io.writer import Target, describe_output
 from seismend.options import Option, Parameter, Samples, parameters_of
+
+# All the samples of an output, or an iterator over their pieces in order.
+Result = ArrayLike | Iterator[Array]
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,7 @@ class Job(ExitStack):
         self.program, self.arguments, self.say = program, arguments, say
         self.parameters, self._stdin = parameters, stdin
         self._sources: list[Source] = []
+        self._others: list[os.stat_result] = []
 
     def __getitem__(self, name: str) -> Any:
         """A parameter's value; for an input file, its samples."""
@@ -111,26 +116,39 @@ class Job(ExitStack):
         """Every input's header and binary, and the file on stdout."""
         _ = self._side_files
         inputs = [file for source in self._sources for file in source.files()]
-        return [*inputs, os.fstat(sys.stdout.fileno())]
+        return [*inputs, *self._others, os.fstat(sys.stdout.fileno())]
 
-    def call(self, function: Callable[..., Any], *first: Any, **overrides: Any) -> Any:
-        """`function` with those of the program's parameters that are its own."""
+    def scratch_folder(self) -> Path:
+        """A new folder, which is removed when the job ends."""
+        text = self.arguments.text
+        place = scratch_path(text.get("tmpdatapath"), data_path(text.get("datapath")))
+        return Path(self.enter_context(tempfile.TemporaryDirectory(prefix=self.program, dir=place)))
+
+    def protect(self, path: str) -> None:
+        """Keep outputs from overwriting an input that is not RSF."""
+        self._others.append(os.stat(path))
+
+    def side_file(self, name: str) -> Source | None:
+        """An input file's dataset, if its samples have not been read."""
+        return self._side_files.get(name)
+
+    def keywords(self, function: Callable[..., Any], leaving: Sequence[str] = ()) -> dict[str, Any]:
+        """Those of the program's parameters that are the function's own."""
         names = [parameter.name for parameter in parameters_of(function)]
-        keywords = {name: self[name] for name in names if name != "dt"}
+        keywords = {name: self[name] for name in names if name not in ("dt", *leaving)}
         if "dt" in names:
-            needs = next(
-                (name for name in NEED_SECONDS if name in names and self.given(name)), None
-            )
+            needs = next((x for x in NEED_SECONDS if x in names and self.given(x)), None)
             frequency = self["fhi"] if needs == "fhi" else None
             keywords["dt"] = time_step(self.input.header, needs, frequency)
-        return function(*first, **keywords | overrides)
+        return keywords
 
-    def write(self, output: Output, compute: Callable[[], ArrayLike]) -> None:
+    def call(self, function: Callable[..., Any], *first: Any, **overrides: Any) -> Any:
+        return function(*first, **self.keywords(function) | overrides)
+
+    def write(self, output: Output, compute: Callable[[], Result]) -> None:
         self.write_all([output], lambda: [compute()])
 
-    def write_all(
-        self, outputs: Sequence[Output], compute: Callable[[], Sequence[ArrayLike]]
-    ) -> None:
+    def write_all(self, outputs: Sequence[Output], compute: Callable[[], Sequence[Result]]) -> None:
         """Check the outputs' places, `compute` their samples unless this is a dry run, and write.
 
         An output whose key was not given is dropped. Stdout is written last, and if anything
@@ -143,22 +161,22 @@ class Job(ExitStack):
             raise SeismendError("two outputs would share one file; give them different names")
         for wanted in filter(None, targets):
             wanted.check(taken)
-        results: list[Array | None] = [None] * len(outputs)
-        if not self.arguments.dry_run:
-            results = [np.asarray(samples) for samples in compute()]
+        results = [iter(())] * len(outputs) if self.arguments.dry_run else compute()
         source = self.input.header if "input" in vars(self) else Header()
         ready = zip(outputs, targets, results, strict=True)
         with ExitStack() as written:
-            for output, target, samples in sorted(ready, key=lambda item: item[0].name is None):
-                if target is not None and output.kind == "U":
-                    if samples is not None:
-                        written.enter_context(target.removed_on_failure())
-                        Path(self[output.name or ""]).write_text(str(samples), encoding="utf-8")
-                elif target is not None:
-                    shape = output.shape if samples is None else samples.shape
-                    header = describe_output(source, self.program, shape, output.kind, output.keys)
-                    target.write(header, samples)
-                    written.enter_context(target.removed_on_failure())
+            for output, target, result in sorted(ready, key=lambda item: item[0].name is None):
+                if target is None or (output.kind == "U" and self.arguments.dry_run):
+                    continue
+                written.enter_context(target.removed_on_failure())
+                if output.kind == "U":
+                    Path(self[output.name or ""]).write_text(str(result), encoding="utf-8")
+                    continue
+                shape = output.shape if isinstance(result, Iterator) else np.shape(result)
+                header = describe_output(source, self.program, shape, output.kind, output.keys)
+                target.write(
+                    header, result if isinstance(result, Iterator) else [np.asarray(result)]
+                )
 
     def _target(self, output: Output) -> Target | None:
         text, name = self.arguments.text, output.name

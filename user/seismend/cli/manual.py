@@ -7,7 +7,11 @@ from seismend import __version__
 from seismend.options import REQUIRED, Parameter
 
 
-def _setting(parameter: Parameter) -> str:
+def default_text(parameter: Parameter) -> str:
+    return setting(parameter).partition("=")[2]
+
+
+def setting(parameter: Parameter) -> str:
     default = parameter.default
     if default is None or default is REQUIRED:
         return f"{parameter.name}="
@@ -20,7 +24,7 @@ def _setting(parameter: Parameter) -> str:
     )
 
 
-def _meaning(parameter: Parameter) -> str:
+def meaning(parameter: Parameter) -> str:
     return parameter.option.help + " (required)" * (parameter.default is REQUIRED)
 
 
@@ -35,12 +39,12 @@ def as_text(name: str, doc: str, files: str, parameters: Sequence[Parameter]) ->
     for parameter in parameters:
         option = parameter.option
         allowed = option.allowed and f"  [{option.allowed}]"
-        entries.append(_indented(f"{option.kind:7} {_setting(parameter)}{allowed}"))
-        entries.append(_indented(_meaning(parameter), 20))
+        entries.append(_indented(f"{option.kind:7} {setting(parameter)}{allowed}"))
+        entries.append(_indented(meaning(parameter), 20))
     sections = {
         "NAME": _indented(name),
         "DESCRIPTION": _indented(summary),
-        "SYNOPSIS": _indented(" ".join((name, files, *map(_setting, parameters)))),
+        "SYNOPSIS": _indented(" ".join((name, files, *map(setting, parameters)))),
         "COMMENTS": textwrap.indent(comments.strip(), " " * 8),
         "PARAMETERS": "\n".join(entries),
         "VERSION": _indented(f"seismend {__version__}"),
@@ -50,8 +54,8 @@ def as_text(name: str, doc: str, files: str, parameters: Sequence[Parameter]) ->
 
 def as_markdown(name: str, doc: str, files: str, parameters: Sequence[Parameter]) -> str:
     rows = [
-        f"| `{_setting(parameter)}` | {parameter.option.kind} | {parameter.option.allowed} |"
-        f" {_meaning(parameter)} |"
+        f"| `{setting(parameter)}` | {parameter.option.kind} | {parameter.option.allowed} |"
+        f" {meaning(parameter)} |"
         for parameter in parameters
     ]
     table = "\n".join(("| parameter | type | range | meaning |", "|---|---|---|---|", *rows))

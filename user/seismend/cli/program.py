@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib import import_module
 from io import BufferedReader
 from typing import NoReturn, cast
 
@@ -17,6 +18,7 @@ from seismend.cli.arguments import read_arguments
 from seismend.cli.job import Job
 from seismend.errors import SeismendError, SeismendWarning
 from seismend.options import Parameter
+from seismend.program_names import program_modules
 
 
 @dataclass(frozen=True)
@@ -46,12 +48,13 @@ class Program:
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", SeismendWarning)
         warnings.showwarning = lambda message, *_, **__: self._say(f"warning: {message}")
+        signal.signal(signal.SIGTERM, _interrupt)
         try:
             self._start(argv)
         except BrokenPipeError:
             _die_of(signal.SIGPIPE)
-        except KeyboardInterrupt:
-            _die_of(signal.SIGINT)
+        except KeyboardInterrupt as interruption:
+            _die_of(signal.SIGTERM if interruption.args else signal.SIGINT)
         except Exception as error:
             if os.environ.get("SEISMEND_DEBUG"):
                 raise
@@ -80,6 +83,10 @@ class Program:
             print(f"{self.name}: {line}", file=sys.stderr, flush=True)
 
 
+def programs() -> list[Program]:
+    return [import_module(module).PROGRAM for module in program_modules().values()]
+
+
 def _explain(error: Exception) -> str:
     if isinstance(error, SeismendError):
         return str(error)
@@ -88,6 +95,11 @@ def _explain(error: Exception) -> str:
     if isinstance(error, OSError):
         return f"{error.filename or 'input or output'}: {error.strerror or error}"
     return f"internal error ({type(error).__name__}: {error}); SEISMEND_DEBUG=1 shows where"
+
+
+def _interrupt(number: int, frame: object) -> NoReturn:
+    """So that a batch system's request to stop also removes the scratch files."""
+    raise KeyboardInterrupt(number)
 
 
 def _die_of(number: signal.Signals) -> NoReturn:

@@ -17,6 +17,11 @@ def data_path(argument: str | None = None) -> str:
     return (_from_file(os.path.join(home, ".datapath")) if home else None) or "./"
 
 
+def scratch_path(argument: str | None, data: str) -> str:
+    """The folder for scratch files: `tmpdatapath=`, TMPDATAPATH, or that of the `data` path."""
+    return os.path.dirname(argument or os.environ.get("TMPDATAPATH") or data) or "."
+
+
 def _from_file(name: str) -> str | None:
     """`datapath=PREFIX`, which a line `HOST datapath=PREFIX` overrides on that host."""
     general = None

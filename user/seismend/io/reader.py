@@ -3,7 +3,8 @@
 import math
 import os
 import stat
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import nullcontext, suppress
 from io import BufferedReader
 from pathlib import Path
 
@@ -36,6 +37,7 @@ class Source:
         self._stream, self.name = stream, name
         text = _read_header(stream)
         self.header = Header(decode(text))
+        self._start = stream.tell() if stream.seekable() else 0
         try:
             _refuse_other_formats(text, self.header)
             self.shape = self.header.shape
@@ -55,6 +57,34 @@ class Source:
         with self._binary.open("rb") as stream:
             return self._samples(stream)
 
+    def traces(self, most: int) -> Iterator[Array]:
+        """The same, as arrays of shape (traces, n1) with about `most` samples each."""
+        total, samples = math.prod(self.shape[:-1]), self.shape[-1]
+        if self._ascii:
+            yield self.read().reshape(total, samples)
+            return
+        with self._binary.open("rb") if self._binary else nullcontext(self._stream) as stream:
+            self._check_size(stream)
+            for first in range(0, total, step := max(most // samples, 1)):
+                piece = np.empty((min(step, total - first), samples), self.dtype)
+                found = stream.readinto(piece.reshape(-1).view(np.uint8).data) // piece.itemsize
+                if found < piece.size:
+                    self._require(first * samples + found)
+                yield piece.astype(self.dtype.newbyteorder("="), copy=False)
+
+    def place(self) -> tuple[Path, int] | None:
+        """The file and offset of binary samples that can be read out of order."""
+        if self._ascii:
+            return None
+        if self._binary is not None:
+            return (self._binary.resolve(), 0) if self._binary.is_file() else None
+        path = path_of(self._stream.fileno())
+        return (path, self._start) if path and path.is_file() else None
+
+    def _check_size(self, stream: BufferedReader) -> None:
+        if stat.S_ISREG((status := os.fstat(stream.fileno())).st_mode):
+            self._require((status.st_size - stream.tell()) // self.dtype.itemsize)
+
     def _find_binary(self) -> Path | None:
         name = self.header.get("in")
         if not name:
@@ -73,9 +103,7 @@ class Source:
         count = math.prod(self.shape)
         if self._ascii:
             return self._text(stream, count)
-        status, size = os.fstat(stream.fileno()), self.dtype.itemsize
-        if stat.S_ISREG(status.st_mode):
-            self._require((status.st_size - stream.tell()) // size)
+        self._check_size(stream)
         try:
             samples = np.empty(count, self.dtype)
         except (MemoryError, ValueError):
@@ -83,7 +111,7 @@ class Source:
                 f"{describe(self.shape)} is too large for memory; check it, or window the data"
             )
             raise SeismendError(f"{self.name}: {message}") from None
-        self._require(stream.readinto(samples.view(np.uint8).data) // size)
+        self._require(stream.readinto(samples.view(np.uint8).data) // samples.itemsize)
         return samples.astype(self.dtype.newbyteorder("="), copy=False).reshape(self.shape)
 
     def _text(self, stream: BufferedReader, count: int) -> Array:

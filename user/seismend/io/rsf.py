@@ -38,5 +38,5 @@ def write_rsf(
     target = Target(os.fspath(path), None)
     target.check()
     target.write(
-        describe_output(source, "seismend", samples.shape, samples.dtype.kind, {}), samples
+        describe_output(source, "seismend", samples.shape, samples.dtype.kind, {}), [samples]
     )

@@ -4,11 +4,12 @@ import getpass
 import os
 import re
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -58,15 +59,17 @@ class Target:
         for path in self.paths:
             check_writable(path, taken)
 
-    def write(self, header: Header, samples: Array | None) -> None:
-        """`header` comes from `describe_output`. With no samples this is a dry run."""
+    def write(self, header: Header, pieces: Iterable[Array]) -> None:
+        """`header` comes from `describe_output`; `pieces` are the samples in order."""
         text = encode(header.text + Header.of({"in": self.binary or "stdin"}).text)
-        payload = b"" if samples is None else _stored(samples).reshape(-1).view(np.uint8).data
+        payload = (_stored(piece).reshape(-1).view(np.uint8).data for piece in pieces)
         with self.removed_on_failure():
             if self.binary is not None:
                 with open(self.binary, "wb") as binary:
-                    binary.write(payload)
-            parts = [text] if self.binary else [text + b"\n" + SEPARATOR, payload]
+                    binary.writelines(payload)
+            parts: Iterable[Any] = (
+                [text] if self.binary else chain([text + b"\n" + SEPARATOR], payload)
+            )
             if isinstance(self.header, str):
                 with open(self.header, "wb") as stream:
                     stream.writelines(parts)

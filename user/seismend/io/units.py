@@ -1,6 +1,6 @@
 """Hertz on a first axis that may be in seconds, milliseconds, metres, or nothing."""
 
-from seismend.api.common import USUAL_DT
+from seismend.axes import USUAL_DT
 from seismend.errors import SeismendError, warn
 from seismend.io.header import Header
 

@@ -1,0 +1,1 @@
+"""SCons flows, with Madagascar and without. Users reach this through `seismend.proj`."""

@@ -1,0 +1,1 @@
+"""Filling surveys block by block, through files: in bounded memory, resumably, and on a cluster."""

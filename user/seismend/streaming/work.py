@@ -1,0 +1,86 @@
+"""Filling one block. A worker gets only this description, and reads and writes the files itself."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import seismend
+from seismend.arrays import Array, energy
+from seismend.assessment import Assessment
+from seismend.engine import Progress
+from seismend.errors import SeismendWarning
+from seismend.io.header import Header
+from seismend.streaming.blocks import Blocks
+from seismend.streaming.store import Store
+from seismend.streaming.volume import Volume
+
+# What a single block's lack of missing or live traces gives rise to; the survey has its own.
+_OF_A_BLOCK = ("no trace is missing", "gathers have no live trace")
+
+
+@dataclass(frozen=True)
+class Work:
+    """`function` names one of the API's. `volumes` has `data`, `mask` and any other arrays for it.
+
+    The block `reported` also writes sfmend's report, with this `header` and `command`.
+    """
+
+    function: str
+    keywords: Mapping[str, Any]
+    volumes: Mapping[str, Volume]
+    blocks: Blocks
+    store: Store
+    with_error: bool = False
+    reported: int | None = None
+    header: str = ""
+    command: str = ""
+
+    def __call__(self, index: int, progress: Progress | None = None) -> None:
+        blocks = self.blocks
+        read, computed, core = blocks.read(index), blocks.computed(index), blocks.core(index)
+        boxes = {"data": read, "mask": read[:-1], "coord": read[:-1], "shift": computed[:-1]}
+        arrays = {name: x.read(boxes.get(name, computed)) for name, x in self.volumes.items()}
+        truth, keywords = arrays.pop("ref", None), dict(self.keywords)
+        if keywords.get("x0") is not None:
+            places = zip(keywords["x0"], keywords["dx"], reversed(read[:-1]), strict=False)
+            keywords["x0"] = [origin + step * part.start for origin, step, part in places]
+
+        result: Array | Assessment = np.zeros([x.stop - x.start for x in computed], np.float32)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", SeismendWarning)
+            if arrays["mask"].any():
+                result = getattr(seismend, self.function)(**arrays, **keywords, progress=progress)
+        messages = (str(w.message) for w in caught if w.category is SeismendWarning)
+        facts: dict[str, Any] = {
+            "warnings": [text for text in messages if not any(x in text for x in _OF_A_BLOCK)],
+            "empty": not arrays["mask"].any(),
+        }
+        filled = (result.data if isinstance(result, Assessment) else result)[core]
+        error = np.zeros_like(filled)
+        if isinstance(result, Assessment):
+            error = result.error[core]
+            facts |= self._assessed(index, result)
+        if truth is not None:
+            facts["ref"] = energy(truth[core]), energy(truth[core] - filled)
+        self.store.save(
+            index, {"data": filled} | ({"error": error} if self.with_error else {}), facts
+        )
+
+    def _assessed(self, index: int, result: Assessment) -> dict[str, Any]:
+        if index == self.reported:
+            header = Header(self.header)
+            corner = [part.start for part in reversed(self.blocks.computed(index))]
+            axes = enumerate(zip(header.axes(result.data.shape), corner, strict=True), 1)
+            header = header.extended({f"o{i}": axis.o + axis.d * n for i, (axis, n) in axes})
+            command = f"{self.command}\n# This page shows block {index + 1} of {len(self.blocks)}."
+            self.store.write("report.html", result.report(header, command).encode())
+        *traces, times = self.blocks.core(index)
+        missing = ~result.live[tuple(traces)]
+        # The energies are of whole traces of the block, so the halo in time is taken out pro rata.
+        whole = energy(result.data[tuple(traces)])
+        share = energy(result.data[tuple(traces)][..., times]) / whole if whole else 0.0
+        energies = [float(x[tuple(traces)][missing].sum()) * share for x in result._energies]
+        return {"energies": energies, "weights": dict(result.weights), "sigma": result.sigma}
