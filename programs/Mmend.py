@@ -68,11 +68,11 @@ def run(job: Job) -> None:
 
 def in_blocks(job: Job, output: Output) -> list[Result]:
     run = stream(job, seismend.assess, output)
-    facts = [block for block in run.facts if "energies" in block]
+    facts = [block for block in run.facts if "weights" in block]
     traces = math.prod(output.shape[:-1])
     snr, missing = None, traces - int(run.live.sum())
     if missing:
-        snr = expected_snr(*np.sum([block["energies"] for block in facts], axis=0))
+        snr = expected_snr(*np.sum([block["energies"] for block in run.facts], axis=0))
         output.keys["mend_snr"] = round(snr, 2)
     weights = mean_by_name([block["weights"] for block in facts], absent_is_zero=True)
     sigma = float(np.mean([block["sigma"] for block in facts])) if job["denoise"] else None

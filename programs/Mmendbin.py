@@ -3,8 +3,8 @@
 
 An axis is a header word, by name (`iline`, `xline`, `fldr`, `tracf`, `cdp`, `offset`, ...) or first
 byte, or is derived from the coordinates: `mx` and `my` for the midpoint, `hx` and `hy` for the
-offset, or `h` and `azimuth`. Traces with `trid=2` are dead. In place of `segy=`, it takes the
-traces of `sfsegyread` on stdin, with `tfile=`.
+offset, or `h` and `azimuth`. Traces with `trid=2` or all zeros are dead. In place of `segy=`, it
+takes the traces of `sfsegyread` on stdin, with `tfile=`.
 """
 
 import os
@@ -56,6 +56,7 @@ def run(job: Job) -> None:
     angle = geometry.grid_angle(traces, names) if job["angle"] is None else job["angle"]
     places = geometry.positions(traces, names, angle)
     axes = geometry.infer_axes(names, places, live, job["x0"], job["dx"] or (), job["grid"] or ())
+    live = geometry.recorded(traces)
     binning = geometry.Binning.of(places, live, axes)
     binning.check_covers(live)
     fold, stack = binning.fold, job["duplicates"] == "stack"
@@ -67,7 +68,7 @@ def run(job: Job) -> None:
     def binned() -> Iterator[Array]:
         for cell in range(fold.size):
             rows = [traces.samples(index).astype(np.float32) for index in chosen(cell).tolist()]
-            rows = [row for row in rows if row.any()] or [np.zeros(traces.time.n, np.float32)]
+            rows = rows or [np.zeros(traces.time.n, np.float32)]
             yield rows[0] if len(rows) == 1 else np.mean(rows, axis=0)
 
     def true_places() -> Iterator[Array]:

@@ -29,7 +29,7 @@ PARAMETERS = [
 
 
 def run(job: Job) -> None:
-    from seismend.segy.geometry import byte_of
+    from seismend.segy.geometry import DERIVED, byte_of
     from seismend.segy.headers import GridHeaders
     from seismend.segy.writer import write_segy
 
@@ -49,6 +49,11 @@ def run(job: Job) -> None:
     time, *axes = header.axes((1,) * (len(names) + 1 - len(job.input.shape)) + job.input.shape)
     if any(axis.n > 1 for axis in axes[len(names) :]):
         raise SeismendError(f"the input has more axes than were binned ({len(names)}); window it")
+    for number, (axis, name) in enumerate(zip(axes, names, strict=False), 2):
+        if axis.label not in ("", DERIVED.get(name, name)):
+            raise SeismendError(
+                f"axis {number} is {axis.label}, but was binned as {name}; put it back"
+            )
     check_writable(job["segy"], job.files_in_use())
     if job.arguments.dry_run:
         return

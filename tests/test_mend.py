@@ -100,6 +100,16 @@ def test_missing_lines_are_not_judged_by_missing_traces(rng):
         assert seismend.assess(truth[::2], ratio=(1, 2)).snr < 3
 
 
+def test_a_dead_gather_counts_as_wrong():
+    seen = decimated(planes())[0]
+    with pytest.warns(SeismendWarning):
+        result = seismend.assess(np.stack([seen, 0 * seen]), dim=2)
+    assert result.snr == pytest.approx(
+        seismend.snr(result.data, [planes()] * 2, result.live), abs=0.5
+    )
+    assert np.linalg.norm(result.error[1]) == pytest.approx(np.linalg.norm(planes()), rel=0.05)
+
+
 def test_five_dimensions(rng):
     truth = seismend.synth("five", n1=64, n2=8)
     truth += 0.02 * rng.standard_normal(truth.shape, "f4")

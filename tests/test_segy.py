@@ -8,6 +8,7 @@ import segyio
 from segyio import su
 
 from conftest import ROOT
+from gathers import planes
 from seismend import lattices
 
 
@@ -129,7 +130,21 @@ def test_the_pair_from_sfsegyread(madagascar, shared):
     sh("cat d.rsf | sfmendbin tfile=t.rsf axes=xline,iline | sfmendsegy segy=o.sgy")
     before, after = read(shared / "data/f3.sgy"), read(sh.folder / "o.sgy")
     np.testing.assert_array_equal(after[0], before[0])
-    assert after[1] == before[1]
+    # The file's trace headers claim 462 samples of its 75, which is put right.
+    assert after[1] == [x[:114] + bytes([0, 75]) + x[116:] for x in before[1]]
+
+
+def test_zeroed_traces_are_new_and_densified_line_numbers_stay_even(sh):
+    traces = planes((12, 40))
+    traces[4] = 0
+    write(sh.folder / "a.sgy", traces, cdp=10 + 3 * np.arange(12))
+    sh("sfmendbin segy=a.sgy axes=cdp | sfmendmwni ratio=2 > g.rsf")
+    sh("sfmendsegy < g.rsf segy=o.sgy")
+    cdp, flag = words(sh.folder / "o.sgy", "cdp", "uint1")
+    assert cdp.tolist() == list(range(20, 87, 3))
+    assert np.flatnonzero(flag[::2]).tolist() == [4]
+    sh("echo label2=iline >> g.rsf")
+    assert "axis 2" in sh("sfmendsegy < g.rsf segy=o.sgy", status=1).stderr
 
 
 def test_the_land_survey_of_the_docs(sh):

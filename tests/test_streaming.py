@@ -84,8 +84,15 @@ def test_independent_gathers_and_side_files_stream_unchanged(sh, rng):
     run = "sfmendpocs < in.rsf dim=2 niter=2 mask=mask.rsf dip=dip.rsf"
     done = sh(f"{run} > a.rsf 2> log && {run} memory=1 verb=y | cat > b.rsf")
     np.testing.assert_array_equal(sh.get("b.rsf"), sh.get("a.rsf"))
-    assert "1 of 7 blocks have no live trace" in done.stderr
+    assert "1 of 7 gathers have no live trace" in done.stderr
     assert "100%" in done.stderr
+
+
+def test_two_slope_fields_stream_too(sh):
+    sh.put("in.rsf", seismend.sample(planes((3, 30, 90), (5, 1)), type="jitter")[0])
+    run = "sfmendpocs < in.rsf dim=2 nslope=2 niter=2 dip=dip.rsf"
+    sh(f"sfmendslope < in.rsf nslope=2 > dip.rsf && {run} > a.rsf && {run} memory=1 > b.rsf")
+    np.testing.assert_array_equal(sh.get("b.rsf"), sh.get("a.rsf"))
 
 
 @pytest.mark.usefixtures("cube")

@@ -95,6 +95,16 @@ def test_dreamlet_program_restores_samples_and_axes(sh):
     assert "win=16,8" in sh("sfmenddreamlet < c.rsf inv=y win=16", status=1).stderr
 
 
+def test_round_trips_can_be_chained_and_a_percentile_spans_all_six_axes(sh):
+    sh.put("in.rsf", planes((9, 20, 40), (1, 1)))
+    trip = "sfmenddreamlet | sfmenddreamlet inv=y | "
+    sh(f"< in.rsf {trip * 2} sfmenddreamlet | sfmendthresh keep=5 mode=hard > c.rsf")
+    expected = seismend.dreamlet(sh.get("in.rsf"))
+    assert abs(sh.get("c.rsf")[sh.get("c.rsf") != 0]).min() == pytest.approx(
+        np.quantile(abs(expected), 0.95), 0.01
+    )
+
+
 def test_stored_dreamlet_coefficients_of_format_1_still_open(sh):
     stored = Path(__file__).with_name("stored")
     sh(f"sfmenddreamlet inv=y < '{stored}/dreamlet1.rsf' > out.rsf")

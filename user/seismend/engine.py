@@ -45,10 +45,7 @@ def solve(
     recorded, live = survey.by_gather(survey.samples), survey.live_by_gather
     result = recorded.copy()
     indices = [index for index in range(len(live)) if live[index].any()]
-    if len(indices) < len(live):
-        warn(f"{len(live) - len(indices)} of {len(live)} gathers have no live trace, and stay zero")
-    if keep_recorded and live.all():
-        warn("no trace is missing; give ratio=2 to densify, or mask= to mark bad traces")
+    warn_of_gathers(live.reshape(len(live), -1), keep_recorded)
     watch = Watch(callback is not None, _meter(progress)).part(1 / len(indices))
 
     def run(index: int) -> Iterator[int]:
@@ -63,6 +60,14 @@ def solve(
         if callback is not None:
             callback(iteration, result.reshape(survey.samples.shape).copy())
     return result.reshape(survey.samples.shape)
+
+
+def warn_of_gathers(live: Flags, only_fills: bool) -> None:
+    """`live` has a row for each gather."""
+    if dead := np.count_nonzero(~live.any(axis=1)):
+        warn(f"{dead} of {len(live)} gathers have no live trace, and stay zero")
+    if only_fills and live.all():
+        warn("no trace is missing; give ratio=2 to densify, or mask= to mark bad traces")
 
 
 def _meter(progress: Progress | None) -> Callable[[float], None]:

@@ -105,6 +105,10 @@ def assess(
         yield outcome.estimate
 
     filled = solve(survey, fill, keep_recorded=not denoise, callback=callback, progress=progress)
+    if (dead := ~live.any(axis=tuple(range(1, live.ndim)))).any():
+        # Gathers that stay zero are wrong by as much as the recorded traces are large.
+        power = np.square(survey.samples[survey.live] * unit, dtype=float).mean(axis=0)
+        error[dead], signal[dead], expected[dead] = np.sqrt(power) / unit, power.sum(), power.sum()
     energies = np.stack([signal, expected]).reshape(2, *survey.live.shape) / unit / unit
     signal, expected = signal[~live], expected[~live]
     snr = expected_snr(signal.sum(), expected.sum()) if len(signal) else None

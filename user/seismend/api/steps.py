@@ -26,7 +26,7 @@ from seismend.errors import SeismendError
 from seismend.options import Number, Samples, checked
 from seismend.solvers.projections import on_grid
 from seismend.solvers.thresholds import percentile_level, shrink
-from seismend.survey import MOST_DIMENSIONS, lay_out
+from seismend.survey import lay_out
 
 
 @checked
@@ -82,13 +82,16 @@ def threshold(
         float | None, Number("the threshold itself, in place of keep", least=0)
     ] = None,
     mode: Mode = "soft",
-    dim: Dim = None,
+    dim: Annotated[
+        int | None,
+        Number("axes that share a percentile (default: all)", least=1, most=9, whole=True),
+    ] = None,
 ) -> Array:
     """Threshold real or complex coefficients, at a percentile or at a value."""
     if (keep is None) == (value is None):
         raise SeismendError("give either keep= (a percentage) or value= (a threshold)")
     result = as_samples("the input", data, real=False).copy()
-    for gather in result.reshape(-1, math.prod(result.shape[-(dim or MOST_DIMENSIONS) :])):
+    for gather in result.reshape(-1, math.prod(result.shape[-(dim or result.ndim) :])):
         shrink(gather, (value or 0.0) if keep is None else percentile_level(gather, keep), mode)
     return result
 

@@ -86,7 +86,7 @@ class Job(ExitStack):
     def input(self) -> Source:
         if self._stdin is None:
             raise SeismendError(f"there is no input; give it on stdin: {self.program} < in.rsf")
-        self._sources.insert(0, Source(self._stdin, "the input"))
+        self._sources.insert(0, Source(self._stdin, "the input").trimmed())
         return self._sources[0]
 
     @cached_property

@@ -1,6 +1,5 @@
 """A program's declaration, and its life as a process."""
 
-import ctypes
 import gc
 import os
 import signal
@@ -13,6 +12,7 @@ from importlib import import_module
 from io import BufferedReader
 from typing import NoReturn, cast
 
+from seismend.allocator import keep_freed_arrays
 from seismend.cli import manual
 from seismend.cli.arguments import read_arguments
 from seismend.cli.job import Job
@@ -112,9 +112,4 @@ def _die_of(number: signal.Signals) -> NoReturn:
 def _tune_process() -> None:
     # Numba's import makes a great many objects, all of them here to stay.
     gc.set_threshold(100_000)
-    # glibc hands freed arrays back to the system at once, and faulting them in again takes as long
-    # as a transform. Raise M_TRIM_THRESHOLD and M_MMAP_THRESHOLD.
-    with suppress(OSError, AttributeError, TypeError):
-        mallopt = ctypes.CDLL(None).mallopt
-        mallopt(-1, 128 * 2**20)
-        mallopt(-3, 32 * 2**20)
+    keep_freed_arrays()

@@ -16,6 +16,7 @@ from seismend.api.common import several
 from seismend.arrays import Array, Flags, describe, squeezed
 from seismend.cli.job import Job, Output
 from seismend.cli.progress import Bar
+from seismend.engine import warn_of_gathers
 from seismend.errors import SeismendError, warn
 from seismend.io.reader import Source
 from seismend.options import Samples, parameters_of
@@ -26,7 +27,7 @@ from seismend.streaming.work import Work
 from seismend.survey import MOST_DIMENSIONS, check_ratio, live_among, trace_mask
 
 # The most bytes that each function was seen to need for an output sample, rounded up.
-APPETITES = {"assess": 300, "denoise": 300, "pocs": 250, "mwni": 150, "spitz": 60}
+APPETITES = {"assess": 300, "denoise": 300, "pocs": 250, "mwni": 150, "spitz": 32}
 BLOCK_MEMORY = 2048  # MB, with a checkpoint or a scheduler
 # These do not change the samples, so a checkpoint may be resumed with others.
 _INCIDENTAL = ("threads", "verb", "memory", "scheduler", "workers", "checkpoint", "error", "report")
@@ -72,7 +73,7 @@ def stream(job: Job, function: Callable[..., Any], output: Output, **overrides: 
     job.callback(store.sweep)
     files = [p.name for p in parameters_of(function) if isinstance(p.option, Samples)]
     files = [name for name in (*files, "ref") if job.side_file(name)]
-    volumes, live, made_from = _survey(job, store, files, output.shape, dim)
+    volumes, live, typical, made_from = _survey(job, store, files, output.shape, dim)
     keywords = job.keywords(function, leaving=[*files, "mask"]) | overrides
     # Only what was given, so that a later release with more parameters can resume this run.
     given = {k: v for k, v in keywords.items() if job.given(k) or k in ("dt", *overrides)}
@@ -83,6 +84,10 @@ def stream(job: Job, function: Callable[..., Any], output: Output, **overrides: 
         "shape": shape,
         **{f"{k}=": v for k, v in extras.items() if v},
     }
+    warn_of_gathers(
+        live.reshape(-1, math.prod(shape[-dim:-1])),
+        live.size == math.prod(output.shape[:-1]) and not _denoises(job),
+    )
     blocks = store.claim(made_from, blocks)
 
     reported = None
@@ -98,6 +103,7 @@ def stream(job: Job, function: Callable[..., Any], output: Output, **overrides: 
         volumes,
         blocks,
         store,
+        typical,
         extras["error"],
         reported,
         header.text,
@@ -105,13 +111,23 @@ def stream(job: Job, function: Callable[..., Any], output: Output, **overrides: 
     )
     _run(job, work)
     result = Streamed(store, blocks, live, [store.facts(index) for index in range(len(blocks))])
-    _pass_on_warnings(result.facts)
+    _pass_on_warnings(result.facts, whole_gathers=math.prod(blocks.counts[-dim:]) == 1)
     return result
+
+
+def _denoises(job: Job) -> bool:
+    values = job.arguments.values
+    return bool(
+        "sigma" in values
+        or values.get("denoise")
+        or values.get("alpha", 1) < 1
+        or job.given("coord")
+    )
 
 
 def _survey(
     job: Job, store: Store, files: list[str], output: tuple[int, ...], dim: int
-) -> tuple[dict[str, Volume], Flags, dict[str, Any]]:
+) -> tuple[dict[str, Volume], Flags, float, dict[str, Any]]:
     """Go through every input once: to reach it later, to find the live traces, and to hash it."""
     shape, volumes, digests = job.input.shape, {}, {}
     if job.input.dtype.kind == "c":
@@ -134,21 +150,27 @@ def _survey(
         volumes[name] = Volume.of(source, wanted, store.folder / f"scratch-{name}", see)
         digests[name] = digest.hexdigest()
 
-    flags: list[Array] = []
-    take(
-        "data",
-        job.input,
-        shape,
-        lambda x: flags.append(np.array([np.isfinite(x).all(1), x.any(1)])),
-    )
+    flags, powers = [], []
+
+    def examine(traces: Array) -> None:
+        powers.append(np.square(traces, dtype=float).mean(axis=1))
+        flags.append(np.array([np.isfinite(traces).all(axis=1), traces.any(axis=1)]))
+
+    take("data", job.input, shape, examine)
     finite, holds_data = np.concatenate(flags, axis=1).reshape(2, *shape[:-1])
     mask = None
     for name in files:
         source = job.side_file(name)
         assert source is not None
         if name != "mask":
-            wanted = {"coord": (*shape[:-1], dim - 1), "shift": output[:-1]}.get(name, output)
-            take(name, source, wanted, lambda traces: None)
+            # The usual shape first; then one gather's or section's for all, or two slope fields.
+            allowed = {
+                "coord": [(*shape[:-1], dim - 1), (*shape[-dim:-1], dim - 1)],
+                "shift": [output[:-1]],
+                "dip": [output, output[-2:], (2, *output)],
+            }.get(name, [output])
+            fits = (x for x in allowed if squeezed(x) == squeezed(source.shape))
+            take(name, source, next(fits, allowed[0]), lambda traces: None)
         elif squeezed(source.shape) == squeezed(shape):
             mask = np.concatenate([x.any(axis=1) for x in source.traces(PIECE)]).reshape(shape[:-1])
         else:
@@ -156,7 +178,8 @@ def _survey(
     live = np.ascontiguousarray(live_among(finite, holds_data, mask, "the input"))
     (store.folder / "scratch-mask").write_bytes(live.data)
     volumes["mask"] = Volume(store.folder / "scratch-mask", 0, "?", live.shape)
-    return volumes, live, digests | {"mask": hashlib.sha256(live.data).hexdigest()}
+    typical = math.sqrt(np.concatenate(powers)[live.ravel()].mean())
+    return volumes, live, typical, digests | {"mask": hashlib.sha256(live.data).hexdigest()}
 
 
 def _run(job: Job, work: Work) -> None:
@@ -182,8 +205,8 @@ def _run(job: Job, work: Work) -> None:
             count()
 
 
-def _pass_on_warnings(facts: list[dict[str, Any]]) -> None:
-    if empty := sum(block["empty"] for block in facts):
+def _pass_on_warnings(facts: list[dict[str, Any]], whole_gathers: bool) -> None:
+    if (empty := sum(block["empty"] for block in facts)) and not whole_gathers:
         warn(f"{empty} of {len(facts)} blocks have no live trace, and stay zero")
     kinds: dict[str, list[str]] = {}
     for text in (text for block in facts for text in block["warnings"]):

@@ -19,7 +19,8 @@ def data_path(argument: str | None = None) -> str:
 
 def scratch_path(argument: str | None, data: str) -> str:
     """The folder for scratch files: `tmpdatapath=`, TMPDATAPATH, or that of the `data` path."""
-    return os.path.dirname(argument or os.environ.get("TMPDATAPATH") or data) or "."
+    prefix = argument or os.environ.get("TMPDATAPATH") or data
+    return prefix if os.path.isdir(prefix) else os.path.dirname(prefix) or "."
 
 
 def _from_file(name: str) -> str | None:

@@ -46,6 +46,12 @@ class Source:
         except SeismendError as error:
             raise SeismendError(f"{name}: {error}") from None
 
+    def trimmed(self) -> "Source":
+        """Without last axes of length 1, which earlier programs leave behind in a header."""
+        while len(self.shape) > 2 and self.shape[0] == 1:
+            self.shape = self.shape[1:]
+        return self
+
     def files(self) -> list[os.stat_result]:
         """The files that hold this dataset, so that no output overwrites them."""
         return [os.fstat(self._stream.fileno()), *([self._binary.stat()] if self._binary else [])]

@@ -38,6 +38,9 @@ class Traces(ABC):
     @abstractmethod
     def samples(self, index: int) -> Array: ...
 
+    def holds_data(self) -> Array:
+        return np.array([self.samples(index).any() for index in range(self.count)])
+
     def coordinate(self, name: str) -> Array:
         return np.asarray(self.word(NAMES[name]) * scale_of(self.word(NAMES["scalco"])))
 
@@ -145,6 +148,9 @@ class RsfTraces(Traces):
         for byte, value in zip(BYTES, self._words[index].tolist(), strict=False):
             put(header, byte, (value + 2**15) % 2**16 - 2**15 if WIDTHS[byte] == 2 else value)
         return header
+
+    def holds_data(self) -> Array:
+        return super().holds_data() if self._volume else np.ones(self.count, bool)
 
     def samples(self, index: int) -> Array:
         assert self._volume is not None

@@ -48,6 +48,11 @@ def alive(traces: Traces) -> Flags:
     return np.asarray(traces.word(NAMES["trid"]) != DEAD)
 
 
+def recorded(traces: Traces) -> Flags:
+    """A trace that was zeroed has a place on the grid, but is as missing as a dead one."""
+    return np.asarray(alive(traces) & traces.holds_data())
+
+
 def grid_angle(traces: Traces, names: Sequence[str]) -> float:
     if not {"mx", "my", "hx", "hy"} & set(names):
         return 0.0

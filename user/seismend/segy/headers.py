@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class GridHeaders:
         self._traces, self._flag, self._names, self._axes = traces, flag, names, axes
         self._turn = np.exp(1j * math.radians(angle))
         self._places = geometry.positions(traces, names, angle)
-        binning = geometry.Binning.of(self._places, geometry.alive(traces), axes)
+        binning = geometry.Binning.of(self._places, geometry.recorded(traces), axes)
         if not len(binning.traces):
             raise SeismendError(
                 "no recorded trace lies on this grid; check its o# and d#, and like="
@@ -70,11 +71,14 @@ class GridHeaders:
             for i, (name, multiple) in enumerate(zip(self._names, self._multiples, strict=True))
             if name not in geometry.DERIVED
         }
-        renumbered = max(self._multiples) > 1
+        scaled = zip(self._names, self._multiples, strict=True)
+        renumbered = {
+            at: axis_words[at] for at in (geometry.byte_of(x) for x, n in scaled if n > 1)
+        }
         headers = []
         for row, cell in enumerate(cells.tolist()):
             header, new = self._traces.header(int(self._template[cell])), self.recorded[cell] < 0
-            changes = (words if new else {}) | (axis_words if new or renumbered else {})
+            changes = words | axis_words if new else renumbered
             for byte, values in changes.items():
                 put(header, byte, values[row])
             if new:
@@ -128,8 +132,8 @@ class GridHeaders:
 
 def _whole_multiple(name: str, axis: Axis) -> int:
     """A header word holds whole numbers, so a densified axis of line numbers is renumbered."""
-    if name in geometry.DERIVED or geometry.byte_of(name) == NAMES["offset"] or abs(axis.d) >= 1:
+    multiple = Fraction(abs(axis.d)).limit_denominator(64).denominator
+    if name in geometry.DERIVED or geometry.byte_of(name) == NAMES["offset"] or multiple == 1:
         return 1
-    multiple = round(1 / abs(axis.d))
     warn(f"{name} steps by {axis.d:g}, so it is multiplied by {multiple} in every trace header")
     return multiple

@@ -10,7 +10,7 @@ import segyio
 from seismend.arrays import Array
 from seismend.axes import Axis
 from seismend.errors import SeismendError
-from seismend.segy.files import NAMES, Traces, put
+from seismend.segy.files import NAMES, RsfTraces, Traces, put
 from seismend.segy.headers import GridHeaders
 
 FORMATS = {"ieee": 5, "ibm": 1}
@@ -29,6 +29,13 @@ def write_segy(
     spec.format, spec.samples, spec.tracecount = FORMATS[form], time.coordinates * 1e3, count
     times = {"ns": (time.n + 2**15) % 2**16 - 2**15, "dt": step, "delrt": round(time.o * 1e3)}
     retimed = not np.allclose([time.n, time.o, time.d], [like.time.n, like.time.o, like.time.d])
+    if isinstance(like, RsfTraces):  # whose time axis is known only from its header words
+        retimed = any(like.word(NAMES[name])[0] % 2**16 != x % 2**16 for name, x in times.items())
+    path = path.resolve()
+    if path.exists() and not path.is_file():
+        raise SeismendError(
+            f"{path} is no regular file; SEG-Y is not written to a pipe or a device"
+        )
     partial = path.with_name(f".{path.name}.partial")
     try:
         with segyio.create(str(partial), spec) as file:

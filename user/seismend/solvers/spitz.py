@@ -6,6 +6,7 @@ constrains the missing traces at the high one.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -91,18 +92,29 @@ def _fill(pieces: Floats, faded: Array, first: int, ratio: int, order: int) -> F
     low = np.fft.rfft(faded[:, live], ratio * samples)[..., band]
     taps = _error_filters(low.swapaxes(1, 2), min(order, int(live.sum()) - 1))
 
-    # The normal equations of the filter run forward and backward along the output traces.
-    length = taps.shape[-1]
-    normal = np.zeros((*taps.shape[:2], traces, traces), complex)
+    # The missing traces' rows of the normal equations of the filter, run forward and backward.
     block = taps.conj()[..., None] * taps[..., None, :]
     block += block[..., ::-1, ::-1].conj()
-    for start in range(traces - length + 1):
-        normal[..., start : start + length, start : start + length] += block
-    rows = normal[..., ~live, :]
-    known = rows[..., live] @ spectra[:, live, band].swapaxes(1, 2)[..., None]
-    missing = np.linalg.solve(rows[..., ~live] + FILL_DAMPING * np.eye(traces - live.sum()), -known)
+    products, places = block.reshape(-1, block.shape[-1] ** 2), _placements(traces, taps.shape[-1])
+    among, toward = (
+        (products @ places[:, ~live][..., side].reshape(len(places), -1)).reshape(
+            *taps.shape[:2], -1, side.sum()
+        )
+        for side in (~live, live)
+    )
+    known = toward @ spectra[:, live, band].swapaxes(1, 2)[..., None]
+    missing = np.linalg.solve(among + FILL_DAMPING * np.eye(among.shape[-1]), -known)
     spectra[:, ~live, band] = missing[..., 0].swapaxes(1, 2)
     return np.fft.irfft(spectra, samples).astype(np.float32)
+
+
+@lru_cache(16)
+def _placements(traces: int, length: int) -> Array:
+    """For each product of two taps, how often it falls on each entry of the normal matrix."""
+    places = np.zeros((length, length, traces, traces))
+    for start, i, j in np.ndindex(traces - length + 1, length, length):
+        places[i, j, start + i, start + j] = 1
+    return places.reshape(-1, traces, traces)
 
 
 def _error_filters(series: Array, order: int) -> Array:

@@ -38,7 +38,8 @@ class Volume:
 
     def read(self, box: tuple[slice, ...]) -> Array:
         """Axes that `box` does not reach are read whole."""
-        box = (*box, *(slice(0, n) for n in self.shape[len(box) :]))
+        parts = zip((*box, *[slice(None)] * len(self.shape)), self.shape, strict=False)
+        box = tuple(slice(*part.indices(n)[:2]) for part, n in parts)
         result = np.empty([part.stop - part.start for part in box], self.dtype)
         # From the last axis that is cut, the box is contiguous in the file.
         cut = max((i for i, n in enumerate(self.shape) if result.shape[i] < n), default=0)

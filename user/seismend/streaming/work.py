@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 import seismend
+from seismend.allocator import keep_freed_arrays
 from seismend.arrays import Array, energy
 from seismend.assessment import Assessment
 from seismend.engine import Progress
@@ -33,16 +34,29 @@ class Work:
     volumes: Mapping[str, Volume]
     blocks: Blocks
     store: Store
+    typical: float  # the root mean square of the live traces
     with_error: bool = False
     reported: int | None = None
     header: str = ""
     command: str = ""
 
     def __call__(self, index: int, progress: Progress | None = None) -> None:
+        keep_freed_arrays()  # Dask starts its workers with the opposite setting
         blocks = self.blocks
         read, computed, core = blocks.read(index), blocks.computed(index), blocks.core(index)
-        boxes = {"data": read, "mask": read[:-1], "coord": read[:-1], "shift": computed[:-1]}
-        arrays = {name: x.read(boxes.get(name, computed)) for name, x in self.volumes.items()}
+        whole = (slice(0, None),)
+        boxes = {
+            "data": read,
+            "mask": read[:-1],
+            "coord": read[:-1] + whole,
+            "shift": computed[:-1],
+        }
+        arrays = {}
+        for name, volume in self.volumes.items():
+            box = (whole + boxes.get(name, computed))[-len(volume.shape) :]
+            arrays[name] = volume.read(box)
+        if "dip" in arrays and arrays["dip"].ndim > len(read) and self.keywords["nslope"] == 1:
+            arrays["dip"] = arrays["dip"][0]  # sfdip's inline slopes
         truth, keywords = arrays.pop("ref", None), dict(self.keywords)
         if keywords.get("x0") is not None:
             places = zip(keywords["x0"], keywords["dx"], reversed(read[:-1]), strict=False)
@@ -63,6 +77,9 @@ class Work:
         if isinstance(result, Assessment):
             error = result.error[core]
             facts |= self._assessed(index, result)
+        elif self.function == "assess":  # nothing live: wrong by as much as the data are large
+            error[...] = self.typical
+            facts["energies"] = [energy(error)] * 2
         if truth is not None:
             facts["ref"] = energy(truth[core]), energy(truth[core] - filled)
         self.store.save(
