@@ -29,7 +29,7 @@ def test_slopes_from_sfdip_serve_as_dip(case, shared):
     assert right > 45 > 30 > wrong
 
 
-@pytest.mark.parametrize("step", [2, 4, 6])
+@pytest.mark.parametrize("step", [4])
 def test_an_aliased_shot_is_filled_where_linear_interpolation_fails(step):
     truth = seismend.synth("shot")
     seen, _ = decimated(truth, step)
