@@ -58,11 +58,11 @@ def test_blocks_fit_and_their_cores_cover_the_output_once(rng):
 
 
 def test_blocks_leave_no_seams_and_sfmend_adds_up_its_estimates(sh):
-    truth = seismend.sample(seismend.synth("shot", n1=400), keep=100, snr=25)[0]
+    truth = seismend.sample(seismend.synth("shot"), keep=100, snr=25)[0]
     sh.put("true.rsf", truth)
     sh.put("in.rsf", truth[::2], d1=0.004)
     done = sh(
-        "cat in.rsf | sfmend ratio=2 memory=18 error=e.rsf report=r.html ref=true.rsf > out.rsf"
+        "cat in.rsf | sfmend ratio=2 memory=14 error=e.rsf report=r.html ref=true.rsf > out.rsf"
     )
     whole, found = seismend.assess(truth[::2], ratio=2), sh.get("out.rsf")
     assert " blocks)" in done.stderr
