@@ -25,7 +25,7 @@ from seismend.transforms.base import Design
 from seismend.windows import Tiling
 
 # Among four or five axes, sections shorter than this are too short to find slopes in.
-SHORTEST_SECTION = 32
+SHORTEST_SECTION = 48
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,6 @@ PERIODS = 3  # the scan reaches this far either way,
 STEEPEST = 8.0  # and at least this many samples a trace,
 MOST_TRIALS = 96  # in at most this many trials
 POOLED_PAIRS, POOLED_CELLS = 3, 2  # triangle radii of the window in which coherence is measured
-FAR_WEIGHT = 0.15  # of the next pair, however far away it is
 QUIET = 1e-4  # share of the mean energy below which a cell has little say
 # Costs, in units of coherence: of one trial's steepness, of moving one trial, of any jump.
 STEEPNESS, BEND, JUMP = 0.002, 0.1, 2.0
@@ -58,7 +57,7 @@ def _pool(sums: Floats, middles: Array, radius: float) -> Floats:
     pooled = sums.copy()
     for apart in range(1, POOLED_PAIRS):
         weight = 1 - (middles[apart:] - middles[:-apart]) / radius
-        weight = weight.clip(FAR_WEIGHT / apart).astype(np.float32)
+        weight = weight.clip(0).astype(np.float32)
         pooled[apart:] += weight[:, None, None] * sums[:-apart]
         pooled[:-apart] += weight[:, None, None] * sums[apart:]
     by_time = pooled.swapaxes(0, 1)
