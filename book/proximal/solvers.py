@@ -36,7 +36,7 @@ def Solve(sampling: str | Callable[..., Any]) -> None:
     Curves(
         "curves",
         {x: f"{x.lower()}-curve" for x in SOLVERS},
-        "Convergence (figure 3). The curves of ADMM and primal-dual coincide.",
+        "Convergence (figure 3).",
     )
 
 

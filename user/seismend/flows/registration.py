@@ -9,6 +9,7 @@ from seismend import __version__
 from seismend.cli import manual
 from seismend.cli.program import programs
 from seismend.errors import SeismendError
+from seismend.options import Samples
 from seismend.program_names import program_modules
 
 MODULE = "sfseismend"  # in the package rsf, whose module prog imports one for each user directory
@@ -33,7 +34,11 @@ def documentation() -> str:
         for parameter in program.parameters:
             option = parameter.option
             allowed = option.allowed and f"[{option.allowed}]"
-            fields = option.kind, manual.default_text(parameter), allowed, manual.meaning(parameter)
+            meaning = manual.meaning(parameter)
+            if option.kind == "file":  # Madagascar tells the direction from these words
+                direction = "input" if isinstance(option, Samples) else "output"
+                meaning = f"auxiliary {direction} file name: {meaning}"
+            fields = option.kind, manual.default_text(parameter), allowed, meaning
             lines.append(f"program.par({parameter.name!r}, rsf.doc.rsfpar{fields})")
         synopsis = " ".join((program.name, program.files, *map(manual.setting, program.parameters)))
         lines.append(f"program.synopsis{synopsis, comments.strip()}")
