@@ -26,7 +26,7 @@ from seismend.streaming.volume import PIECE, Volume
 from seismend.streaming.work import Work
 from seismend.survey import MOST_DIMENSIONS, check_ratio, live_among, trace_mask
 
-# The most bytes that each function was seen to need for an output sample, rounded up.
+# About how many bytes each function needs for an output sample.
 APPETITES = {"assess": 300, "denoise": 300, "pocs": 250, "mwni": 150, "spitz": 32}
 BLOCK_MEMORY = 2048  # MB, with a checkpoint or a scheduler
 # These do not change the samples, so a checkpoint may be resumed with others.
