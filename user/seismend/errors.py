@@ -1,6 +1,10 @@
-"""The one exception and the one warning that seismend raises on purpose."""
+"""The one exception and the one warning that seismend raises on purpose, and its notices."""
 
 import warnings
+from collections.abc import Callable
+
+# Each is told of a delay that is no fault. A program prints it; the API stays silent.
+listeners: list[Callable[[str], None]] = []
 
 
 class SeismendError(ValueError):
@@ -13,3 +17,8 @@ class SeismendWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, SeismendWarning, stacklevel=3)
+
+
+def notify(message: str) -> None:
+    for listener in listeners:
+        listener(message)

@@ -16,7 +16,7 @@ from seismend.allocator import keep_freed_arrays
 from seismend.cli import manual
 from seismend.cli.arguments import read_arguments
 from seismend.cli.job import Job
-from seismend.errors import SeismendError, SeismendWarning
+from seismend.errors import SeismendError, SeismendWarning, listeners
 from seismend.options import Parameter
 from seismend.program_names import program_modules
 
@@ -37,7 +37,7 @@ class Program:
         status = self._guarded(sys.argv[1:])
         with suppress(OSError, AttributeError):
             sys.stdout.flush()
-        # Every file is closed by now, and taking Numba apart would add a tenth of a second.
+        # Every file is closed by now, and taking the interpreter apart takes time.
         os._exit(status)
 
     def manual(self) -> str:
@@ -48,6 +48,7 @@ class Program:
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", SeismendWarning)
         warnings.showwarning = lambda message, *_, **__: self._say(f"warning: {message}")
+        listeners.append(self._say)
         signal.signal(signal.SIGTERM, _interrupt)
         try:
             self._start(argv)
@@ -110,6 +111,6 @@ def _die_of(number: signal.Signals) -> NoReturn:
 
 
 def _tune_process() -> None:
-    # Numba's import makes a great many objects, all of them here to stay.
+    # Imports make a great many objects, all of them here to stay.
     gc.set_threshold(100_000)
     keep_freed_arrays()

@@ -4,16 +4,13 @@ Direct sums, not running ones: weights span many decades, and a running sum woul
 rounding error of a strong event in the quiet samples after it.
 """
 
-import numpy as np
-
 from seismend.arrays import Floats
-from seismend.kernels.jit import kernel
+from seismend.kernels.jit import kernel, scratch
 
 
 @kernel
-def along_time(first: int, stop: int, gather: Floats, taps: Floats, out: Floats) -> None:
+def along_time(first: int, stop: int, gather: Floats, taps: Floats, out: Floats, extended: Floats = scratch(lambda gather, taps: gather.shape[1] + len(taps))) -> None:
     samples, half = gather.shape[1], len(taps) // 2
-    extended = np.zeros(samples + 2 * half, np.float32)
     for trace in range(first, stop):
         source, total = gather[trace], out[trace]
         middle = extended[half:]

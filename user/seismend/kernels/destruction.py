@@ -7,7 +7,7 @@ slopes of a sample or two. Shifting them by sinc interpolation has no such limit
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.kernels.jit import kernel
+from seismend.kernels.jit import kernel, scratch
 from seismend.kernels.sinc import OUTSIDE, locate, read
 
 
@@ -22,6 +22,8 @@ def linearise(
     slope: Floats,
     weight: Floats,
     weighted: Floats,
+    rows: Floats = scratch(lambda slope: (3, slope.shape[1] + 2)),
+    positions: Array = scratch(lambda slope: (2, slope.shape[1]), np.int32),
 ) -> None:
     """One Gauss-Newton equation a sample: `weight * new slope = weighted`.
 
@@ -29,15 +31,13 @@ def linearise(
     `right[i]`; where `left[i]` is negative, not at all. `trust` weights each time.
     """
     samples = slope.shape[1]
-    residual = np.zeros(samples, np.float32)
-    valid = np.zeros(samples + 2, np.float32)
-    mean = np.zeros(samples + 2, np.float32)
-    early, late = np.zeros(samples, np.int32), np.zeros(samples, np.int32)
+    residual, valid, mean = rows[0], rows[1], rows[2]
+    early, late = positions[0], positions[1]
     for i in range(first, stop):
         a, b = left[i], right[i]
         if a < 0:
-            weight[i] = 0
-            weighted[i] = 0
+            for t in range(samples):
+                weight[i, t] = weighted[i, t] = 0
             continue
         back, ahead = np.float32(i + 0.5 - a), np.float32(b - i - 0.5)
         gap = back + ahead
@@ -68,17 +68,18 @@ def regress(
     limit: float,
     slope: Floats,
     out: Floats,
+    sums: Floats = scratch(lambda slope: (5, slope.shape[1])),
 ) -> None:
     """Move `slope`, by at most `limit`, to a line fitted to `weighted / weight` across traces.
 
     The fit is weighted by `weight` under a triangle of `radius` traces. `ridge` damps its gradient.
     """
     traces, samples = slope.shape
-    sums = np.empty((5, samples), np.float32)
     w0, w1, w2, y0, y1 = sums[0], sums[1], sums[2], sums[3], sums[4]
     most, damping = np.float32(limit), np.float32(ridge)
     for i in range(first, stop):
-        sums[:] = 0
+        for t in range(samples):
+            w0[t] = w1[t] = w2[t] = y0[t] = y1[t] = 0
         for other in range(max(i - radius + 1, 0), min(i + radius, traces)):
             x = np.float32((other - i) / radius)
             tap, w, y = np.float32(1) - abs(x), weight[other], weighted[other]

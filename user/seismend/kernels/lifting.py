@@ -3,16 +3,15 @@
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.kernels.jit import helper, kernel
-from seismend.kernels.simd import LANES, add_lookups
-from seismend.kernels.sinc import MARGIN, OUTSIDE, PHASE_BITS, PHASES, TAPS, WEIGHTS, read
+from seismend.kernels.jit import kernel
+from seismend.kernels.simd import TAPS, add_lookups
+from seismend.kernels.sinc import MARGIN, OUTSIDE, PHASE_BITS, PHASES, WEIGHTS, read
 
 
-@helper
 def _inside(lefts: Array, rights: Array, start: int) -> bool:
-    """Whether LANES positions on both sides are all on the trace; OUTSIDE alone is negative."""
+    """Whether TAPS positions on both sides are all on the trace; OUTSIDE alone is negative."""
     signs = np.int32(0)
-    for lane in range(LANES):
+    for lane in range(TAPS):
         signs = np.int32(signs | lefts[np.uint64(start + lane)] | rights[np.uint64(start + lane)])
     return bool(signs >= 0)
 
@@ -41,12 +40,12 @@ def lift(
         trace = i * stride
         lefts, rights = from_left[i], from_right[i]
         sources = ((trace - stride) * width + 1, lefts), ((trace + stride) * width + 1, rights)
-        for start in range(0, samples, LANES):
-            if start + LANES <= samples and _inside(lefts, rights, start):
+        for start in range(0, samples, TAPS):
+            if start + TAPS <= samples and _inside(lefts, rights, start):
                 target = trace * width + MARGIN + start
                 add_lookups(padded, target, once, WEIGHTS, PHASE_BITS, sources, start)
                 continue
-            for t in range(start, min(start + LANES, samples)):
+            for t in range(start, min(start + TAPS, samples)):
                 left, right = lefts[t], rights[t]
                 total = read(padded, trace - stride, left) if left != OUTSIDE else np.float32(0)
                 total += read(padded, trace + stride, right) if right != OUTSIDE else np.float32(0)

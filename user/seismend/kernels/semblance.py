@@ -3,7 +3,7 @@
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.kernels.jit import kernel
+from seismend.kernels.jit import kernel, scratch
 from seismend.kernels.sinc import MARGIN, OUTSIDE, locate, read
 
 
@@ -31,7 +31,8 @@ def correlate(
             for trial in range(len(trials)):
                 half = np.float32(0.5 * (b - a)) * trials[trial]
                 product = power = np.float32(0)
-                for t in range(index * cell, min((index + 1) * cell, samples), stride):
+                for k in range((min(cell, samples - index * cell) + stride - 1) // stride):
+                    t = index * cell + k * stride
                     early = locate(np.float32(t) - half, samples)
                     late = locate(np.float32(t) + half, samples)
                     if early != OUTSIDE and late != OUTSIDE:
@@ -43,17 +44,17 @@ def correlate(
 
 
 @kernel
-def best_paths(first: int, stop: int, cost: Floats, bend: float, jump: float, out: Floats) -> None:
+def best_paths(first: int, stop: int, cost: Floats, bend: float, jump: float, out: Floats, path: Floats = scratch(lambda cost: cost.shape[2])) -> None:
     """The cost of the cheapest path along axis 1 through each cell and trial (axis 2).
 
     A path pays `bend` for each trial that it moves between cells, and at most `jump`.
     """
     _, cells, trials = cost.shape
-    path = np.empty(trials, np.float32)
     step, most = np.float32(bend), np.float32(jump)
     for row in range(first, stop):
         for backward in range(2):
-            path[:] = 0
+            for k in range(trials):
+                path[k] = 0
             for visit in range(cells):
                 cell = cells - 1 - visit if backward else visit
                 for k in range(1, trials):

@@ -7,11 +7,10 @@ another trace.
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.kernels.jit import helper, kernel
+from seismend.kernels.jit import kernel, scratch
 from seismend.kernels.sinc import OUTSIDE, PHASE_BITS, locate, read
 
 
-@helper
 def _between(maps: Floats, row: int, time: np.float32) -> np.float32:
     """Linear interpolation along a row, constant past its ends."""
     last = maps.shape[1] - 1
@@ -64,14 +63,16 @@ def align(
     sources: Array,
     out: Floats,
     reached: Flags,
+    time: Floats = scratch(lambda out: out.shape[1]),
 ) -> None:
     """Move the traces `sources`, in rising order, along the events to the place of `target`.
 
     `reached` is false, and `out` zero, where an event leaves the record on the way.
     """
     samples = out.shape[1]
-    time = np.empty(samples, np.float32)
-    first_right = np.searchsorted(sources, target)
+    first_right = 0
+    while first_right < len(sources) and sources[first_right] < target:
+        first_right += 1
     for direction in (-1, 1):
         maps = rightward if direction > 0 else leftward
         for t in range(samples):
@@ -99,17 +100,17 @@ def unflatten(
     first: int,
     middle: int,
     out: Floats,
+    time: Floats = scratch(lambda out: out.shape[1]),
 ) -> None:
     """Undo `align` to trace `middle`, for the traces from `first` on, at its `valid` times."""
     traces, samples = out.shape
-    time = np.empty(samples, np.float32)
     for row in range(traces):
         direction = 1 if first + row < middle else -1
         maps = rightward if direction > 0 else leftward
         for t in range(samples):
             time[t] = t
-        for trace in range(first + row, middle, direction):
-            interval = trace + min(direction, 0)
+        for moved in range(abs(middle - first - row)):
+            interval = first + row + moved * direction + min(direction, 0)
             for t in range(samples):
                 time[t] += _between(maps, interval, time[t])
         for t in range(samples):

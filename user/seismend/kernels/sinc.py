@@ -7,10 +7,8 @@ copies of its end samples on each side. Stored seislet coefficients depend on th
 import numpy as np
 
 from seismend.arrays import Floats
-from seismend.kernels.jit import helper
-from seismend.kernels.simd import LANES, dot
+from seismend.kernels.simd import TAPS, dot
 
-TAPS = LANES
 MARGIN = TAPS // 2
 PHASE_BITS = 10
 PHASES = 1 << PHASE_BITS
@@ -39,7 +37,6 @@ def pad(gather: Floats) -> Floats:
     return padded
 
 
-@helper
 def read(padded: Floats, trace: int, position: int | np.int32) -> np.float32:
     """The value of a trace of a C-contiguous padded gather at a position that is not OUTSIDE."""
     start = trace * padded.shape[1] + (position >> PHASE_BITS) + 1
@@ -47,7 +44,6 @@ def read(padded: Floats, trace: int, position: int | np.int32) -> np.float32:
     return value
 
 
-@helper
 def locate(time: np.float32, samples: int) -> np.int32:
     """The position of a time in samples. Up to half a sample past an end counts as the end."""
     last = np.float32(samples - 1)
