@@ -1,5 +1,6 @@
 import importlib.util
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -35,6 +36,8 @@ class Shell:
             timeout=280,
         )
         done.stderr = done.stderr.decode(errors="replace")
+        if "NUMBA_CACHE_DIR" not in env:  # whichever test needs a kernel first compiles it
+            done.stderr = re.sub(r"sfmend\w*: compiling .*\n", "", done.stderr)
         assert done.returncode == status, done.stderr
         return done
 

@@ -28,8 +28,8 @@ def test_hermitian_kernel(rng, n):
         np.empty((2, n)),
         np.empty((2, 40), complex),
     )
-    hermitian.solve(0, 2, covariance, np.full(2, 0.01), lags, data.copy(), solution, diagonal, sums)
-    inverse = np.linalg.inv(covariance[:, lags] + 0.01 * np.eye(n))
+    hermitian.solve(0, 2, covariance, lags, data.copy(), solution, diagonal, sums)
+    inverse = np.linalg.inv(covariance[:, lags])
     np.testing.assert_allclose(solution, (inverse @ data[..., None])[..., 0])
     np.testing.assert_allclose(diagonal, np.einsum("bii->bi", inverse).real)
     expected = (np.tril(inverse, -1)[..., None] * (lags[..., None] == np.arange(40))).sum(

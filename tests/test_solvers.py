@@ -114,10 +114,10 @@ def test_alpha_cancels_in_the_adaptive_method(alpha):
     ],
 )
 def test_schedules_scale_window_by_window(name, levels):
-    windows = np.arange(1.0, 11) * [[1], [100]]
+    windows = np.arange(1, 11, dtype="f4") * np.float32([[1], [100]])
     apply = Schedule(name, "soft", 3, keep=30, pmax=0.8, pmin=0.05).shrinkage(lambda: windows)
     found = [(windows - apply(k, windows.copy()))[:, -1] for k in range(3)]
-    np.testing.assert_allclose(found, np.outer(levels, [1, 100]), rtol=1e-6)
+    np.testing.assert_allclose(found, np.outer(levels, [1, 100]), rtol=1e-5)
 
 
 @pytest.mark.parametrize("transform", CATALOGUE)
@@ -134,6 +134,14 @@ def test_every_transform_works_with_every_solver_and_schedule(transform):
         settings = {"solver": solver, "mode": "soft", "init": "zero", "niter": 30, **schedule}
         filled = seismend.pocs(seen, transform=transform, **settings)
         assert seismend.snr(filled, truth) > seismend.snr(seen, truth) + 0.5, settings
+
+
+@pytest.mark.parametrize("solver", ["pocs", "pd", "admm"])
+def test_fk_gives_the_same_slice_by_slice_as_whole(solver):
+    """A tolerance, even one that is never met, needs the whole window's transform."""
+    seen = seismend.sample(planes((9, 14, 70), (0.4, -1)), type="random", snr=20)[0]
+    fill = partial(seismend.pocs, seen, transform="fk", solver=solver, niter=12, pad=(1.5, 2))
+    assert seismend.snr(fill(), fill(tol=1e-30)) > 80
 
 
 def test_tol_stops_early_but_not_under_the_first_thresholds():

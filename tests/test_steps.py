@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seismend
-from seismend.solvers.thresholds import percentile_level
+from seismend.solvers.thresholds import percentile_levels
 
 
 def test_soft_and_hard_thresholds():
@@ -19,7 +19,7 @@ def test_percentile_keeps_exactly_its_share(rng, keep):
     plain = rng.standard_normal(61 * 300, "f4")
     fooling = plain * np.where(np.arange(plain.size) % 61, 1, 1000)
     for values in plain, fooling, plain[:7]:
-        kept = np.count_nonzero(abs(values) > percentile_level(values, keep))
+        kept = np.count_nonzero(abs(values) > percentile_levels(values, keep))
         assert kept == round(values.size * keep / 100)
 
 

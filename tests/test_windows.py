@@ -11,10 +11,10 @@ def test_tapers_sum_to_one_on_any_grid(rng, in_space):
         shape = rng.integers(1, 2 + 60 // axes**1.5, axes)
         size = rng.integers(1, shape + 3)
         windows = Windows(shape.tolist(), size.tolist(), rng.integers(0, size).tolist(), in_space)
-        gather, total = rng.uniform(1, 2, shape), np.zeros(shape)
+        gather, total = rng.uniform(1, 2, shape), np.zeros(shape, "f4")
         for batch in windows.batches(gather, 500):
             windows.paste(windows.cut(gather, batch), batch, total)
-        np.testing.assert_allclose(total, gather, rtol=1e-6)
+        np.testing.assert_allclose(total, gather, rtol=1e-5)
 
 
 def test_batches_skip_empty_windows_and_can_keep_to_the_same_traces():

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from seismend.kernels.sinc import PHASES, WEIGHTS
+from seismend.kernels.sinc import PHASES, weights
 from seismend.transforms.base import COARSE_EMPHASIS
-from seismend.transforms.lifting import WAVELETS
+from seismend.transforms.lifting_plan import WAVELETS
+
+WEIGHTS = weights(np.arange(PHASES) / PHASES)
 
 
 def read(trace, times):
@@ -72,3 +74,24 @@ def best_paths(cost, bend, jump):
         return paid
 
     return cost + arriving(cost) + arriving(cost[::-1])[::-1]
+
+
+def spitz(window, first, ratio, order):
+    traces, samples = window.shape
+    live, spectra = np.arange(traces) % ratio == first, np.fft.rfft(window.astype(float))
+    for f, low in enumerate(np.fft.rfft(window[live], ratio * samples).T[: spectra.shape[1]]):
+        runs = np.lib.stride_tricks.sliding_window_view(low.astype(complex), order + 1)
+        runs = np.concatenate([runs, runs[:, ::-1].conj()])
+        gram = runs.conj().T @ runs
+        taps = np.linalg.solve(gram[:-1, :-1] + 1e-4 * gram[-1, -1] * np.eye(order), -gram[:-1, -1])
+        taps = np.append(taps, 1)
+        rows = np.array(
+            [
+                np.pad(x, (i, traces - order - 1 - i))
+                for x in (taps, taps[::-1].conj())
+                for i in range(traces - order)
+            ]
+        )
+        normal = (rows.conj().T @ rows + 1e-4 * np.eye(traces))[~live]
+        spectra[~live, f] = np.linalg.solve(normal[:, ~live], -normal[:, live] @ spectra[live, f])
+    return np.fft.irfft(spectra, samples)

@@ -1,14 +1,17 @@
-"""Low-pass filtering and triangle smoothing of gathers of shape (traces, samples)."""
+"""Low-pass filtering, frequency bands and smoothing. A gather is (traces, samples)."""
 
+import math
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 import numpy as np
 
 from seismend.arrays import Floats
-from seismend.kernels.convolution import across_traces, along_time
+from seismend.kernels.convolution import across_traces, along_time, around
 from seismend.parallel import split
 
 NYQUIST = 0.5
+BANDS = (0.6, 1.2, math.inf)  # upper edges, in dominant frequencies
 _TAPS_A_SAMPLE = 16  # multiply-adds that cost as much as one interpolated sample
 
 
@@ -33,6 +36,27 @@ def lowpass(gather: Floats, cutoff: float) -> Floats:
     if cutoff >= NYQUIST:
         return gather
     return _convolve(gather, _lowpass_taps(cutoff, gather.shape[1]), axis=1)
+
+
+def bands(traces: Floats, period: float) -> Iterator[Floats]:
+    """The low, middle and high parts of traces on any grid, which add up to them."""
+    below: Floats | float = 0.0
+    for edge in BANDS:
+        passed = lowpass(traces.reshape(-1, traces.shape[-1]), edge / period).reshape(traces.shape)
+        yield passed - below
+        below = passed
+
+
+def blurred(field: Floats, axes: Iterable[int], weight: float) -> Floats:
+    """With `weight` times its two neighbours added to each value, around each of the `axes`."""
+    field = np.ascontiguousarray(field, np.float32)
+    for axis in axes:
+        source, field = (
+            field.reshape(math.prod(field.shape[:axis]), field.shape[axis], -1),
+            np.empty_like(field),
+        )
+        around(source, weight, field.reshape(source.shape))
+    return field
 
 
 @lru_cache(32)

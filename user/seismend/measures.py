@@ -32,10 +32,15 @@ def live_spacing(live: Flags) -> float:
     return float(np.minimum(gaps, 4 * np.median(gaps)).mean()) if len(gaps) else 1.0
 
 
+def power_by_frequency(spectra: Array) -> Array:
+    """Summed over all axes but the last."""
+    parts = np.ascontiguousarray(spectra).reshape(-1, spectra.shape[-1]).view(spectra.real.dtype)
+    return np.asarray(np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(axis=1, dtype=float))
+
+
 def occupied_band(spectra: Array, negligible: float = NEGLIGIBLE) -> slice:
     """The frequencies, on the last axis, outside which lies a negligible share of the energy."""
-    power = (np.abs(spectra) ** 2).reshape(-1, spectra.shape[-1]).sum(axis=0, dtype=np.float64)
-    below = np.cumsum(power)
+    below = np.cumsum(power_by_frequency(spectra))
     first, last = np.searchsorted(below, below[-1] * np.array([negligible / 2, 1 - negligible / 2]))
     return slice(int(first), int(last) + 1)
 

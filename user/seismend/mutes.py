@@ -21,7 +21,9 @@ def _onsets(onsets: Array, known: Flags) -> Array:
         return np.zeros(known.shape)
     found = np.where(known, onsets, np.nan)
     for _ in range(known.ndim):
-        guesses = [np.apply_along_axis(_along, axis, found) for axis in range(known.ndim)]
+        guesses = [
+            _along(found.swapaxes(axis, -1)).swapaxes(axis, -1) for axis in range(known.ndim)
+        ]
         found = np.fmin.reduce(guesses)
         if not np.isnan(found).any():
             break
@@ -29,17 +31,20 @@ def _onsets(onsets: Array, known: Flags) -> Array:
 
 
 def _along(onsets: Array) -> Array:
-    """The least of the lines through the two nearest known values, on one side or on both.
+    """The least of the lines through the two nearest known values on the last axis, either side.
 
     That is exact for a straight mute, and early for one that bends either way.
     """
-    index, places = np.flatnonzero(~np.isnan(onsets)), np.arange(len(onsets))
-    if not 2 <= len(index) < len(onsets):
+    unknown, places = np.isnan(onsets), np.arange(onsets.shape[-1])
+    if len(places) < 2:
         return onsets
-    slopes = np.diff(onsets[index]) / np.diff(index)
-    after = np.searchsorted(index, places)
+    index, count = np.argsort(unknown, kind="stable"), (~unknown).sum(axis=-1, keepdims=True)
+    values = np.take_along_axis(onsets, index, -1)
+    slopes, last = np.diff(values) / np.diff(index), np.maximum(count - 2, 0)
     # Past the last known values, the two outermost lines count instead.
-    pairs = after.clip(1, len(slopes)) + np.arange(-2, 1)[:, None]
-    pairs = pairs.clip(0, len(slopes) - 1)
-    earliest = (onsets[index[pairs]] + slopes[pairs] * (places - index[pairs])).min(axis=0)
-    return np.where(np.isnan(onsets), earliest, onsets)
+    after = np.cumsum(~unknown, axis=-1).clip(1, last + 1)
+    lines = []
+    for pairs in ((after - back).clip(0, last) for back in range(3)):
+        value, slope, start = (np.take_along_axis(x, pairs, -1) for x in (values, slopes, index))
+        lines.append(value + slope * (places - start))
+    return np.where(unknown & (count > 1), np.min(lines, axis=0), onsets)

@@ -7,22 +7,23 @@ programs of a flow need the cores.
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
-from typing import Any, TypeVar
+from threading import Condition, Lock, Thread, current_thread, main_thread
+from typing import Any, Generic, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# Waking a thread costs about as much as this many interpolated samples.
-GRAIN = 200_000
+# The least work, in interpolated samples, that is worth waking a thread for, and sharing in phases.
+GRAIN, SMALL_GRAIN = 400_000, 200_000
 
 BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 _limit: ContextVar[int | None] = ContextVar("threads", default=None)
+_within: ContextVar["_Loop | None"] = ContextVar("loop", default=None)
 
 
 def thread_count() -> int:
@@ -62,39 +63,117 @@ def _blas() -> Any:
     return ThreadpoolController()
 
 
+class once(Generic[Result]):
+    """A `cached_property` with a lock for each instance. Python's has one for all, or none."""
+
+    def __init__(self, method: Callable[[Any], Result]) -> None:
+        self._method = method
+
+    def __get__(self, instance: Any, owner: object = None) -> Result:
+        known, name = vars(instance), self._method.__name__
+        with known.setdefault(f"_{name}_lock", Lock()):
+            if name not in known:
+                known[name] = self._method(instance)
+        value: Result = known[name]
+        return value
+
+
+class _Loop:
+    """One call of `each`. Its `parent` is the loop whose item made the call."""
+
+    def __init__(self, function: Callable[[Any], Any], items: Sequence[Any]) -> None:
+        self.function, self.items, self.parent = function, items, _within.get()
+        self.results: list[Any] = [None] * len(items)
+        self.taken = self.running = 0
+        self.failure: BaseException | None = None
+
+    @property
+    def lineage(self) -> Iterator["_Loop"]:
+        yield self
+        yield from self.parent.lineage if self.parent else ()
+
+    @property
+    def has_work(self) -> bool:
+        return self.taken < len(self.items) and not any(loop.failure for loop in self.lineage)
+
+
+class _Team:
+    """Threads that share the items of loops. One that has none left helps with the loops inside."""
+
+    def __init__(self, threads: int) -> None:
+        self._threads, self._changed = threads, Condition()
+        self._loops: list[_Loop] = []
+        self.idle = 0
+        for _ in range(threads - 1):
+            Thread(target=self._work, name="seismend", daemon=True).start()
+
+    def run(self, loop: _Loop) -> None:
+        try:
+            with self._changed:
+                self._loops.append(loop)
+                self._changed.notify_all()
+            self._work(loop)
+        except BaseException as interruption:  # other threads stop at their next item
+            loop.failure = interruption
+        finally:
+            with self._changed:
+                self._loops = [other for other in self._loops if other is not loop]
+        for outer in loop.lineage:
+            if outer.failure:
+                raise outer.failure
+
+    def _take(self, own: _Loop | None) -> tuple[_Loop, int] | None:
+        """The next item of `own` or of a loop inside it; None once `own` is over."""
+        with self._changed:
+            while own is None or own.running or own.has_work:
+                for loop in self._loops:
+                    if loop.has_work and (own is None or own in loop.lineage):
+                        loop.taken, loop.running = loop.taken + 1, loop.running + 1
+                        return loop, loop.taken - 1
+                self.idle += 1
+                try:
+                    self._changed.wait()
+                finally:
+                    self.idle -= 1
+        return None
+
+    def _work(self, own: _Loop | None = None) -> None:
+        if own is None:
+            _limit.set(self._threads)
+        while taken := self._take(own):
+            self._do(*taken)
+            del taken  # or an idle thread would keep the loop's arrays alive
+
+    def _do(self, loop: _Loop, index: int) -> None:
+        token = _within.set(loop)
+        try:
+            loop.results[index] = loop.function(loop.items[index])
+        except BaseException as error:
+            loop.failure = loop.failure or error
+            if isinstance(error, KeyboardInterrupt) and current_thread() is main_thread():
+                raise
+        finally:
+            _within.reset(token)
+            with self._changed:
+                loop.running -= 1
+                if not (loop.running or loop.has_work):
+                    self._changed.notify_all()
+
+
 @cache
-def _pool(workers: int, process: int) -> ThreadPoolExecutor:
-    """A pool for each process, because a forked child inherits no threads."""
-    return ThreadPoolExecutor(workers, "seismend")
+def _team(threads: int, process: int) -> _Team:
+    """A team for each process, because a forked child inherits no threads."""
+    return _Team(threads)
 
 
 def each(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """`function` of every item, in order. Threads are not nested: the outermost loop gets them."""
+    """`function` of every item, in order. Calls may be nested; the outermost items go first."""
     threads = thread_count()
     if min(threads, len(items)) < 2:
         return [function(item) for item in items]
-    results: dict[int, Result] = {}
-    waiting = iter(range(len(items)))
-
-    def work() -> None:
-        with use_threads(1):
-            try:
-                for index in waiting:
-                    results[index] = function(items[index])
-            finally:
-                for _ in waiting:  # after a fault or Ctrl-C, leave the other threads nothing
-                    pass
-
-    pool = _pool(threads - 1, os.getpid())
-    helpers = [pool.submit(work) for _ in range(min(threads, len(items)) - 1)]
-    try:
-        work()
-    finally:
-        started = [helper for helper in helpers if not helper.cancel()]
-        wait(started)
-    for helper in started:
-        helper.result()
-    return [results[index] for index in range(len(items))]
+    loop = _Loop(function, items)
+    _team(threads, os.getpid()).run(loop)
+    return loop.results
 
 
 def split(kernel: Callable[..., object], rows: int, cost: int, *arguments: object) -> None:
@@ -103,8 +182,29 @@ def split(kernel: Callable[..., object], rows: int, cost: int, *arguments: objec
     `cost` is the work for one row, in interpolated samples; small jobs stay on this thread.
     """
     pieces = min(rows, rows * cost // GRAIN)
-    if pieces < 2 or (pieces := min(pieces, thread_count())) < 2:
+    if pieces < 2 or (pieces := min(pieces, _free_threads())) < 2:
         kernel(0, rows, *arguments)
         return
     edges = [rows * piece // pieces for piece in range(pieces + 1)]
     each(lambda span: kernel(*span, *arguments), list(pairwise(edges)))
+
+
+def split_phases(
+    kernel: Callable[..., object], starts: Sequence[int], cost: int, *arguments: object
+) -> None:
+    """The same for a kernel whose rows go in phases, from each of the `starts` to the next.
+
+    The rows of a phase are independent. Given a range over several, the kernel takes them in
+    order. It has no scratch arrays.
+    """
+    threads = 1 if _within.get() or starts[-1] * cost < SMALL_GRAIN else thread_count()
+    if threads < 2:
+        kernel(0, starts[-1], *arguments)
+        return
+    from seismend.kernels.relay import share
+
+    share(kernel, starts, threads, arguments)
+
+
+def _free_threads() -> int:
+    return 1 + _team(thread_count(), os.getpid()).idle if _within.get() else thread_count()

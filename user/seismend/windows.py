@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
-from seismend.arrays import Array, Flags
+from seismend.arrays import Array, Flags, Floats
 from seismend.errors import SeismendError
 from seismend.receivers import Receivers
 
@@ -44,17 +45,31 @@ class Windows:
         for axis in self._tapered:
             self._tapers[axis] = np.sqrt(self._tapers[axis])
         self.counts = tuple(map(len, self._starts))
+        self._offsets = np.ravel_multi_index(
+            tuple(np.indices(self.size[:-1])), self.shape[:-1]
+        ).ravel()
 
     def __len__(self) -> int:
         return math.prod(self.counts)
 
-    def _place(self, index: int) -> tuple[int, ...]:
-        return tuple(map(int, np.unravel_index(index, self.counts)))
+    def _place(self, index: Any) -> list[Any]:
+        """On each axis, of one window or of an array of them."""
+        places: list[Any] = []
+        for count in reversed(self.counts):
+            index, place = divmod(index, count)
+            places.insert(0, place)
+        return places
 
     def corner(self, index: int) -> tuple[int, ...]:
         """Where a window starts on each axis. In time that may be before the gather does."""
-        places = zip(self._starts, self._place(index), strict=True)
-        return tuple(int(starts[place]) for starts, place in places)
+        return tuple(int(starts[0]) for starts in self.corners([index]))
+
+    def corners(self, indices: Sequence[int]) -> list[Array]:
+        """The same for several windows: an array for each axis."""
+        return [
+            starts[i]
+            for starts, i in zip(self._starts, self._place(np.asarray(indices)), strict=True)
+        ]
 
     def faded(self, index: int) -> list[tuple[bool, bool]]:
         """For each spatial axis, whether a window as it is cut tapers to zero at either end."""
@@ -64,25 +79,58 @@ class Windows:
             for axis, (place, count) in places
         ]
 
-    def _slices(self, index: int) -> tuple[tuple[slice, ...], slice]:
-        """The window's part of the gather, and the times of the window that lie in it."""
-        corner = self.corner(index)
-        spans = zip(corner, self.size, self.shape, strict=True)
-        part = tuple(slice(max(start, 0), min(start + width, n)) for start, width, n in spans)
-        return part, slice(part[-1].start - corner[-1], part[-1].stop - corner[-1])
+    def _rows(self, indices: Sequence[int]) -> Array:
+        """The number in the gather of each trace of each window."""
+        return np.asarray(
+            np.ravel_multi_index(self.corners(indices)[:-1], self.shape[:-1])[:, None]
+            + self._offsets
+        )
 
-    def cut(self, gather: Array, indices: Sequence[int], tapered: bool = True) -> Array:
+    def _transfer(
+        self,
+        gather: Floats,
+        indices: Sequence[int],
+        axes: Sequence[int],
+        pieces: Floats,
+        paste: bool,
+    ) -> None:
+        """With the tapers of these `axes`."""
+        from seismend.kernels.traces import transfer
+
+        places = self._place(np.asarray(indices))
+        *spatial, along = (
+            tapers[places[axis]]
+            if axis in axes
+            else np.ones((len(indices), self.size[axis]), np.float32)
+            for axis, tapers in enumerate(self._tapers)
+        )
+        across = reduce(lambda a, b: (a[:, :, None] * b[:, None]).reshape(len(a), -1), spatial)
+        traces, starts = gather.reshape(-1, self.shape[-1]), self._starts[-1][places[-1]]
+        transfer(
+            traces,
+            self._rows(indices),
+            starts,
+            across,
+            along,
+            pieces.reshape(*across.shape, -1),
+            paste,
+        )
+
+    def cut(self, gather: Floats, indices: Sequence[int], tapered: bool = True) -> Floats:
         """Shape (len(indices), *size)."""
-        pieces = np.stack([self._times(gather[self._slices(i)[0][:-1]], i) for i in indices])
-        if tapered:
-            for piece, index in zip(pieces, indices, strict=True):
-                piece *= self._taper(index, self._tapered)
+        pieces = np.zeros((len(indices), *self.size), np.float32)
+        gather = np.ascontiguousarray(gather, np.float32)
+        self._transfer(gather, indices, self._tapered if tapered else (), pieces, paste=False)
         return pieces
 
     def cut_receivers(self, receivers: Receivers, index: int) -> Receivers:
         """The same for traces off the grid, with positions from the window's corner."""
         near = receivers.within(self.corner(index)[:-1], self.size[:-1])
-        traces = self._times(near.traces, index)
+        start = self.corner(index)[-1]
+        times = np.arange(start, start + self.size[-1])
+        traces = near.traces.take(times, axis=1, mode="clip") * (
+            (times >= 0) & (times < self.shape[-1])
+        )
         place = self._place(index)
         traces *= self._tapers[-1][place[-1]]
         for axis in self._tapered[:-1]:
@@ -90,33 +138,29 @@ class Windows:
             traces *= np.interp(near.positions[:, axis], np.arange(len(taper)), taper)[:, None]
         return Receivers(traces, near.positions)
 
-    def _times(self, traces: Array, index: int) -> Array:
-        part, times = self._slices(index)
-        piece = np.zeros((*traces.shape[:-1], self.size[-1]), traces.dtype)
-        piece[..., times] = traces[..., part[-1]]
-        return piece
-
-    def _taper(self, index: int, axes: Sequence[int]) -> Array:
-        """Over the last `len(axes)` axes."""
-        place = self._place(index)
-        return np.asarray(reduce(np.multiply.outer, [self._tapers[i][place[i]] for i in axes]))
-
     def cut_traces(self, live: Flags, indices: Sequence[int]) -> Flags:
         """The same for an array with one value a trace."""
-        return np.stack([live[self._slices(index)[0][:-1]] for index in indices])
+        return live.take(self._rows(indices)).reshape(-1, *self.size[:-1])
 
-    def paste(self, pieces: Array, indices: Sequence[int], gather: Array) -> None:
-        """Add tapered pieces to `gather`. Pasting all that was cut gives the gather back."""
-        for piece, index in zip(pieces, indices, strict=True):
-            part, times = self._slices(index)
-            gather[part] += (piece * self._taper(index, range(piece.ndim)))[..., times]
+    def paste(self, pieces: Array, indices: Sequence[int], gather: Floats) -> None:
+        """Add tapered pieces to a C-contiguous gather. Pasting all that was cut gives it back."""
+        pieces = np.ascontiguousarray(pieces, np.float32)
+        self._transfer(gather, indices, range(len(self.shape)), pieces, paste=True)
 
     def batches(self, gather: Array, samples: int, same_traces: bool = False) -> list[list[int]]:
         """The windows in which `gather` is not empty, in batches of at most about `samples`."""
         sizes = np.abs(gather)
-        peaks = sizes.max(axis=-1)
+        for axis in reversed(range(gather.ndim)):
+            edges = (self._starts[axis][:, None] + [0, self.size[axis]]).clip(0, self.shape[axis])
+            parts = [
+                sizes[(slice(None),) * axis + (slice(*span),)].max(axis, initial=0)
+                for span in edges
+            ]
+            sizes = np.stack(parts, axis)
+            if axis == gather.ndim - 1:
+                peaks = sizes.max(axis=-1)
         empty = EMPTY * np.median(peaks[peaks > 0]) if peaks.any() else 0
-        occupied = (i for i in range(len(self)) if sizes[self._slices(i)[0]].max() > empty)
+        occupied = np.flatnonzero(sizes > empty).tolist()
         most = max(samples // math.prod(self.size), 1)
         batches = []
         for _, group in groupby(occupied, lambda i: same_traces and i // self.counts[-1]):

@@ -24,8 +24,7 @@ from seismend.arrays import Array, Floats, as_samples, shaped_like, unit_gain
 from seismend.axes import USUAL_DT
 from seismend.errors import SeismendError
 from seismend.options import Number, Samples, checked
-from seismend.solvers.projections import on_grid
-from seismend.solvers.thresholds import percentile_level, shrink
+from seismend.solvers.thresholds import percentile_levels, shrink
 from seismend.survey import lay_out
 
 
@@ -92,7 +91,7 @@ def threshold(
         raise SeismendError("give either keep= (a percentage) or value= (a threshold)")
     result = as_samples("the input", data, real=False).copy()
     for gather in result.reshape(-1, math.prod(result.shape[-(dim or result.ndim) :])):
-        shrink(gather, (value or 0.0) if keep is None else percentile_level(gather, keep), mode)
+        shrink(gather, (value or 0.0) if keep is None else percentile_levels(gather, keep), mode)
     return result
 
 
@@ -111,4 +110,5 @@ def insert(
     survey = lay_out(data, mask, several(ratio), dim, name="data")
     recorded = shaped_like("data", survey.samples, result.shape)
     live = survey.live.reshape(result.shape[:-1])
-    return on_grid(recorded, live, alpha)(result.astype(np.result_type(result, recorded)))
+    wanted = recorded if alpha == 1 else alpha * recorded + (1 - alpha) * result
+    return np.where(live[..., None], wanted, result)

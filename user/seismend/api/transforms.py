@@ -51,10 +51,10 @@ def seislet(
 
     def section(where: tuple[int, ...]) -> Floats:
         lifting, values = Lifting(slopes[where], type), samples[where]
-        weights = 1 if unit else lifting.emphasis
         if inv:
+            weights = 1 if unit else lifting.emphasis
             return lifting.inverse((along_time(values, type, inv) if time else values) / weights)
-        values = lifting.forward(values) * weights
+        values = lifting.forward(values, emphasised=not unit)
         return along_time(values, type, inv) if time else values
 
     return np.ascontiguousarray(by_section(section, samples.shape)).reshape(given.shape)

@@ -4,16 +4,15 @@ They minimise the error of the weighted sum on the held-out traces nearby, are n
 to one. Zero is always a candidate, so the sum fades where nothing predicts the traces.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.pooling import across_traces, hats
-from seismend.filters import lowpass
+from seismend.filters import bands
+from seismend.parallel import each
 
-BANDS = (0.6, 1.2, np.inf)  # upper edges, in dominant frequencies
 STRETCH = 8  # dominant periods between nodes in time
 NEIGHBOURS = 24  # held-out traces that a neighbourhood should hold
 OVERALL = 0.3  # weight of the whole gather's errors beside the neighbourhood's
@@ -33,13 +32,15 @@ class Blend:
         errors = np.concatenate([predictions - truth, -truth[None]])
         nodes = hats(truth.shape[1], STRETCH * period)
         radius = (NEIGHBOURS / held.mean()) ** (1 / held.ndim) / 2
-        weights = []
-        for band in _bands(errors, period):
+
+        def weigh(band: Floats) -> Array:
             products = np.zeros((*held.shape, nodes.shape[1], len(errors), len(errors)), np.float32)
             products[held] = np.stack([(band * row) @ nodes for row in band]).transpose(2, 3, 0, 1)
             overall = _normalised(products[held].sum(axis=(0, 1)))
             local = _normalised(across_traces(products, held.ndim, radius))
-            weights.append(best_weights(local + OVERALL * overall)[..., :-1])
+            return best_weights(local + OVERALL * overall)[..., :-1]
+
+        weights = each(weigh, list(bands(errors, period)))
         # Held-out traces are harder to predict than missing ones, so a slight fade is not taken.
         total = np.sum(weights, axis=-1, keepdims=True)
         gain = (1 - (1 - total) ** 3) / (total + 1e-12)
@@ -48,9 +49,9 @@ class Blend:
     def mean_weights(self, estimate: Floats, where: Flags) -> Array:
         """Each candidate's, over the traces `where` and by the energy of their `estimate`."""
         nodes = hats(estimate.shape[-1], STRETCH * self.period)
-        bands = zip(self.weights, _bands(estimate, self.period), strict=True)
+        pairs = zip(self.weights, bands(estimate, self.period), strict=True)
         sums = sum(
-            np.tensordot(np.square(band) @ nodes, weights[where], 2) for weights, band in bands
+            np.tensordot(np.square(band) @ nodes, weights[where], 2) for weights, band in pairs
         )
         return np.asarray(sums / (np.sum(sums) + 1e-30))
 
@@ -58,18 +59,10 @@ class Blend:
         """The weighted sum of `predictions`, of shape (candidates, traces `where`, samples)."""
         nodes = hats(predictions.shape[-1], STRETCH * self.period)
         total = np.zeros(predictions.shape[1:], np.float32)
-        for weights, band in zip(self.weights, _bands(predictions, self.period), strict=True):
+        for weights, band in zip(self.weights, bands(predictions, self.period), strict=True):
             for index, part in enumerate(band):
                 total += (weights[where][..., index] @ nodes.T) * part
         return total
-
-
-def _bands(traces: Floats, period: float) -> Iterator[Floats]:
-    below: Floats | float = 0.0
-    for edge in BANDS:
-        passed = lowpass(traces.reshape(-1, traces.shape[-1]), edge / period).reshape(traces.shape)
-        yield passed - below
-        below = passed
 
 
 def _normalised(products: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from seismend.arrays import Array, Flags, Floats
 from seismend.engine import Gather
 from seismend.iterates import Watch, last
 from seismend.measures import dominant_period, lattice, live_spacing, window_length
+from seismend.mutes import muted
 from seismend.noise import NoiseSpectrum
+from seismend.parallel import once
 from seismend.sections import along_each_axis
 from seismend.slopes.estimate import SlopeEstimator
 from seismend.solvers import proximal
@@ -41,11 +43,11 @@ class Trial:
         live = self.live & ~hidden
         return Trial(self.gather * live[..., None], live, self.noise, self.tiling)
 
-    @cached_property
+    @once
     def period(self) -> float:
         return dominant_period(self.gather[self.live])
 
-    @cached_property
+    @once
     def kriged(self) -> Array:
         """Kriging's estimate, its variance, and the slopes that it followed."""
 
@@ -54,6 +56,10 @@ class Trial:
             return *krige(section, live, slope), slope
 
         return along_each_axis(method, self.gather, self.live, outputs=3, order=self.axis_order)
+
+    @once
+    def mute(self) -> Flags:
+        return muted(self.gather, self.live)
 
     @property
     def axis_order(self) -> list[int]:

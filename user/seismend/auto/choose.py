@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from seismend.auto.pooling import across_traces
 from seismend.auto.testing import Test
 from seismend.auto.uncertainty import Calibration, guess_variance, steepness
 from seismend.auto.wiener import wiener_pass
-from seismend.mutes import muted
+from seismend.parallel import each
 
 SMALL = 600_000  # samples; a 2D gather up to this size gets several folds, any other one
 HOLE_CAUTION = 1.25  # a gap's errors are measured on its few rim traces only
@@ -66,36 +67,41 @@ def fill_automatically(
             outcome.scores[name] = decibels(energy(truth), energy(truth - prediction))
         return testing.worth_running(names, predictions, truth, trial.noise_variance)
 
-    if gather.size > LARGE and len(names) > 1 and (tried := testing.on_patches(trial, names)):
-        names = sift(*tried)
+    if gather.size > LARGE and len(names) > 1 and (some := testing.on_patches(trial, names)):
+        names = sift(*some)
     thorough = live.ndim == 1 and gather.size <= SMALL
     plan = plan_holdout(live, (2 if trial.noise else 3) if thorough else 1)
     share = 1 / (len(plan.folds) + bool(plan.rim.any()) + 1)
-    test = None
-    for hidden in plan.folds:
-        fold = Test.of(trial, hidden, names)
-        if test is None:
-            names = sift(fold.stack(names), gather[hidden])
-        test = fold if test is None else test.joined(fold)
-        advance(share)
 
-    names = names if test else names[:1]
-    said = testing.run(trial, names, wanted)
-    advance(share)
+    def tried(hidden: Flags | None) -> Test:
+        """Without the `hidden` traces; or with all, for the `wanted` ones."""
+        found = (
+            Test(wanted, testing.run(trial, names, wanted))
+            if hidden is None
+            else Test.of(trial, hidden, names)
+        )
+        advance(share)
+        return found
+
+    test = tried(plan.folds[0]) if plan.folds else None
+    names = sift(test.stack(names), gather[test.held]) if test else names[:1]
+    runs = [None, *[plan.rim] * bool(plan.rim.any()), *plan.folds[1:]]
+    final, *others = each(tried, runs) if gather.size <= LARGE else map(tried, runs)
+    said, rim = final.said, others.pop(0) if plan.rim.any() else None
     if test is None:  # too few traces to spare any: claim no more than that they are not zero
         outcome.estimate[wanted] = said[names[0]]
         outcome.variance[wanted] = np.square(gather[live]).mean(axis=0)
         outcome.error[...] = np.sqrt(outcome.variance)
         outcome.weights[names[0]] = 1.0
         return outcome
+    test = reduce(Test.joined, others, test)
     _blend(trial, names, test, said, wanted, wanted & ~plan.holes, outcome)
-    if plan.rim.any():
-        _blend(trial, names, Test.of(trial, plan.rim, names), said, wanted, plan.holes, outcome)
+    if rim is not None:
+        _blend(trial, names, rim, said, wanted, plan.holes, outcome)
         outcome.error[plan.holes] *= HOLE_CAUTION
-        advance(share)
     if trial.noise is not None and live.ndim == 1:
         outcome.estimate = wiener_pass(outcome.estimate, trial)
-    mute = muted(gather, live)
+    mute = trial.mute
     outcome.estimate[mute & wanted[..., None]] = outcome.variance[mute] = outcome.error[mute] = 0
     return outcome
 

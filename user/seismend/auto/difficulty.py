@@ -4,16 +4,15 @@ Random fields with the gather's own wavenumber spectrum are sampled on the patte
 by least squares. Their error shows what clusters, edges and gaps in the pattern cost.
 """
 
-import math
-
 import numpy as np
 
-from seismend import separable
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.pooling import across_traces
+from seismend.measures import power_by_frequency
 from seismend.parallel import each
+from seismend.slice_fourier import GROUP
 from seismend.solvers.mwni import iterative
-from seismend.solvers.mwni.slices import Slices
+from seismend.time_fourier import to_spectra
 
 DRAWS = 16
 STEPS = 40  # of conjugate gradients
@@ -21,24 +20,23 @@ STEPS = 40  # of conjugate gradients
 
 def difficulty(estimate: Floats, live: Flags) -> Floats:
     """The error variance of each trace, as a share of the power."""
-    grid = tuple(math.ceil(iterative.PAD * n) for n in live.shape)
-    layout = Slices(np.empty(0), live, np.empty(0), np.empty(0), grid, None)
-    spectra = np.fft.rfft(estimate)
-    energies = np.cumsum((np.abs(spectra) ** 2).reshape(live.size, -1).sum(axis=0, dtype=float))
+    sampling = iterative.Sampling(live)
+    fourier, spectra = sampling.fourier, to_spectra(estimate)
+    energies = np.cumsum(power_by_frequency(spectra))
     frequencies = np.searchsorted(energies, energies[-1] * (np.arange(DRAWS) + 0.5) / DRAWS)
-    blurs = iterative.blur_matrices(grid)
-    complete = Slices(np.empty(0), np.ones_like(live), np.empty(0), np.empty(0), grid, None)
 
-    def draw(index: int) -> Array:
-        spectrum = complete.spectrum(spectra[..., frequencies[index]].ravel())
-        weights = layout.shares(separable.apply(np.abs(spectrum) ** 2, blurs))
-        white = np.random.default_rng(index).standard_normal((*grid, 2), np.float32)
-        field = layout.traces(np.sqrt(weights / 2) * white.view(np.complex64)[..., 0])
-        data, solution = field[layout.places], np.zeros(len(layout.places), np.complex64)
-        iterative.conjugate_gradients(layout, weights, iterative.DAMPING, data, solution, STEPS)
-        return np.asarray(np.abs(field - layout.traces(weights * layout.spectrum(solution))) ** 2)
+    def draw(first: int) -> Array:
+        slices = spectra[None][..., frequencies[first : first + GROUP]]
+        weights = iterative.blurred_shares(fourier.forward(slices))
+        white = np.random.default_rng(first).standard_normal((*weights.shape, 2), np.float32)
+        field = fourier.adjoint(np.sqrt(weights / 2) * white.view(np.complex64)[..., 0])
+        data = sampling.gathered(field)
+        solution = np.zeros_like(data)
+        sampling.solve(weights, iterative.DAMPING, data, solution, STEPS)
+        misfit = field - fourier.filtered(sampling.scattered(solution), weights)
+        return np.asarray(np.mean(np.abs(misfit) ** 2, axis=-1))
 
     # The draws are few, so neighbouring missing traces share half of theirs.
-    errors = np.mean(each(draw, range(DRAWS)), axis=0).reshape(live.shape)
+    errors = np.mean(each(draw, range(0, DRAWS, GROUP)), axis=0).reshape(live.shape)
     sums = across_traces(np.stack([~live * errors, ~live], axis=-1), live.ndim, radius=2)
     return np.asarray(~live * (errors + sums[..., 0] / (sums[..., 1] + 1e-30)) / 2 + 1e-6)

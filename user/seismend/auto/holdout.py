@@ -1,5 +1,6 @@
 """Which live traces to hide, so that predicting them is like predicting the missing ones."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,20 +62,33 @@ def _colour(count: int, colours: int, generator: np.random.Generator) -> Array:
     return np.array(sequence[:count])
 
 
-def _holes(live: Flags) -> tuple[Flags, Flags]:
-    from scipy import ndimage
+def _squared_distance(live: Flags, reach: int) -> Array:
+    """To the nearest live trace, if that is within `reach`; it spares most runs SciPy's import."""
+    squares = np.where(live, 0, np.inf)
+    for axis, length in enumerate(live.shape):
+        along = np.moveaxis(squares, axis, 0)
+        before = along.copy()
+        for step in range(1, min(reach + 1, length)):
+            np.minimum(along[step:], before[:-step] + step**2, out=along[step:])
+            np.minimum(along[:-step], before[step:] + step**2, out=along[:-step])
+    return squares
 
-    none = np.zeros_like(live)
-    if live.all():
-        return none, none
-    distance = ndimage.distance_transform_edt(~live)
+
+def _holes(live: Flags) -> tuple[Flags, Flags]:
+    none, spacing = np.zeros_like(live), float(np.mean(live)) ** (-1 / live.ndim)
     # Past the outermost live traces there is support on one side only.
     outside = np.ones_like(live)
-    outside[ndimage.find_objects(live.astype(np.int8))[0]] = False
-    spacing = float(np.mean(live)) ** (-1 / live.ndim)
-    deep = distance * (1 + outside) > DEEP * spacing
+    outside[tuple(slice(index.min(), index.max() + 1) for index in live.nonzero())] = False
+    deep = (
+        _squared_distance(live, math.floor(DEEP * spacing)) * (1 + outside) ** 2
+        > (DEEP * spacing) ** 2
+    )
     if not deep.any():
         return none, none
+
+    from scipy import ndimage
+
+    distance = ndimage.distance_transform_edt(~live)
     labels, count = ndimage.label(deep)
     depths = np.append(0, ndimage.maximum(distance, labels, range(1, count + 1)))
     away, nearest = ndimage.distance_transform_edt(~deep, return_indices=True)

@@ -1,17 +1,17 @@
 """Running candidates without some live traces, and seeing which are worth their time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seismend.arrays import Flags, Floats
+from seismend.arrays import Array, Flags, Floats
 from seismend.auto.blend import best_weights
 from seismend.auto.candidates import CANDIDATES, Trial
 from seismend.auto.difficulty import difficulty
 from seismend.auto.holdout import plan_holdout
-from seismend.mutes import muted
+from seismend.parallel import each
 
 PATCHES, PATCH = 3, 200_000  # samples in each
 EARNS = 0.03  # dB that a candidate must add to the others
@@ -21,13 +21,15 @@ VARIANCE, DIFFICULTY = "variance", "difficulty"
 
 def run(trial: Trial, names: Sequence[str], traces: Flags) -> dict[str, Floats]:
     """What each candidate says of the `traces`, with the mutes carried over."""
-    estimates = {name: CANDIDATES[name](trial) for name in names}
+    jobs: list[Callable[[Trial], Array]] = [CANDIDATES[name] for name in reversed(names)]
+    jobs.append(lambda trial: trial.mute)  # the dearest go first, so that threads finish together
+    estimates = dict(zip(reversed(names), each(lambda job: job(trial), jobs), strict=False))
     results = {name: estimate[traces] for name, estimate in estimates.items()}
     if trial.live.ndim == 1 or names[0] == "kriging":
         results[VARIANCE] = trial.kriged[1][traces]
     else:
         results[DIFFICULTY] = difficulty(estimates[names[0]], trial.live)[traces]
-    mute = muted(trial.gather, trial.live)[traces]
+    mute = trial.mute[traces]
     for name in results.keys() - {DIFFICULTY}:
         results[name][mute] = 0
     return results

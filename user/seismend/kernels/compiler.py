@@ -1,5 +1,6 @@
 """Compiling a kernel with Numba. Only a run that finds no machine code on disk imports this."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -9,9 +10,9 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
-from seismend.kernels import intrinsics, simd
+from seismend.kernels import atomic, intrinsics, simd  # noqa: F401 - importing intrinsics defines them
 from seismend.kernels.jit import Kind
 
 _OPTIONS: dict[str, Any] = {
@@ -21,7 +22,38 @@ _OPTIONS: dict[str, Any] = {
 }
 _FROM_THE_C_LIBRARY = ("llvm.", "memset", "memcpy", "memmove")
 
-intrinsics.register()
+
+def _unpacker(kinds: tuple[Kind, ...]) -> Any:
+    """An intrinsic from a pointer to the words of a call, to the tuple of its arguments."""
+    items = [numba.from_dtype(np.dtype(code)) for code, _ in kinds]
+    types = numba.types.Tuple(
+        [numba.types.Array(x, n, "C") if n else x for x, (_, n) in zip(items, kinds, strict=True)]
+    )
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        whole = context.get_value_type(numba.int64)
+        words = (builder.load(builder.gep(values[0], [whole(i)])) for i in itertools.count())
+        arguments = []
+        for kind, item, (_, axes) in zip(types, items, kinds, strict=True):
+            stored = context.get_data_type(item)
+            if not axes:
+                arguments.append(builder.bitcast(next(words), stored))
+                continue
+            data, lengths = (
+                builder.inttoptr(next(words), stored.as_pointer()),
+                [next(words) for _ in range(axes)],
+            )
+            strides = [whole(context.get_abi_sizeof(stored))]
+            for length in reversed(lengths[1:]):
+                strides.insert(0, builder.mul(strides[0], length))
+            array = context.make_array(kind)(context, builder)
+            context.populate_array(
+                array, data=data, shape=lengths, strides=strides, itemsize=strides[-1], meminfo=None
+            )
+            arguments.append(array._getvalue())
+        return context.make_tuple(builder, types, arguments)
+
+    return intrinsic(lambda _, pointer: (types(pointer), generate))
 
 
 @dataclass(frozen=True)
@@ -53,19 +85,16 @@ def _include(function: FunctionType) -> None:
     for name in function.__code__.co_names:
         called = function.__globals__.get(name)
         ours = isinstance(called, FunctionType) and called.__module__.startswith(f"{__package__}.")
-        if ours and called.__module__ != simd.__name__:
+        if ours and called.__module__ not in (atomic.__name__, simd.__name__):
             _include(called)
 
 
 @cache  # which also keeps the code alive
 def compile_kernel(function: Callable[..., None], kinds: tuple[Kind, ...]) -> Compiled:
     _include(function)
-    types, words, arguments = [], [], []
-    for index, (code, axes) in enumerate(kinds):
-        item, lengths = numba.from_dtype(np.dtype(code)), [f"n{index}_{i}" for i in range(axes)]
-        types += numba.types.CPointer(item) if axes else item, *[numba.intp] * axes
-        words += f"x{index}", *lengths
-        arguments.append(f"array(x{index}, ({', '.join(lengths)},))" if axes else f"x{index}")
-    names = {"array": intrinsics.array_at, "function": function, "__name__": __name__}
-    exec(f"def entry({', '.join(words)}): function({', '.join(arguments)})", names)
-    return Compiled(numba.cfunc(numba.void(*types), **_OPTIONS)(names["entry"]))
+    unpack = _unpacker(kinds)
+
+    def entry(words: Any) -> None:
+        function(*unpack(words))
+
+    return Compiled(numba.cfunc(numba.void(numba.types.CPointer(numba.int64)), **_OPTIONS)(entry))

@@ -4,23 +4,32 @@ Direct sums, not running ones: weights span many decades, and a running sum woul
 rounding error of a strong event in the quiet samples after it.
 """
 
+import numpy as np
+
 from seismend.arrays import Floats
 from seismend.kernels.jit import kernel, scratch
+from seismend.kernels.simd import LANES, load, load_part, spread, store, store_part
 
 
 @kernel
-def along_time(first: int, stop: int, gather: Floats, taps: Floats, out: Floats, extended: Floats = scratch(lambda gather, taps: gather.shape[1] + len(taps))) -> None:
+def along_time(
+    first: int,
+    stop: int,
+    gather: Floats,
+    taps: Floats,
+    out: Floats,
+    extended: Floats = scratch(lambda gather, taps: gather.shape[1] + len(taps) + LANES),
+) -> None:
     samples, half = gather.shape[1], len(taps) // 2
     for trace in range(first, stop):
-        source, total = gather[trace], out[trace]
-        middle = extended[half:]
-        for t in range(samples):
-            middle[t] = source[t]
-            total[t] = taps[half] * source[t]
-        for lag in range(1, min(half, samples) + 1):
-            tap, early, late = taps[half + lag], extended[half - lag :], extended[half + lag :]
-            for t in range(samples):
-                total[t] += tap * (early[t] + late[t])
+        for t in range(0, samples, LANES):
+            store(extended, half + t, load_part(gather, trace * samples + t, samples - t))
+        for t in range(0, samples, LANES):
+            early, late = taps[half] * load(extended, half + t), spread(np.float32(0))
+            for k in range(half):
+                early += taps[k] * load(extended, t + k)
+                late += taps[k] * load(extended, t + 2 * half - k)
+            store_part(out, trace * samples + t, samples - t, early + late)
 
 
 @kernel
@@ -28,10 +37,28 @@ def across_traces(first: int, stop: int, gather: Floats, taps: Floats, out: Floa
     traces, samples = gather.shape
     half = len(taps) // 2
     for trace in range(first, stop):
-        total = out[trace]
-        for t in range(samples):
-            total[t] = 0
-        for other in range(max(trace - half, 0), min(trace + half + 1, traces)):
-            tap, source = taps[half + other - trace], gather[other]
-            for t in range(samples):
-                total[t] += tap * source[t]
+        for t in range(0, samples, LANES):
+            total = spread(np.float32(0))
+            for other in range(max(trace - half, 0), min(trace + half + 1, traces)):
+                total += taps[half + other - trace] * load_part(
+                    gather, other * samples + t, samples - t
+                )
+            store_part(out, trace * samples + t, samples - t, total)
+
+
+@kernel
+def around(source: Floats, weight: float, out: Floats) -> None:
+    """Add `weight` times its two neighbours to each element, along a circular middle axis."""
+    before, n, after = source.shape
+    size = n * after
+    for block in range(0, before * size, size):
+        # The first row, the last, and those between, with the distances to their neighbours.
+        for part in range(min(n, 3)):
+            first = 0 if part == 0 else size - after if part == 1 else after
+            stop = size - after if part == 2 else first + after
+            back = size - after if part == 0 else -after
+            ahead = after - size if part == 1 or n == 1 else after
+            for k in range(block + first, block + stop, LANES):
+                count = block + stop - k
+                both = load_part(source, k + back, count) + load_part(source, k + ahead, count)
+                store_part(out, k, count, load_part(source, k, count) + weight * both)

@@ -8,6 +8,18 @@ import numpy as np
 
 from seismend.arrays import Array, Floats
 from seismend.kernels.jit import kernel, scratch
+from seismend.kernels.simd import (
+    LANES,
+    larger,
+    load,
+    load_part,
+    ramp,
+    smaller,
+    spread,
+    store,
+    store_part,
+    where_above,
+)
 from seismend.kernels.sinc import OUTSIDE, locate, read
 
 
@@ -22,8 +34,7 @@ def linearise(
     slope: Floats,
     weight: Floats,
     weighted: Floats,
-    rows: Floats = scratch(lambda slope: (3, slope.shape[1] + 2)),
-    positions: Array = scratch(lambda slope: (2, slope.shape[1]), np.int32),
+    rows: Floats = scratch(lambda slope: (3, slope.shape[1] + LANES + 2)),
 ) -> None:
     """One Gauss-Newton equation a sample: `weight * new slope = weighted`.
 
@@ -32,29 +43,33 @@ def linearise(
     """
     samples = slope.shape[1]
     residual, valid, mean = rows[0], rows[1], rows[2]
-    early, late = positions[0], positions[1]
     for i in range(first, stop):
         a, b = left[i], right[i]
-        if a < 0:
-            for t in range(samples):
-                weight[i, t] = weighted[i, t] = 0
-            continue
-        back, ahead = np.float32(i + 0.5 - a), np.float32(b - i - 0.5)
-        gap = back + ahead
-        for t in range(samples):
-            early[t] = locate(np.float32(t) - back * slope[i, t], samples)
-            late[t] = locate(np.float32(t) + ahead * slope[i, t], samples)
-        for t in range(samples):
-            on_a, on_b = read(padded, a, max(early[t], 0)), read(padded, b, max(late[t], 0))
-            residual[t] = (on_b - on_a) / gap
-            mean[t + 1] = np.float32(0.5) * (on_a + on_b)
-        for t in range(samples):
-            valid[t + 1] = (early[t] != OUTSIDE) & (late[t] != OUTSIDE)
-        for t in range(samples):
-            derivative = np.float32(0.5) * (mean[t + 2] - mean[t])
-            trusted = valid[t] * valid[t + 2] * trust[t] * derivative
-            weight[i, t] = trusted * derivative
-            weighted[i, t] = trusted * (derivative * slope[i, t] - residual[t])
+        back, ahead = i + 0.5 - a, b - i - 0.5
+        for t in range(0, samples, LANES):
+            dip = load_part(slope, i * samples + t, samples - t)
+            early, late = (
+                locate(ramp(t) - back * dip, samples),
+                locate(ramp(t) + ahead * dip, samples),
+            )
+            early = where_above(samples if a >= 0 else 0, ramp(t), early, OUTSIDE)
+            on_a, on_b = read(padded, a, early), read(padded, b, late)
+            store(residual, t, (on_b - on_a) * (1 / (b - a)))
+            store(mean, t + 1, 0.5 * (on_a + on_b))
+            store(valid, t + 1, where_above(smaller(early, late), OUTSIDE, 1, 0))
+        for t in range(0, samples, LANES):
+            at, count = i * samples + t, samples - t
+            derivative = 0.5 * (load(mean, t + 2) - load(mean, t))
+            trusted = (
+                load(valid, t)
+                * load(valid, t + 1)
+                * load(valid, t + 2)
+                * load_part(trust, t, count)
+                * derivative
+            )
+            store_part(weight, at, count, trusted * derivative)
+            moved = derivative * load_part(slope, at, count) - load(residual, t)
+            store_part(weighted, at, count, trusted * moved)
 
 
 @kernel
@@ -68,30 +83,32 @@ def regress(
     limit: float,
     slope: Floats,
     out: Floats,
-    sums: Floats = scratch(lambda slope: (5, slope.shape[1])),
+    taps: Floats = scratch(lambda radius, slope: (min(2 * radius, len(slope)), 3)),
 ) -> None:
     """Move `slope`, by at most `limit`, to a line fitted to `weighted / weight` across traces.
 
     The fit is weighted by `weight` under a triangle of `radius` traces. `ridge` damps its gradient.
     """
     traces, samples = slope.shape
-    w0, w1, w2, y0, y1 = sums[0], sums[1], sums[2], sums[3], sums[4]
-    most, damping = np.float32(limit), np.float32(ridge)
     for i in range(first, stop):
-        for t in range(samples):
-            w0[t] = w1[t] = w2[t] = y0[t] = y1[t] = 0
-        for other in range(max(i - radius + 1, 0), min(i + radius, traces)):
-            x = np.float32((other - i) / radius)
-            tap, w, y = np.float32(1) - abs(x), weight[other], weighted[other]
-            for t in range(samples):
-                w0[t] += tap * w[t]
-                w1[t] += tap * x * w[t]
-                w2[t] += tap * x * x * w[t]
-            for t in range(samples):
-                y0[t] += tap * y[t]
-                y1[t] += tap * x * y[t]
-        for t in range(samples):
-            centre, mean = w1[t] / w0[t], y0[t] / w0[t]
-            spread = w2[t] / w0[t] - centre * centre + damping
-            fitted = mean - centre * (y1[t] / w0[t] - centre * mean) / spread
-            out[i, t] = slope[i, t] + min(max(fitted - slope[i, t], -most), most)
+        low, high = max(i - radius + 1, 0), min(i + radius, traces)
+        for other in range(low, high):
+            x = (other - i) / radius
+            for power in range(3):
+                taps[other - low, power] = (
+                    (1 - abs(x)) * (x if power else 1) * (x if power > 1 else 1)
+                )
+        for t in range(0, samples, LANES):
+            count = samples - t
+            w0 = w1 = w2 = y0 = y1 = spread(np.float32(0))
+            for k in range(high - low):
+                at = (low + k) * samples + t
+                w, y = load_part(weight, at, count), load_part(weighted, at, count)
+                w0, w1, w2 = w0 + taps[k, 0] * w, w1 + taps[k, 1] * w, w2 + taps[k, 2] * w
+                y0, y1 = y0 + taps[k, 0] * y, y1 + taps[k, 1] * y
+            centre, mean = w1 / w0, y0 / w0
+            fitted = mean - centre * (y1 / w0 - centre * mean) / (w2 / w0 - centre * centre + ridge)
+            old = load_part(slope, i * samples + t, count)
+            store_part(
+                out, i * samples + t, count, old + smaller(larger(fitted - old, -limit), limit)
+            )

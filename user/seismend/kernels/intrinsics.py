@@ -1,195 +1,327 @@
-"""The instructions for the operations of `simd`."""
+"""The instructions for the operations of `simd` and `atomic`, each under its own name."""
 
-import inspect
-import operator
 from collections.abc import Callable
-from functools import wraps
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from seismend.kernels import simd
-from seismend.kernels.simd import BYTES, TAPS
+from seismend.kernels import atomic, simd
+from seismend.kernels.vector_type import INT, VectorType, define, joined, operands, parts, splat
 
-_TAPS = ir.VectorType(ir.FloatType(), TAPS)
-_CONTRACT = ["contract"]
+_WHOLE = types.intp
 
 
-class _Vector(types.Type):  # type: ignore[misc]
-    def __init__(self, item: Any) -> None:
-        self.item = item
-        number = ir.FloatType() if item == types.float32 else ir.DoubleType()
-        self.llvm = ir.VectorType(number, 8 * BYTES // item.bitwidth)
-        super().__init__(f"Vector({item})")
+def _instructions(definition: Callable[..., Any]) -> None:
+    name = definition.__name__
+    define(getattr(simd if hasattr(simd, name) else atomic, name), definition)
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, of: Any = _TAPS) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [offset]), of.as_pointer())
+def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    kind = ir.FunctionType(result, [value.type for value in values])
+    function = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
+    return builder.call(function, values)
 
 
-def _splat(builder: Any, number: Any, kind: Any) -> Any:
-    first = builder.insert_element(kind(None), number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), kind.count)(None))
+def _suffix(kind: Any) -> str:
+    return f"v{kind.count}{kind.element.intrinsic_name}"
 
 
-def _array_at(pointer: Any, shape: Any) -> Any:
-    kind = types.Array(pointer.dtype, len(shape), "C")
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lengths = [builder.extract_value(values[1], axis) for axis in range(len(shape))]
-        strides = [lengths[0].type(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
-        for length in reversed(lengths[1:]):
-            strides.insert(0, builder.mul(strides[0], length))
-        array = context.make_array(kind)(context, builder)
-        context.populate_array(array, data=values[0], shape=lengths, strides=strides, itemsize=strides[-1], meminfo=None)
-        return array._getvalue()
-
-    return kind(pointer, shape), generate
+def _address(builder: Any, array: Any, offset: Any, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(array.data, [offset]), kind.as_pointer())
 
 
-# Numba's own carray needs its runtime.
-array_at = intrinsic(lambda _, pointer, shape: _array_at(pointer, shape))
+def _load(builder: Any, kind: Any, array: Any, offset: Any) -> Any:
+    return builder.load(_address(builder, array, offset, kind), align=4)
 
 
-def _load(array: Any, offset: Any) -> Any:
-    vector = _Vector(array.dtype)
+def _lanes(count: int) -> Any:
+    return ir.VectorType(INT, count)(list(range(count)))
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, array, *values, vector.llvm), align=4)
 
-    return vector(array, types.intp), generate
+def _in_part(
+    builder: Any, count: Any, kind: Any, whole: Callable[[], Any], part: Callable[[Any], Any]
+) -> None:
+    """Emit `whole()` for a `count` that fills a vector, and else `part(mask)`."""
+    with builder.if_else(builder.icmp_signed(">=", count, count.type(kind.count)), likely=True) as (
+        full,
+        short,
+    ):
+        with full:
+            whole()
+        with short:
+            lanes = _lanes(kind.count)
+            part(
+                builder.icmp_signed(
+                    "<", lanes, splat(builder, builder.trunc(count, INT), lanes.type)
+                )
+            )
+
+
+def _variable(builder: Any, kind: Any) -> Any:
+    with builder.goto_entry_block():
+        return builder.alloca(kind)
+
+
+@_instructions
+def load(array: Any, offset: Any) -> Any:
+    vector = VectorType(array.dtype)
+    return vector(array, _WHOLE), lambda builder, *at: _load(builder, vector.part, *at)
 
 
 def _store(array: Any, offset: Any, vector: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _address(context, builder, array, *values[:2], vector.llvm)
-        builder.store(values[2], address, align=4)
-        return context.get_dummy_value()
+    def emit(builder: Any, array: Any, offset: Any, value: Any) -> None:
+        builder.store(value, _address(builder, array, offset, value.type), align=4)
 
-    return types.none(array, types.intp, vector), generate
+    return types.none(array, _WHOLE, vector), emit
 
 
-def _spread(number: Any) -> Any:
-    vector = _Vector(number)
-    return vector(number), lambda _, builder, __, values: _splat(builder, values[0], vector.llvm)
+define(simd.store, _store)
+define(simd.store_complex, _store)
 
 
-def _root(vector: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        name = f"llvm.sqrt.v{vector.llvm.count}f{vector.item.bitwidth}"
-        kind = ir.FunctionType(vector.llvm, [vector.llvm])
-        return builder.call(builder.module.globals.get(name) or ir.Function(builder.module, kind, name), values)
+@_instructions
+def load_part(array: Any, offset: Any, count: Any) -> Any:
+    vector = VectorType(array.dtype)
+    kind = vector.part
 
-    return vector(vector), generate
-
-
-def _where_above(a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", *values[:2]), *values[2:])
-
-    return a(a, a, a, a), generate
-
-
-def _arithmetic(instruction: str) -> Callable[..., Any]:
-    def operation(a: Any, b: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            right = values[1] if b == a else _splat(builder, values[1], a.llvm)
-            return getattr(builder, instruction)(values[0], right, flags=_CONTRACT)
-
-        return a(a, a if b == a else a.item), generate
-
-    return operation
-
-
-def _shuffle(builder: Any, a: Any, b: Any, lanes: list[int]) -> Any:
-    return builder.shuffle_vector(a, b, ir.VectorType(ir.IntType(32), TAPS)(lanes))
-
-
-def _fold(builder: Any, a: Any, b: Any, lanes: list[int], apart: int) -> Any:
-    partners = [lane + apart for lane in lanes]
-    return builder.fadd(_shuffle(builder, a, b, lanes), _shuffle(builder, a, b, partners))
-
-
-def _totals(builder: Any, vectors: list[Any]) -> Any:
-    """A vector whose lane i is the sum of all lanes of `vectors[i]`."""
-    for _ in range(2):
-        pairs = zip(vectors[::2], vectors[1::2], strict=True)
-        vectors = [_fold(builder, a, b, [0, 2, 8, 10, 4, 6, 12, 14], 1) for a, b in pairs]
-    return _fold(builder, vectors[0], vectors[1], [0, 1, 2, 3, 8, 9, 10, 11], 4)
-
-
-def _dot(a: Any, a_offset: Any, b: Any, b_offset: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        left, right = (
-            builder.load(_address(context, builder, signature.args[i], *values[i : i + 2]), align=4)
-            for i in (0, 2)
+    def emit(builder: Any, array: Any, offset: Any, count: Any) -> Any:
+        address, found = _address(builder, array, offset, kind), _variable(builder, kind)
+        name = f"llvm.masked.load.{_suffix(kind)}.p0{_suffix(kind)}"
+        _in_part(
+            builder,
+            count,
+            kind,
+            lambda: builder.store(builder.load(address, align=4), found),
+            lambda mask: builder.store(
+                _call(builder, name, kind, address, INT(4), mask, kind(None)), found
+            ),
         )
-        total = builder.fmul(left, right)
-        for apart in 4, 2, 1:
-            total = _fold(builder, total, total, list(range(TAPS)), apart)
-        return builder.extract_element(total, ir.IntType(32)(0))
+        return builder.load(found)
 
-    return types.float32(a, types.intp, b, types.intp), generate
+    return vector(array, _WHOLE, _WHOLE), emit
 
 
-def _add_lookups(
-    a: Any, target: Any, weight: Any, table: Any, bits: Any, sources: Any, start: Any
-) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        a, target, weight, table, bits, sources, start = values
-        a_kind, _, _, table_kind, _, source_kinds, _ = signature.args
-        whole = start.type
-        low = builder.sub(builder.shl(whole(1), bits), whole(1))
+@_instructions
+def load_twice(array: Any, offset: Any) -> Any:
+    half = ir.VectorType(ir.FloatType(), simd.LANES // 2)
+    order = ir.VectorType(INT, simd.LANES)([lane // 2 for lane in range(simd.LANES)])
 
-        def lookup(source: int, i: int) -> Any:
-            offset, codes = (builder.extract_value(sources, [source, part]) for part in (0, 1))
-            codes = context.make_array(source_kinds[source][1])(context, builder, codes).data
-            code = builder.load(builder.gep(codes, [builder.add(start, whole(i))]))
-            code = builder.zext(code, whole)
-            place = builder.add(offset, builder.lshr(code, bits))
-            row = builder.mul(builder.and_(code, low), whole(TAPS))
-            samples = builder.load(_address(context, builder, a_kind, a, place), align=4)
-            taps = builder.load(_address(context, builder, table_kind, table, row), align=4)
-            return builder.fmul(samples, taps, flags=_CONTRACT)
+    def emit(builder: Any, *place: Any) -> Any:
+        numbers = _load(builder, half, *place)
+        return builder.shuffle_vector(numbers, numbers, order)
 
-        products = [lookup(0, i) for i in range(TAPS)]
-        for source in range(1, len(source_kinds)):
-            products = [
-                builder.fadd(product, lookup(source, i), flags=_CONTRACT)
-                for i, product in enumerate(products)
-            ]
-        change = builder.fmul(_splat(builder, weight, _TAPS), _totals(builder, products))
-        out = _address(context, builder, a_kind, a, target)
-        builder.store(builder.fadd(builder.load(out, align=4), change), out, align=4)
-        return context.get_dummy_value()
-
-    integer = types.intp
-    return types.none(a, integer, types.float32, table, integer, sources, integer), generate
+    return VectorType(array.dtype)(array, _WHOLE), emit
 
 
-def _define(function: Any, define: Callable[..., Any], first: Any = types.Any) -> None:
-    """`define` takes the arguments' types, and gives the signature and the code generator."""
-    count = len(inspect.signature(define).parameters)
+@_instructions
+def store_part(array: Any, offset: Any, count: Any, vector: Any) -> Any:
+    kind = vector.part
 
-    @wraps(define)
-    def typer(*kinds: Any) -> Any:
-        fits = first is types.Any or isinstance(kinds[0], first)
-        return define(*map(types.unliteral, kinds))[0] if fits else None
+    def emit(builder: Any, array: Any, offset: Any, count: Any, value: Any) -> None:
+        address = _address(builder, array, offset, kind)
+        name = f"llvm.masked.store.{_suffix(kind)}.p0{_suffix(kind)}"
+        _in_part(
+            builder,
+            count,
+            kind,
+            lambda: builder.store(value, address, align=4),
+            lambda mask: _call(builder, name, ir.VoidType(), value, address, INT(4), mask),
+        )
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return define(*signature.args)[1](context, builder, signature, values)
-
-    type_callable(function)(lambda context: typer)
-    lower_builtin(function, first, *[types.Any] * (count - 1))(lower)
+    return types.none(array, _WHOLE, _WHOLE, vector), emit
 
 
-def register() -> None:
-    register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.llvm))
-    for define in _load, _store, _spread, _root, _where_above, _dot, _add_lookups:
-        _define(getattr(simd, define.__name__[1:]), define)
-    for name, instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
-        for form in name, f"i{name}":
-            _define(getattr(operator, form), _arithmetic(instruction), _Vector)
+def _take(array: Any, vector: Any, count: int) -> Any:
+    """Lanes whose index is the same distance from their own number share plain loads.
+
+    Near the ends of the array those would overrun it, so there one lane at a time is read.
+    """
+    kind, lanes, bits = vector.part, _lanes(simd.LANES), ir.IntType(simd.LANES)
+
+    def emit(builder: Any, array: Any, offset: Any, index: Any) -> Any:
+        whole = offset.type
+        shifts = builder.sub(builder.fptosi(index, lanes.type), lanes)
+        stored = _variable(builder, lanes.type)  # a lane is read from memory, not from a register
+        builder.store(shifts, stored)
+        stored = builder.bitcast(stored, INT.as_pointer())
+        found, waiting = [_variable(builder, kind) for _ in range(count)], _variable(builder, bits)
+        for variable in found:
+            builder.store(kind(None), variable)
+        builder.store(builder.bitcast(builder.fcmp_ordered(">=", index, kind(None)), bits), waiting)
+        test, body, done = (builder.append_basic_block() for _ in range(3))
+        builder.branch(test)
+        with builder.goto_block(test):
+            builder.cbranch(builder.icmp_unsigned("!=", builder.load(waiting), bits(0)), body, done)
+
+        builder.position_at_end(body)
+        lane = builder.zext(builder.cttz(builder.load(waiting), ir.IntType(1)(1)), whole)
+        shift = builder.load(builder.gep(stored, [lane]))
+        first = builder.add(offset, builder.sext(shift, whole))
+        last = builder.add(first, whole(simd.LANES + count - 1))
+        inside = builder.and_(
+            builder.icmp_signed(">=", first, whole(0)),
+            builder.icmp_signed("<=", last, array.nitems),
+        )
+
+        def keep(mask: Any, read: Callable[[Any], Any]) -> None:
+            for k, variable in enumerate(found):
+                value = read(builder.add(first, whole(k)))
+                builder.store(builder.select(mask, value, builder.load(variable)), variable)
+            others = builder.not_(builder.bitcast(mask, bits))
+            builder.store(builder.and_(builder.load(waiting), others), waiting)
+
+        def equal(values: Any, number: Any) -> Any:
+            return builder.icmp_signed("==", values, splat(builder, number, lanes.type))
+
+        def alone(at: Any) -> Any:
+            return splat(
+                builder, builder.load(builder.gep(array.data, [builder.add(at, lane)])), kind
+            )
+
+        with builder.if_else(inside, likely=True) as (together, near_an_end):
+            with together:
+                keep(equal(shifts, shift), lambda at: _load(builder, kind, array, at))
+            with near_an_end:
+                keep(equal(lanes, builder.trunc(lane, INT)), alone)
+        builder.branch(test)
+        builder.position_at_end(done)
+        return joined(builder, *map(builder.load, found))
+
+    return types.UniTuple(vector, count)(array, _WHOLE, vector), emit
+
+
+@_instructions
+def take_pair(array: Any, offset: Any, index: Any) -> Any:
+    return _take(array, index, 2)
+
+
+@_instructions
+def take_taps(array: Any, offset: Any, index: Any) -> Any:
+    return _take(array, index, simd.TAPS)
+
+
+@_instructions
+def spread(number: Any) -> Any:
+    vector = VectorType(number)
+    return vector(number), lambda builder, value: splat(builder, value, vector.part)
+
+
+@_instructions
+def ramp(first: Any) -> Any:
+    vector = VectorType(types.float32)
+
+    def emit(builder: Any, value: Any) -> Any:
+        lanes = vector.part([float(lane) for lane in range(simd.LANES)])
+        return builder.fadd(splat(builder, value, vector.part), lanes)
+
+    return vector(types.float32), emit
+
+
+def _by_llvm(name: str) -> Callable[..., Any]:
+    def definition(vector: Any) -> Any:
+        full = f"llvm.{name}.{_suffix(vector.part)}"
+        return vector(vector), lambda builder, value: _call(builder, full, vector.part, value)
+
+    return definition
+
+
+define(simd.root, _by_llvm("sqrt"))
+define(simd.floor, _by_llvm("floor"))
+define(simd.size, _by_llvm("fabs"))
+
+
+def _comparing(kinds: tuple[Any, ...], use: Callable[..., Any], result: Any = None) -> Any:
+    """`use` takes the builder, where the first argument is above the second, and the arguments."""
+    vector, arguments = operands(*kinds)
+
+    def emit(builder: Any, *given: Any) -> Any:
+        values = [splat(builder, value, vector.part) for value in given]
+        return use(builder, builder.fcmp_ordered(">", *values[:2]), *values)
+
+    return (result or vector)(*arguments), emit
+
+
+@_instructions
+def larger(a: Any, b: Any) -> Any:
+    return _comparing((a, b), lambda builder, above, a, b: builder.select(above, a, b))
+
+
+@_instructions
+def smaller(a: Any, b: Any) -> Any:
+    return _comparing((a, b), lambda builder, above, a, b: builder.select(above, b, a))
+
+
+@_instructions
+def where_above(a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    return _comparing(
+        (a, b, then, otherwise), lambda builder, above, *x: builder.select(above, *x[2:])
+    )
+
+
+@_instructions
+def any_above(a: Any, b: Any) -> Any:
+    def use(builder: Any, above: Any, *_: Any) -> Any:
+        bits = ir.IntType(above.type.count)
+        return builder.icmp_unsigned("!=", builder.bitcast(above, bits), bits(0))
+
+    return _comparing((a, b), use, types.boolean)
+
+
+@_instructions
+def swapped(vector: Any) -> Any:
+    order = ir.VectorType(INT, vector.part.count)([i ^ 1 for i in range(vector.part.count)])
+    return vector(vector), lambda builder, value: builder.shuffle_vector(value, value, order)
+
+
+@_instructions
+def load_complex(array: Any, offset: Any) -> Any:
+    vector = VectorType(array.dtype, is_complex=True)
+    return vector(array, _WHOLE), lambda builder, *at: _load(builder, vector.llvm, *at)
+
+
+@_instructions
+def as_complex(real: Any) -> Any:
+    return VectorType(real.item, True)(real), lambda builder, x: joined(builder, x, real.part(None))
+
+
+@_instructions
+def conjugate(vector: Any) -> Any:
+    def emit(builder: Any, value: Any) -> Any:
+        real, imaginary = parts(builder, value)
+        return joined(builder, real, builder.fneg(imaginary))
+
+    return vector(vector), emit
+
+
+@_instructions
+def real_part(vector: Any) -> Any:
+    return VectorType(vector.item)(vector), lambda builder, x: builder.extract_value(x, 0)
+
+
+@_instructions
+def add(address: Any, amount: Any) -> Any:
+    def emit(builder: Any, address: Any, amount: Any) -> Any:
+        word = builder.inttoptr(address, address.type.as_pointer())
+        return builder.atomic_rmw("add", word, amount, "seq_cst")
+
+    return _WHOLE(_WHOLE, _WHOLE), emit
+
+
+@_instructions
+def peek(address: Any) -> Any:
+    def emit(builder: Any, address: Any) -> Any:
+        return builder.load_atomic(
+            builder.inttoptr(address, address.type.as_pointer()), "seq_cst", 8
+        )
+
+    return _WHOLE(_WHOLE), emit
+
+
+@_instructions
+def call(function: Any, argument: Any) -> Any:
+    def emit(builder: Any, function: Any, argument: Any) -> None:
+        kind = ir.FunctionType(ir.VoidType(), [argument.type])
+        builder.call(builder.inttoptr(function, kind.as_pointer()), [argument])
+
+    return types.none(_WHOLE, _WHOLE), emit

@@ -1,20 +1,24 @@
 """Kernels: Python functions that Numba compiles once, and that then run without it.
 
 Importing Numba takes longer than most jobs do. So a kernel becomes self-contained machine code,
-which is kept on disk and called through ctypes, without the GIL. Such code cannot allocate, raise or
-return a value: results go into arrays, and temporaries are declared with `scratch`.
+which is kept on disk and called through ctypes, without the GIL. Such code cannot allocate, raise
+or return a value: results go into arrays, and temporaries are declared with `scratch`.
 """
 
 import ctypes
 import inspect
+import math
+import struct
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import update_wrapper
 from threading import Lock
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import DTypeLike
+
+from seismend.arrays import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,6 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Kind = tuple[str, int]
 _WHOLE, _REAL = ("i8", 0), ("f8", 0)
 
+_FLOATS = float, np.floating
 _loading = Lock()
 
 
@@ -36,19 +41,43 @@ def scratch(shape: Callable[..., Any], dtype: DTypeLike = np.float32) -> Any:
     return _Scratch(shape, dtype)
 
 
-def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike = np.float32) -> Any:
-    """Zeros that start on a cache line, so that no vector of them straddles two."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    memory = np.zeros(size + 64, np.uint8)
-    start = -memory.ctypes.data % 64
-    return memory[start : start + size].view(dtype).reshape(shape)
+def aligned(
+    shape: int | tuple[int, ...], dtype: DTypeLike, make: Callable[..., Any] = np.empty
+) -> Array:
+    """A new array that starts on a cache line, so that no vector of it straddles two."""
+    size = (math.prod(shape) if isinstance(shape, tuple) else shape) * np.dtype(dtype).itemsize
+    memory = make(size + 64, np.uint8)
+    return np.ndarray(shape, dtype, memory, -address_of(memory) % 64)
 
 
-class _Kernel:
+def address_of(array: Array) -> int:
+    try:  # several times quicker than array.ctypes.data
+        return ctypes.addressof(ctypes.c_char.from_buffer(cast(Any, array)))
+    except (TypeError, ValueError):
+        if not array.flags.c_contiguous:
+            raise TypeError("a kernel takes only C-contiguous arrays") from None
+        return array.ctypes.data  # it is read-only, or empty
+
+
+class _Code(NamedTuple):
+    address: int
+    run: Callable[[bytes], None]
+    pack: Callable[..., bytes]
+
+
+class Call(NamedTuple):
+    """`words` has 64 bits for each number, and for each array's address and each of its lengths."""
+
+    code: _Code
+    words: bytes
+    arrays: list[Any]  # which must outlive the call
+
+
+class Kernel:
     def __init__(self, function: Callable[..., None]) -> None:
         update_wrapper(self, function)
         self._function = function
-        self._compiled: dict[tuple[Any, ...], Callable[..., None]] = {}
+        self._compiled: dict[tuple[Any, ...], _Code] = {}
         names = _parameter_names(function)
         self._scratch = [
             (item, [names.index(name) for name in _parameter_names(item.shape)])
@@ -56,40 +85,36 @@ class _Kernel:
         ]
 
     def __call__(self, *given: Any) -> None:
+        call = self.prepare(*given)
+        call.code.run(call.words)
+
+    def prepare(self, *given: Any) -> Call:
         arguments = [*given]
         for item, places in self._scratch:
-            arguments.append(aligned_zeros(item.shape(*(given[i] for i in places)), item.dtype))
+            arguments.append(aligned(item.shape(*[given[i] for i in places]), item.dtype, np.zeros))
         kinds: list[Any] = []
         words: list[Any] = []
-        copies = []
         for value in arguments:
-            if not isinstance(value, np.ndarray):
-                real = isinstance(value, float | np.floating)
-                kinds.append(_REAL if real else _WHOLE)
-                words.append(float(value) if real else int(value))
-                continue
-            if not value.flags.c_contiguous:
-                copies.append((value, value := value.copy()))
-            kinds.append((value.dtype, value.ndim))
-            words += value.ctypes.data, *value.shape
+            if isinstance(value, np.ndarray):
+                kinds.append((value.dtype, value.ndim))
+                words += address_of(value), *value.shape
+            else:
+                kinds.append(_REAL if isinstance(value, _FLOATS) else _WHOLE)
+                words.append(value)
         key = tuple(kinds)
-        (self._compiled.get(key) or self._load(key))(*words)
-        for original, copy in copies:
-            if original.flags.writeable and not np.array_equal(original, copy):
-                original[...] = copy
+        code = self._compiled.get(key) or self._load(key)
+        return Call(code, code.pack(*words), arguments)
 
-    def _load(self, key: tuple[Any, ...]) -> Callable[..., None]:
-        from seismend.kernels.machine_code import address_of
+    def _load(self, key: tuple[Any, ...]) -> _Code:
+        from seismend.kernels.machine_code import load
 
         kinds = tuple((np.dtype(code).str[1:], axes) for code, axes in key)
-        words: list[Any] = []
-        for kind in kinds:
-            first = ctypes.c_void_p if kind[1] else ctypes.c_ssize_t
-            words += ctypes.c_double if kind == _REAL else first, *[ctypes.c_ssize_t] * kind[1]
+        layout = "".join("d" if kind == _REAL else "q" * (1 + kind[1]) for kind in kinds)
         with _loading:
             if key not in self._compiled:
-                address = address_of(self._function, kinds)
-                self._compiled[key] = ctypes.CFUNCTYPE(None, *words)(address)
+                address = load(self._function, kinds)
+                run = ctypes.CFUNCTYPE(None, ctypes.c_char_p)(address)
+                self._compiled[key] = _Code(address, run, struct.Struct(layout).pack)
         return self._compiled[key]
 
 
@@ -98,8 +123,8 @@ def _parameter_names(function: Callable[..., Any]) -> list[str]:
 
 
 def kernel(function: Function) -> Function:
-    """Compile for the types of each call's arguments, which are arrays and numbers.
+    """Compile for the types of each call's arguments: numbers and C-contiguous arrays.
 
     The functions of this package that it calls are compiled into it.
     """
-    return cast(Function, _Kernel(function))
+    return cast(Function, Kernel(function))

@@ -1,74 +1,79 @@
-"""One lifting step along the trace axis (Gan et al., 2015, equations 3 to 8)."""
+"""Lifting along the trace axis (Gan et al., 2015, equations 3 to 8).
 
-import numpy as np
+A *move* changes one trace. It is a row of `moves`: the trace, the distance to its two neighbours,
+and its row in `positions`. That is (2, rows, samples): where the trace's events are on its left and
+on its right neighbour.
+"""
 
 from seismend.arrays import Array, Floats
 from seismend.kernels.jit import kernel
-from seismend.kernels.simd import TAPS, add_lookups
-from seismend.kernels.sinc import MARGIN, OUTSIDE, PHASE_BITS, PHASES, WEIGHTS, read
+from seismend.kernels.simd import (
+    LANES,
+    TAPS,
+    any_above,
+    load_part,
+    ramp,
+    size,
+    smaller,
+    store_part,
+    where_above,
+)
+from seismend.kernels.sinc import MARGIN, OUTSIDE, PHASES, extend, read
 
 
-def _inside(lefts: Array, rights: Array, start: int) -> bool:
-    """Whether TAPS positions on both sides are all on the trace; OUTSIDE alone is negative."""
-    signs = np.int32(0)
-    for lane in range(TAPS):
-        signs = np.int32(signs | lefts[np.uint64(start + lane)] | rights[np.uint64(start + lane)])
-    return bool(signs >= 0)
+def _silent(padded: Floats, trace: int) -> bool:
+    """After a threshold most traces of fine details are, and lifting them would add nothing."""
+    width = padded.shape[1]
+    for t in range(0, width if 0 <= trace < len(padded) else 0, LANES):
+        if any_above(size(load_part(padded, trace * width + t, width - t)), 0):
+            return False
+    return True
 
 
 @kernel
 def lift(
-    first: int,
-    stop: int,
-    padded: Floats,
-    stride: int,
-    parity: int,
-    weight: float,
-    from_left: Array,
-    from_right: Array,
+    first: int, stop: int, padded: Floats, moves: Array, weights: Floats, positions: Floats
 ) -> None:
-    """Add to every second trace of a level `weight` times its two neighbours, moved along events.
+    """Add to each trace in turn its weight times its two neighbours, moved along the events.
 
-    The level's traces are every `stride`-th of `padded`; `parity` picks its even or odd ones.
-    `from_left[i]` and `from_right[i]` are positions on the neighbours of the level's trace i.
     Where an event reaches only one neighbour, that one counts twice.
     """
-    samples, width = from_left.shape[1], padded.shape[1]
-    once, twice = np.float32(weight), np.float32(2 * weight)
-    for pair in range(first, stop):
-        i = 2 * pair + parity
-        trace = i * stride
-        lefts, rights = from_left[i], from_right[i]
-        sources = ((trace - stride) * width + 1, lefts), ((trace + stride) * width + 1, rights)
-        for start in range(0, samples, TAPS):
-            if start + TAPS <= samples and _inside(lefts, rights, start):
-                target = trace * width + MARGIN + start
-                add_lookups(padded, target, once, WEIGHTS, PHASE_BITS, sources, start)
-                continue
-            for t in range(start, min(start + TAPS, samples)):
-                left, right = lefts[t], rights[t]
-                total = read(padded, trace - stride, left) if left != OUTSIDE else np.float32(0)
-                total += read(padded, trace + stride, right) if right != OUTSIDE else np.float32(0)
-                both = left != OUTSIDE and right != OUTSIDE
-                padded[trace, t + MARGIN] += (once if both else twice) * total
-        for t in range(MARGIN):
-            padded[trace, t] = padded[trace, MARGIN]
-            padded[trace, MARGIN + samples + t] = padded[trace, MARGIN + samples - 1]
+    _, rows, samples = positions.shape
+    for move in range(first, stop):
+        trace, stride, row, once = moves[move, 0], moves[move, 1], moves[move, 2], weights[move]
+        if _silent(padded, trace - stride) and _silent(padded, trace + stride):
+            continue
+        for t in range(0, samples, LANES):
+            at, count = row * samples + t, samples - t
+            left, right = (
+                load_part(positions, at, count),
+                load_part(positions, rows * samples + at, count),
+            )
+            if count < LANES:
+                left, right = (
+                    where_above(count, ramp(0), left, OUTSIDE),
+                    where_above(count, ramp(0), right, OUTSIDE),
+                )
+            total = read(padded, trace - stride, left) + read(padded, trace + stride, right)
+            weight = where_above(smaller(left, right), OUTSIDE, once, 2 * once)
+            at = trace * padded.shape[1] + MARGIN + t
+            store_part(padded, at, count, load_part(padded, at, count) + weight * total)
+        extend(padded, trace)
 
 
 @kernel
 def lift_adjoint(
-    gather: Floats, stride: int, parity: int, weight: float, from_left: Array, from_right: Array
+    gather: Floats, moves: Array, weights: Floats, positions: Floats, taps: Floats
 ) -> None:
-    """The transpose of `lift`, on a gather that is not padded."""
-    traces, samples = from_left.shape
-    for i in range(parity, traces, 2):
-        trace = i * stride
+    """The transpose of each move, on a gather that is not padded. `taps` has a row a phase."""
+    samples = gather.shape[1]
+    for move in range(len(moves)):
+        trace, stride, row = moves[move, 0], moves[move, 1], moves[move, 2]
         for t in range(samples):
-            left, right = from_left[i, t], from_right[i, t]
-            value = weight * gather[trace, t] * (1 if left != OUTSIDE and right != OUTSIDE else 2)
-            for other, position in ((trace - stride, left), (trace + stride, right)):
-                if position != OUTSIDE:
-                    for tap in range(TAPS):
-                        time = min(max((position >> PHASE_BITS) + tap + 1 - MARGIN, 0), samples - 1)
-                        gather[other, time] += value * WEIGHTS[position & PHASES - 1, tap]
+            both = min(positions[0, row, t], positions[1, row, t]) != OUTSIDE
+            value = weights[move] * gather[trace, t] * (1 if both else 2)
+            for side in range(2):
+                whole, phase = divmod(int(positions[side, row, t] * PHASES), PHASES)
+                for tap in range(TAPS if whole != OUTSIDE else 0):
+                    time = min(max(whole + tap + 1 - MARGIN, 0), samples - 1)
+                    gather[trace + (2 * side - 1) * stride, time] += value * taps[phase, tap]

@@ -50,8 +50,8 @@ def _announce() -> None:
     notify("compiling kernels for this processor; later runs start at once")
 
 
-def address_of(function: Callable[..., None], kinds: tuple[Kind, ...]) -> int:
-    """Of a C function that takes each array as a pointer followed by its lengths."""
+def load(function: Callable[..., None], kinds: tuple[Kind, ...]) -> int:
+    """The address of a C function that takes a pointer to the words of a `jit.Call`."""
     digest = hashlib.sha256(_fingerprint() + repr((function.__module__, kinds)).encode())
     name = f"{function.__name__.lstrip('_')}_{digest.hexdigest()[:16]}"
     if (code := disk_cache.read(name)) is None:

@@ -4,54 +4,91 @@ A *shift map* gives, for each time on one trace, how many samples later the same
 another trace.
 """
 
-import numpy as np
+from seismend.arrays import Array, Floats
+from seismend.kernels.jit import kernel
+from seismend.kernels.simd import (
+    LANES,
+    Vector,
+    floor,
+    load_part,
+    ramp,
+    store_part,
+    take_pair,
+    where_above,
+)
+from seismend.kernels.sinc import OUTSIDE, locate, read
 
-from seismend.arrays import Array, Flags, Floats
-from seismend.kernels.jit import kernel, scratch
-from seismend.kernels.sinc import OUTSIDE, PHASE_BITS, locate, read
 
-
-def _between(maps: Floats, row: int, time: np.float32) -> np.float32:
+def _between(maps: Floats, row: int, time: Vector) -> Vector:
     """Linear interpolation along a row, constant past its ends."""
-    last = maps.shape[1] - 1
-    time = min(max(time, np.float32(0)), np.float32(last))
-    before = np.uint32(time)
-    after = np.uint32(min(before + 1, last))
-    low, high = maps[row, before], maps[row, after]
-    return np.float32(low + (time - np.float32(before)) * (high - low))
+    last, before = maps.shape[1] - 1, floor(time)
+    low, high = take_pair(maps, row * maps.shape[1], where_above(last, time, before, -1))
+    inside = where_above(0, time, maps[row, 0], low + (time - before) * (high - low))
+    return where_above(last, time, inside, maps[row, last])
+
+
+def _travel(rightward: Floats, leftward: Floats, start: int, end: int, time: Vector) -> Vector:
+    """When the events at `time` on trace `start` arrive on trace `end`."""
+    maps, direction = (rightward, 1) if start < end else (leftward, -1)
+    for moved in range(abs(end - start)):
+        time += _between(maps, start + moved * direction + min(direction, 0), time)
+    return time
+
+
+def _across(slope: Floats, interval: int, direction: int, t: int) -> Vector:
+    """A slope belongs to the middle of its interval, so it is read half a step ahead."""
+    here = load_part(slope, interval * slope.shape[1] + t, slope.shape[1] - t)
+    return direction * _between(slope, interval, ramp(t) + direction / 2 * here)
 
 
 @kernel
-def step(first: int, stop: int, slope: Floats, direction: float, out: Floats) -> None:
-    """Shift maps across each interval between traces, rightward (+1) or leftward (-1).
-
-    A slope belongs to the middle of its interval, so it is read half a step ahead.
-    """
-    sign, half = np.float32(direction), np.float32(direction / 2)
+def step(first: int, stop: int, slope: Floats, rightward: Floats, leftward: Floats) -> None:
+    """The shift maps across each interval between traces."""
+    samples = slope.shape[1]
     for row in range(first, stop):
-        for t in range(slope.shape[1]):
-            out[row, t] = sign * _between(slope, row, np.float32(t) + half * slope[row, t])
+        for side in range(2):
+            for t in range(0, samples, LANES):
+                shift = _across(slope, row, 2 * side - 1, t)
+                store_part(rightward if side else leftward, row * samples + t, samples - t, shift)
 
 
 @kernel
-def compose(
-    first: int, stop: int, maps: Floats, rows: Array, then: Floats, then_rows: Array, out: Floats
+def follow(
+    first: int,
+    stop: int,
+    slope: Floats,
+    starts: Array,
+    two_sided: int,
+    maps: Floats,
+    positions: Floats,
 ) -> None:
-    """`out[i]` is the shift `maps[rows[i]]` followed by the shift `then[then_rows[i]]`."""
-    for i in range(first, stop):
-        row, then_row = rows[i], then_rows[i]
-        for t in range(maps.shape[1]):
-            shift = maps[row, t]
-            out[i, t] = shift + _between(then, then_row, np.float32(t) + shift)
+    """Shift maps from each trace of each level to its two neighbours, and the positions they give.
 
-
-@kernel
-def positions(first: int, stop: int, maps: Floats, out: Array) -> None:
-    """Where on the other trace each sample's event is."""
-    samples = maps.shape[1]
+    Both are (2, rows, samples), left first, and a level's traces begin at its row in `starts`. A
+    level has every second trace of the one before, whose maps are composed. Unless `two_sided`, odd
+    traces look only left, and even ones right.
+    """
+    samples, level = slope.shape[1], 0
     for row in range(first, stop):
-        for t in range(samples):
-            out[row, t] = locate(np.float32(t) + maps[row, t], samples)
+        while row >= starts[level + 1]:
+            level += 1
+        trace = row - starts[level]
+        finer = starts[max(level - 1, 0)] + 2 * trace
+        for side in range(2):
+            direction, known = 2 * side - 1, maps[side]
+            there = starts[level] <= row + direction < starts[level + 1]
+            for t in range(0, samples, LANES):
+                at, count, position = row * samples + t, samples - t, 0 * ramp(0) + OUTSIDE
+                if there:
+                    if level:
+                        shift = load_part(known, finer * samples + t, count)
+                        shift += _between(known, finer + direction, ramp(t) + shift)
+                    else:
+                        shift = _across(slope, trace + side - 1, direction, t)
+                    store_part(known, at, count, shift)
+                    if two_sided or trace % 2 != side:
+                        position = locate(ramp(t) + shift, samples)
+                store_part(positions[side], at, count, position)
 
 
 @kernel
@@ -59,61 +96,55 @@ def align(
     padded: Floats,
     rightward: Floats,
     leftward: Floats,
-    target: int,
+    targets: Array,
     sources: Array,
     out: Floats,
-    reached: Flags,
-    time: Floats = scratch(lambda out: out.shape[1]),
+    reached: Floats,
 ) -> None:
-    """Move the traces `sources`, in rising order, along the events to the place of `target`.
+    """Move the traces `sources[i]`, in rising order, along the events to the place `targets[i]`.
 
-    `reached` is false, and `out` zero, where an event leaves the record on the way.
+    The results are (targets, sources, samples). `reached` is 1, but both are 0 where an event
+    leaves the record on the way.
     """
-    samples = out.shape[1]
-    first_right = 0
-    while first_right < len(sources) and sources[first_right] < target:
-        first_right += 1
-    for direction in (-1, 1):
-        maps = rightward if direction > 0 else leftward
-        for t in range(samples):
-            time[t] = t
-        trace, k = target, first_right + min(direction, 0)
-        while 0 <= k < len(sources):
-            while trace != sources[k]:
-                interval = trace + min(direction, 0)
-                for t in range(samples):
-                    time[t] += _between(maps, interval, time[t])
-                trace += direction
-            for t in range(samples):
-                position = locate(time[t], samples)
-                reached[k, t] = position != OUTSIDE
-                out[k, t] = read(padded, trace, position) if position != OUTSIDE else 0
-            k += direction
+    _, count, samples = out.shape
+    for i in range(len(targets)):
+        on_the_left = 0
+        for k in range(count):
+            on_the_left += sources[i, k] < targets[i]
+        for t in range(0, samples, LANES):
+            trace, time = targets[i], ramp(t)
+            for visit in range(count):  # outward on the left, and then on the right
+                if visit == on_the_left:
+                    trace, time = targets[i], ramp(t)
+                k = on_the_left - 1 - visit if visit < on_the_left else visit
+                trace, time = (
+                    sources[i, k],
+                    _travel(rightward, leftward, trace, sources[i, k], time),
+                )
+                position, at = locate(time, samples), (i * count + k) * samples + t
+                store_part(out, at, samples - t, read(padded, trace, position))
+                store_part(reached, at, samples - t, where_above(position, OUTSIDE, 1, 0))
 
 
 @kernel
 def unflatten(
     padded: Floats,
-    valid: Flags,
+    valid: Floats,
     rightward: Floats,
     leftward: Floats,
     first: int,
     middle: int,
     out: Floats,
-    time: Floats = scratch(lambda out: out.shape[1]),
 ) -> None:
-    """Undo `align` to trace `middle`, for the traces from `first` on, at its `valid` times."""
+    """Undo `align` to trace `middle`, for the traces from `first` on, where `valid` is not 0.
+
+    `valid` has one more value than a trace.
+    """
     traces, samples = out.shape
     for row in range(traces):
-        direction = 1 if first + row < middle else -1
-        maps = rightward if direction > 0 else leftward
-        for t in range(samples):
-            time[t] = t
-        for moved in range(abs(middle - first - row)):
-            interval = first + row + moved * direction + min(direction, 0)
-            for t in range(samples):
-                time[t] += _between(maps, interval, time[t])
-        for t in range(samples):
-            position = locate(time[t], samples)
-            if position != OUTSIDE and valid[position >> PHASE_BITS]:
-                out[row, t] = read(padded, row, position)
+        for t in range(0, samples, LANES):
+            at, count = row * samples + t, samples - t
+            position = locate(_travel(rightward, leftward, first + row, middle, ramp(t)), samples)
+            usable = where_above(position, OUTSIDE, take_pair(valid, 0, floor(position))[0], 0)
+            found = where_above(usable, 0, read(padded, row, position), load_part(out, at, count))
+            store_part(out, at, count, found)

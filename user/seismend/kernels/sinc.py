@@ -1,31 +1,112 @@
 """Reading a trace between its samples, with an eight-point sinc-like filter.
 
-A *position* is a time in units of 1/PHASES sample, or OUTSIDE. A *padded* trace has MARGIN
-copies of its end samples on each side. Stored seislet coefficients depend on these constants.
+A *position* is a time rounded to 1/PHASES sample, or OUTSIDE. A *padded* trace has MARGIN copies of
+its end samples on each side. Stored seislet coefficients depend on the filter and on PHASES.
 """
+
+from functools import cache
 
 import numpy as np
 
-from seismend.arrays import Floats
-from seismend.kernels.simd import TAPS, dot
+from seismend.arrays import Array, Floats
+from seismend.kernels.jit import kernel
+from seismend.kernels.simd import (
+    LANES,
+    TAPS,
+    Vector,
+    floor,
+    larger,
+    load_part,
+    smaller,
+    store_part,
+    take_taps,
+    where_above,
+)
 
 MARGIN = TAPS // 2
-PHASE_BITS = 10
-PHASES = 1 << PHASE_BITS
+PHASES = 1024
 OUTSIDE = -1
 
 
-def _table() -> Floats:
-    """Least-squares weights for each phase, to 70% of Nyquist and tightest at low frequencies."""
+def weights(fractions: Array) -> Array:
+    """Least-squares taps, to 70% of Nyquist and tightest at low frequencies: (fractions, TAPS)."""
     frequency = np.linspace(-0.35, 0.35, 57)[:, None]
     emphasis = 1 / (np.abs(frequency) + 0.02) ** 1.5
     taps = emphasis * np.exp(2j * np.pi * frequency * np.arange(1 - MARGIN, MARGIN + 1))
-    wanted = emphasis * np.exp(2j * np.pi * frequency * np.arange(PHASES) / PHASES)
-    weights = (np.linalg.pinv(taps) @ wanted).real.T.round(9)
-    return np.ascontiguousarray(weights / weights.sum(axis=1, keepdims=True), np.float32)
+    wanted = emphasis * np.exp(2j * np.pi * frequency * fractions)
+    found = np.linalg.lstsq(taps, wanted)[0].real.T
+    return np.asarray(found / found.sum(axis=1, keepdims=True))
 
 
-WEIGHTS = _table()
+def _polynomials() -> Floats:
+    """Each tap in powers of (fraction - 1/2), which matches it to single precision."""
+    nodes = np.cos(np.pi * (np.arange(8) + 0.5) / 8) / 2
+    powers = np.linalg.solve(nodes[:, None] ** np.arange(8), weights(nodes + 0.5))
+    return np.ascontiguousarray(powers.T, np.float32)
+
+
+POLYNOMIALS = _polynomials()
+
+
+@cache
+def table() -> Floats:
+    """The taps for each phase, of shape (PHASES, TAPS)."""
+    powers = np.vander(np.arange(PHASES) / PHASES - 0.5, TAPS, increasing=True)
+    return np.asarray(powers @ POLYNOMIALS.T, np.float32)
+
+
+def _cubic(tap: int, odd: int, square: Vector) -> Vector:
+    c = POLYNOMIALS
+    return ((c[tap, 6 + odd] * square + c[tap, 4 + odd]) * square + c[tap, 2 + odd]) * square + c[
+        tap, odd
+    ]
+
+
+def _combine(samples: tuple[Vector, ...], fraction: Vector) -> Vector:
+    """Taps k and 7 - k mirror each other, so they share their even and their odd powers."""
+    centred = fraction - 0.5
+    square = centred * centred
+    even = odd = square * 0
+    for tap in range(MARGIN):
+        early, late = samples[tap], samples[TAPS - 1 - tap]
+        even += _cubic(tap, 0, square) * (early + late)
+        odd += _cubic(tap, 1, square) * (early - late)
+    return even + centred * odd
+
+
+def read(padded: Floats, trace: int, position: Vector) -> Vector:
+    """The values of a trace of a padded gather; zero at positions that are OUTSIDE."""
+    whole = floor(position)
+    values = _combine(take_taps(padded, trace * padded.shape[1] + 1, whole), position - whole)
+    return where_above(position, OUTSIDE, values, 0)
+
+
+def locate(time: Vector, samples: int) -> Vector:
+    """The positions of times in samples. Up to half a sample past an end counts as the end."""
+    position = floor(smaller(larger(time, 0), samples - 1) * PHASES + 0.5) * (1 / PHASES)
+    return where_above(-0.5, time, OUTSIDE, where_above(time, samples - 0.5, OUTSIDE, position))
+
+
+def extend(padded: Floats, trace: int) -> None:
+    """Renew the margins of a trace."""
+    end = padded.shape[1] - MARGIN
+    for t in range(MARGIN):
+        padded[trace, t], padded[trace, end + t] = padded[trace, MARGIN], padded[trace, end - 1]
+
+
+@kernel
+def copy_traces(
+    first: int, stop: int, source: Floats, rows: Array, gains: Floats, out: Floats
+) -> None:
+    """`out[i]` is `source[rows[i]]` times `gains[i]`. One of the two may be padded."""
+    samples = min(source.shape[1], out.shape[1])
+    skipped, margin = (source.shape[1] - samples) // 2, (out.shape[1] - samples) // 2
+    for i in range(first, stop):
+        for t in range(0, samples, LANES):
+            values = load_part(source, rows[i] * source.shape[1] + skipped + t, samples - t)
+            store_part(out, i * out.shape[1] + margin + t, samples - t, values * gains[i])
+        if margin:
+            extend(out, i)
 
 
 def pad(gather: Floats) -> Floats:
@@ -35,18 +116,3 @@ def pad(gather: Floats) -> Floats:
     padded[:, :MARGIN] = gather[:, :1]
     padded[:, -MARGIN:] = gather[:, -1:]
     return padded
-
-
-def read(padded: Floats, trace: int, position: int | np.int32) -> np.float32:
-    """The value of a trace of a C-contiguous padded gather at a position that is not OUTSIDE."""
-    start = trace * padded.shape[1] + (position >> PHASE_BITS) + 1
-    value: np.float32 = dot(padded, start, WEIGHTS, (position & PHASES - 1) * TAPS)
-    return value
-
-
-def locate(time: np.float32, samples: int) -> np.int32:
-    """The position of a time in samples. Up to half a sample past an end counts as the end."""
-    last = np.float32(samples - 1)
-    inside = (time >= np.float32(-0.5)) & (time <= last + np.float32(0.5))
-    position = np.int32(min(max(time, np.float32(0)), last) * np.float32(PHASES) + np.float32(0.5))
-    return position if inside else np.int32(OUTSIDE)

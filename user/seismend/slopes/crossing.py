@@ -4,16 +4,14 @@ Destroying the events of one field leaves only those of the other. So each field
 the other's residual in turn, which minimises the cascade of two destructions (Fomel, 2002).
 """
 
-from itertools import pairwise
-
 import numpy as np
 
 from seismend.arrays import Flags, Floats
 from seismend.filters import smooth
-from seismend.kernels import shifts, sinc
+from seismend.kernels import sinc
 from seismend.measures import dominant_period, live_spacing
 from seismend.slopes.estimate import COLD_STEPS, SlopeEstimator
-from seismend.slopes.maps import shift_maps
+from seismend.slopes.maps import aligned, shift_maps
 
 # Events cross where one slope leaves over this share of the energy of the time derivative.
 CROSSING = 0.03
@@ -74,13 +72,10 @@ def _label(
 def _destroy(gather: Floats, live: Flags, slope: Floats) -> tuple[Floats, Flags]:
     """The difference along `slope` of each pair of live traces, on the trace midway between."""
     residual, middles = np.zeros(gather.shape, np.float32), np.zeros(live.shape, bool)
-    moved = np.empty((2, gather.shape[-1]), np.float32)
-    reached = np.empty(moved.shape, bool)
     for where in np.ndindex(gather.shape[:-2]):
-        padded, maps = sinc.pad(gather[where]), shift_maps(slope[where])
-        for a, b in pairwise(np.flatnonzero(live[where])):
-            middle = int(a + b) // 2
-            shifts.align(padded, *maps, middle, np.array([a, b]), moved, reached)
-            residual[where][middle] = reached.all(axis=0) * (moved[1] - moved[0]) / (b - a)
-            middles[where][middle] = True
+        index = np.flatnonzero(live[where])
+        pairs, middle = np.stack([index[:-1], index[1:]], axis=1), (index[:-1] + index[1:]) // 2
+        moved, reached = aligned(sinc.pad(gather[where]), shift_maps(slope[where]), middle, pairs)
+        change = (moved[:, 1] - moved[:, 0]) / np.diff(pairs)
+        residual[where][middle], middles[where][middle] = reached.min(axis=1) * change, True
     return residual, middles

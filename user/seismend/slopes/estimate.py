@@ -86,7 +86,7 @@ def _balance(gather: Floats, live: Flags) -> Floats:
         return np.zeros_like(gather)
     allowed = np.minimum(peaks, LOUDEST * np.median(peaks[peaks > 0]))
     gains = allowed / np.where(peaks, peaks, 1) / allowed.max()
-    return np.asarray(gather * gains[:, None], np.float32, order="C")
+    return np.asarray(gather * gains.astype(np.float32)[:, None], np.float32, order="C")
 
 
 def _brackets(index: Array, traces: int) -> tuple[Array, Array]:

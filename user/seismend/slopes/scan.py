@@ -12,6 +12,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.filters import smooth
 from seismend.kernels import semblance, sinc
+from seismend.kernels.simd import LANES
 from seismend.measures import live_spacing
 from seismend.parallel import split
 
@@ -36,18 +37,18 @@ def scan(gather: Floats, live: Flags, period: float) -> Floats:
     stride = max(int(period / 4), 1)
     cell = stride * round(period / stride)
 
-    cross, energy = np.empty((2, len(index) - 1, -(-samples // cell), len(trials)), np.float32)
-    arguments = sinc.pad(gather), index, trials, cell, stride, cross, energy
-    split(semblance.correlate, len(cross), 2 * len(trials) * samples // stride, *arguments)
+    cross, energy = np.empty((2, len(index) - 1, len(trials), -(-samples // cell)), np.float32)
+    arguments = sinc.pad(gather), index, trials, sinc.table(), cell, stride, cross, energy
+    split(semblance.correlate, len(cross), len(trials) * samples // stride, *arguments)
     middles = (index[1:] + index[:-1]) / 2
     radius = POOLED_PAIRS * float(np.median(np.diff(index)))
     cross, energy = _pool(cross, middles, radius), _pool(energy, middles, radius)
     floor = np.float32(QUIET * energy.mean() + np.finfo(np.float32).tiny)
-    loudness = energy.mean(axis=2, keepdims=True)
+    loudness = energy.mean(axis=1, keepdims=True)
     say = loudness / (loudness + floor) + np.float32(QUIET)
-    cost = say * np.float32(STEEPNESS) * np.abs(ranks) - cross / (energy + floor)
+    cost = say * np.float32(STEEPNESS) * np.abs(ranks)[:, None] - cross / (energy + floor)
 
-    best = trials[_paths(_paths(cost).swapaxes(0, 1)).argmin(axis=2)]
+    best = trials[_paths(_paths(cost.T).T).argmin(axis=1)].T
     best = _resample(best, (np.arange(len(best)) + 0.5) * cell - 0.5, np.arange(samples))
     return _resample(best.T, middles, np.arange(traces) + 0.5)
 
@@ -60,15 +61,14 @@ def _pool(sums: Floats, middles: Array, radius: float) -> Floats:
         weight = weight.clip(0).astype(np.float32)
         pooled[apart:] += weight[:, None, None] * sums[:-apart]
         pooled[:-apart] += weight[:, None, None] * sums[apart:]
-    by_time = pooled.swapaxes(0, 1)
-    smoothed = smooth(by_time.reshape(len(by_time), -1), 1, POOLED_CELLS)
-    return smoothed.reshape(by_time.shape).swapaxes(0, 1)
+    return smooth(pooled.reshape(-1, sums.shape[2]), POOLED_CELLS, 1).reshape(sums.shape)
 
 
 def _paths(cost: Floats) -> Floats:
     out = np.empty(cost.shape, np.float32)
     cost = np.ascontiguousarray(cost)
-    split(semblance.best_paths, len(cost), 4 * cost[0].size, cost, BEND, JUMP, out)
+    vectors = -(-cost.shape[2] // LANES)
+    split(semblance.best_paths, vectors, cost.size // vectors, cost, BEND, JUMP, out)
     return out
 
 

@@ -11,18 +11,17 @@ import itertools
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, unit_gain
-from seismend.filters import lowpass
-from seismend.kernels import shifts, sinc
+from seismend.filters import bands
+from seismend.kernels import sinc
 from seismend.measures import dominant_period, live_spacing
 from seismend.parallel import each
 from seismend.sections import along_each_axis
 from seismend.slopes.estimate import SlopeEstimator
-from seismend.slopes.maps import shift_maps
+from seismend.slopes.maps import aligned, shift_maps
 
 NEIGHBOURS = 6
 BLOCK = 16  # missing traces that share their covariance models
 STRETCH = 4  # dominant periods between the centres of stretches of time
-BANDS = (0.6, 1.2, np.inf)  # upper edges, in dominant frequencies
 EVIDENCE = 10  # independent samples that a stretch of a band is taken to hold
 FARTHEST = 256  # traces; nothing is predicted from farther away
 
@@ -34,7 +33,7 @@ _SMOOTH, _RANGE, _NUGGET = np.array(
             (0, 1), 2 ** np.arange(-1, 7.1, 2 / 3), (1e-5, 1e-3, 0.005, 0.02, 0.06, 0.15, 0.35, 0.7)
         )
     )
-).T[..., None, None]
+).T
 
 
 def krige_sections(gather: Floats, live: Flags, slope: Floats | None = None) -> Floats:
@@ -69,9 +68,9 @@ def krige(gather: Floats, live: Flags, slope: Floats) -> tuple[Floats, Floats]:
     period, spacing = dominant_period(padded[live]), live_spacing(live)
 
     def fill(block: Array) -> None:
-        aligned = _align(padded, maps, missing[block], sources[block])
+        moved = _align(padded, maps, missing[block], sources[block])
         offsets = (sources[block] - missing[block, None]) / spacing
-        mean, spread = _combine(aligned, offsets, period)
+        mean, spread = _combine(moved, offsets, period)
         filled[missing[block]], variance[missing[block]] = mean / gain, spread / gain / gain
 
     each(fill, np.array_split(in_reach, -(-len(in_reach) // BLOCK)))
@@ -80,36 +79,42 @@ def krige(gather: Floats, live: Flags, slope: Floats) -> tuple[Floats, Floats]:
 
 def _align(padded: Floats, maps: tuple[Floats, Floats], targets: Array, sources: Array) -> Floats:
     """Shape (targets, neighbours, samples). Where an event misses a neighbour, others stand in."""
-    aligned = np.empty((*sources.shape, maps[0].shape[1]), np.float32)
-    reached = np.empty(aligned.shape, bool)
-    for i, target in enumerate(targets):
-        shifts.align(padded, *maps, target, sources[i], aligned[i], reached[i])
+    moved, reached = aligned(padded, maps, targets, sources)
     nearness = reached * np.abs(sources - targets[:, None]).astype(np.float32)[..., None] ** -4
-    stand_in = (nearness * aligned).sum(axis=1) / (nearness.sum(axis=1) + np.float32(1e-30))
-    return np.where(reached, aligned, stand_in[:, None])
+    stand_in = (nearness * moved).sum(axis=1) / (nearness.sum(axis=1) + np.float32(1e-30))
+    return np.asarray(np.where(reached > 0, moved, stand_in[:, None]))
 
 
 def _covariance(lags: Array) -> Array:
-    """Shape (models, rows, columns) from lags of shape (rows, columns)."""
-    ranges = np.abs(lags) / _RANGE
-    return np.where(lags == 0, 1.0, (1 - _NUGGET) * (1 + _SMOOTH * ranges) * np.exp(-ranges))
+    """With a last axis for the models."""
+    distinct, which = np.unique(np.abs(lags), return_inverse=True)
+    ranges = distinct[:, None] / _RANGE
+    values = np.where(ranges, (1 - _NUGGET) * (1 + _SMOOTH * ranges) * np.exp(-ranges), 1.0)
+    return values[which.reshape(lags.shape)]
 
 
 def _models(offsets: Array) -> tuple[Array, Array, Array, Array]:
     """By target and model: inverse covariance, log-determinant, weights, share unexplained."""
     patterns, which = np.unique(offsets, axis=0, return_inverse=True)
-    among = np.stack([_covariance(lags - lags[:, None]) for lags in patterns])
-    inverse = np.linalg.inv(among)
-    toward = np.stack([_covariance(lags[:, None]) for lags in patterns])
-    weights = inverse @ toward
-    unexplained = 1 - (weights * toward).sum(axis=(2, 3))
-    found = inverse, np.linalg.slogdet(among)[1], weights[..., 0], unexplained
-    inverse, log_determinant, weights, unexplained = (x[which.ravel()] for x in found)
-    return inverse, log_determinant, weights, unexplained
+    places = np.pad(patterns, ((0, 0), (0, 1))).T  # the target comes last
+    # Sweeping the neighbours out of the joint covariance leaves all four in its place.
+    joint, determinant = _covariance(places[:, None] - places), np.ones(1)
+    for k in range(len(places) - 1):
+        pivot, row = joint[k, k].copy(), joint[k] / joint[k, k]
+        joint -= joint[:, k, None] * row
+        joint[k] = joint[:, k] = row
+        joint[k, k], determinant = -1 / pivot, determinant * pivot
+    found = np.moveaxis(joint, (0, 1), (2, 3))[which.ravel()]
+    return (
+        -found[..., :-1, :-1],
+        np.log(determinant)[which.ravel()],
+        found[..., -1, :-1].copy(),
+        found[..., -1, -1].copy(),
+    )
 
 
-def _combine(aligned: Floats, offsets: Array, period: float) -> tuple[Floats, Floats]:
-    targets, count, samples = aligned.shape
+def _combine(moved: Floats, offsets: Array, period: float) -> tuple[Floats, Floats]:
+    targets, count, samples = moved.shape
     inverse, log_determinant, weights, unexplained = _models(offsets)
     inverse = inverse.swapaxes(0, 1).reshape(len(_RANGE), -1)
     hop = round(STRETCH * period)
@@ -118,10 +123,8 @@ def _combine(aligned: Floats, offsets: Array, period: float) -> tuple[Floats, Fl
 
     result, variance = np.zeros((2, targets, stretches, hop), np.float32)
     band = np.zeros((targets * count, stretches * hop), np.float32)
-    below: Floats | float = 0.0
-    for edge in BANDS:
-        passed = lowpass(aligned.reshape(-1, samples), edge / period)
-        band[:, :samples], below = passed - below, passed
+    for part in bands(moved.reshape(-1, samples), period):
+        band[:, :samples] = part
         pieces = band.reshape(targets, count, stretches, hop).swapaxes(1, 2)
         # Each node between stretches takes its evidence under a triangle that spans both.
         wide = pieces.astype(np.float64)

@@ -1,33 +1,35 @@
-"""Making an estimate honour the recorded traces, in place."""
+"""Making an estimate honour the recorded traces. It is in single precision, and is overwritten."""
 
 from collections.abc import Callable
 
+import numpy as np
+
 from seismend.arrays import Array, Flags
+from seismend.kernels.traces import impose
 
 Projection = Callable[[Array], Array]
 
 
-def on_grid(recorded: Array, live: Flags, alpha: float = 1.0) -> Projection:
-    """Reinsertion, with weight `alpha` (Wang et al., 2015, equation 17)."""
-    where = live.nonzero() if live.ndim else live
-    traces = recorded[where]
+def _imposing(where: Flags, traces: Array, weight: float) -> Projection:
+    rows, values = np.flatnonzero(where), np.ascontiguousarray(traces).view(np.float32)
 
     def project(estimate: Array) -> Array:
-        estimate[where] = traces if alpha == 1 else alpha * traces + (1 - alpha) * estimate[where]
+        estimate = np.ascontiguousarray(estimate)
+        impose(estimate.view(np.float32).reshape(where.size, -1), rows, values, float(weight))
         return estimate
 
     return project
 
 
-def silencing(project: Projection, silent: Flags) -> Projection:
+def on_grid(recorded: Array, live: Flags, alpha: float = 1.0) -> Projection:
+    """Reinsertion, with weight `alpha` (Wang et al., 2015, equation 17)."""
+    return _imposing(live, recorded[live], alpha)
+
+
+def silencing(project: Projection, silent: Flags, like: Array) -> Projection:
     """The same, with some traces also held at zero."""
-    where = silent.nonzero()
-
-    def project_within(estimate: Array) -> Array:
-        estimate[where] = 0
-        return project(estimate)
-
-    return project_within
+    silence = _imposing(silent, np.zeros((1, like.shape[-1]), like.dtype), 1)
+    return lambda estimate: project(silence(estimate))
 
 
 def of_sum(project: Projection) -> Projection:

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array
+from seismend.kernels.jit import aligned
+from seismend.kernels.traces import mix
 from seismend.transforms.base import Transform
 
 STEP = 0.99  # the product of the step lengths and the squared norm must stay below 1
@@ -26,6 +28,16 @@ class Problem:
     niter: int
 
 
+def _mixed(weight: float, array: Array, other_weight: float, other: Array) -> Array:
+    """Their weighted sum, in one pass."""
+    total = aligned(array.shape, array.dtype)
+    first, second, out = (
+        np.ascontiguousarray(x).view(np.float32).ravel() for x in (array, other, total)
+    )
+    mix(first, float(weight), second, float(other_weight), out)
+    return total
+
+
 def pocs(problem: Problem, momentum: float = 0.0, reinserted: bool = True) -> Iterator[Array]:
     """Projection onto convex sets, which is half-quadratic splitting (equations 3 and 7).
 
@@ -37,7 +49,7 @@ def pocs(problem: Problem, momentum: float = 0.0, reinserted: bool = True) -> It
         transform = transform.adapted(k, estimate)
         sparse = transform.inverse(problem.shrink(k, transform.forward(ahead)))
         previous, estimate = estimate, problem.project(sparse if reinserted else sparse.copy())
-        ahead = estimate + momentum * (estimate - previous) if momentum else estimate
+        ahead = _mixed(1 + momentum, estimate, -momentum, previous) if momentum else estimate
         yield estimate if reinserted else sparse
 
 
@@ -54,8 +66,11 @@ def primal_dual(problem: Problem) -> Iterator[Array]:
         moved = transform.forward(ahead)
         moved += dual
         dual = np.subtract(moved, problem.shrink(k, moved.copy()), out=moved)
-        previous, estimate = estimate, problem.project(estimate - step * transform.adjoint(dual))
-        ahead = 2 * estimate - previous
+        previous, estimate = (
+            estimate,
+            problem.project(_mixed(1, estimate, -step, transform.adjoint(dual))),
+        )
+        ahead = _mixed(2, estimate, -1, previous)
         yield estimate
 
 
@@ -69,7 +84,7 @@ def admm(problem: Problem) -> Iterator[Array]:
         sparse = problem.shrink(k, coefficients + multiplier)
         multiplier += coefficients - sparse
         pull = transform.adjoint(coefficients - sparse + multiplier)
-        estimate = problem.project(estimate - step * pull)
+        estimate = problem.project(_mixed(1, estimate, -step, pull))
         coefficients = transform.forward(estimate)
         yield estimate
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Flags
-from seismend.solvers.thresholds import percentile_level, shrink
+from seismend.solvers.shrinkage import percentile_level, shrink
+from seismend.solvers.thresholds import percentile_levels
 
 # From the first and last thresholds and the share of the iterations done, to the threshold.
 DECAYS: dict[str, Callable[[Array, Array, float], Array]] = {
@@ -34,25 +35,28 @@ class Schedule:
         emphasis: Array | None = None,
         allowed: Flags | None = None,
         final: Array | None = None,
+        by_slice: bool = False,
     ) -> Callable[[int, Array], Array]:
         """The thresholding for a batch, each of whose members has thresholds of its own.
 
-        `recorded()` gives the coefficients that set the scale. Those not `allowed` are zeroed.
-        `final` is each coefficient's last threshold, where it is above `pmin`.
+        `recorded()` gives the coefficients that set the scale, or only the largest. Those not
+        `allowed` are zeroed. `final` is each one's last threshold, where it is above `pmin`.
+        With `by_slice`, each place on the last axis has thresholds of its own too.
         """
 
-        def rows(coefficients: Array) -> Array:
-            weighed = coefficients if emphasis is None else coefficients * emphasis
-            return weighed.reshape(len(weighed), -1)
+        def columns(coefficients: Array) -> Array:
+            return coefficients.reshape(
+                len(coefficients), -1, coefficients.shape[-1] if by_slice else 1
+            )
 
         def spread(levels: Array, like: Array) -> Array:
-            """From a level for each member of the batch, to one for each coefficient."""
-            levels = levels.astype(np.float32).reshape(-1, *[1] * (like.ndim - 1))
+            """From the levels of each member of the batch, to one for each coefficient."""
+            levels = levels.astype(np.float32).reshape(len(levels), *[1] * (like.ndim - 2), -1)
             return levels if emphasis is None else levels / emphasis
 
         if self.name in DECAYS:
-            coefficients = recorded()
-            peaks = spread(np.abs(rows(coefficients)).max(axis=1), coefficients)
+            sizes = np.abs(recorded()) if emphasis is None else np.abs(recorded()) * emphasis
+            peaks = spread(columns(sizes).max(axis=1), sizes)
             first, last = self.pmax * peaks, self.pmin * peaks
             if final is not None:
                 last = np.maximum(last, final)
@@ -64,7 +68,10 @@ class Schedule:
             if self.name in DECAYS:
                 done = iteration / (self.niter - 1) if self.niter > 1 else 1.0
                 return shrink(coefficients, DECAYS[self.name](first, last, done), self.mode)
-            levels = np.array([percentile_level(row, self.keep) for row in rows(coefficients)])
+            if by_slice:
+                levels = percentile_levels(columns(coefficients), self.keep, axis=1)
+            else:
+                levels = np.array([percentile_level(x, emphasis, self.keep) for x in coefficients])
             return shrink(coefficients, spread(levels, coefficients), self.mode)
 
         return apply

@@ -10,18 +10,23 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.iterates import Watch, over_windows, together
-from seismend.measures import occupied_band
+from seismend.measures import NEGLIGIBLE, occupied_band
+from seismend.parallel import each
 from seismend.receivers import Receivers
+from seismend.slice_fourier import GROUP, whole_groups
 from seismend.solvers import projections
 from seismend.solvers.proximal import Problem, until_steady
-from seismend.solvers.schedules import Schedule
-from seismend.transforms.base import Transform
+from seismend.solvers.schedules import DECAYS, Schedule
+from seismend.time_fourier import to_spectra, to_traces
+from seismend.transforms.base import Design, Transform
+from seismend.transforms.fourier import Fourier
+from seismend.transforms.wavenumbers import Wavenumbers
 from seismend.windows import Windows
 
 if TYPE_CHECKING:
     from seismend.solvers.offgrid import OffGrid
 
-BATCH = 2**16  # samples, so that a batch and its coefficients stay in the cache
+BATCH = 2**18  # samples: enough that threads spend little of their time waiting for the GIL
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,10 @@ class Recipe:
 
 @dataclass(frozen=True)
 class _Batch:
-    """Windows or frequency slices. `traces` and `samplings` are of their receivers off the grid."""
+    """Windows, or groups of slices. `traces` and `samplings` are of receivers off the grid.
+
+    Slices have a `frequency`. Those of one f-k transform share their window's `peaks`.
+    """
 
     recorded: Array
     live: Flags
@@ -57,6 +65,7 @@ class _Batch:
     traces: Sequence[Array] = ()
     samplings: Sequence["OffGrid"] = ()
     frequency: Array | None = None
+    peaks: Array | None = None
 
 
 def fill_sparse(
@@ -81,7 +90,15 @@ def fill_sparse(
         batch = _Batch(cut(recorded), windows.cut_traces(live, indices), cut(start), silent)
         if receivers is not None:
             batch = _with_receivers(batch, recipe, transform, windows, indices, receivers)
-        yield from (_by_frequency if recipe.slices else _iterate)(recipe, transform, batch, watch)
+        # Traces are sampled whole, so f-k slices are independent too once their thresholds are set.
+        separable = (
+            isinstance(transform, Fourier)
+            and recipe.schedule.name in DECAYS
+            and not recipe.tolerance
+        )
+        yield from (_by_frequency if recipe.slices or separable else _iterate)(
+            recipe, transform, batch, watch
+        )
 
     batches = windows.batches(np.abs(recorded) + np.abs(start), BATCH)
     return over_windows(windows, batches, solve, watch)
@@ -128,37 +145,64 @@ def _by_frequency(
     recipe: Recipe, transform: Transform, batch: _Batch, watch: Watch
 ) -> Iterator[Array]:
     """Transform time, solve the slices that hold energy in groups, and transform back."""
-    import scipy.fft
-
-    samples = batch.recorded.shape[-1]
-    spectrum = partial(scipy.fft.rfft, norm="ortho")
-    recorded, start, traces = (
-        spectrum(batch.recorded),
-        spectrum(batch.start),
-        [*map(spectrum, batch.traces)],
+    samples = length = batch.recorded.shape[-1]
+    gains: Array | float = samples**-0.5
+    if whole := isinstance(transform, Fourier) and transform:
+        length, gains = whole.shape[-1], whole.gains * whole.shape[-1] ** -0.5
+        transform = Wavenumbers(batch.recorded.shape[1:], Design(), whole.shape[:-1])
+    recorded, start, *traces = (
+        to_spectra(x, length) * gains for x in (batch.recorded, batch.start, *batch.traces)
     )
-    band = occupied_band(recorded)
-    slices = np.array([(i, f) for i in range(len(recorded)) for f in range(band.start, band.stop)])
-    groups = np.array_split(
-        slices, min(math.ceil(len(slices) * batch.live[0].size * 4 / BATCH), len(slices))
-    )
+    band = occupied_band(recorded, NEGLIGIBLE / 100 if whole else NEGLIGIBLE)
+    count = -(-(band.stop - band.start) // GROUP)
+    window, group = np.divmod(np.arange(len(recorded) * count), count)
 
-    def solve(group: Array) -> Iterator[Array]:
-        window, f = group.T
-        part = _Batch(
-            recorded[window, ..., f][..., None],
-            batch.live[window],
-            start[window, ..., f][..., None],
-            batch.silent[window],
-            [traces[i][:, k : k + 1] for i, k in group] if traces else (),
-            [batch.samplings[i] for i in window] if traces else (),
-            f / samples,
+    def grouped(spectra: Array) -> Array:
+        """From (n, ..., frequencies) to (n * groups, ..., GROUP)."""
+        groups = whole_groups(spectra[..., band]).reshape(*spectra.shape[:-1], count, GROUP)
+        return np.moveaxis(groups, -2, 1).reshape(-1, *spectra.shape[1:-1], GROUP)
+
+    slices, starts, receivers = (
+        grouped(recorded),
+        grouped(start),
+        [grouped(x[None]) for x in traces],
+    )
+    frequency = (band.start + np.arange(count * GROUP).reshape(count, GROUP)) / length
+    parts = np.array_split(
+        np.arange(len(slices)),
+        min(math.ceil(len(slices) * math.prod(transform.shape) / BATCH), len(slices)),
+    )
+    peaks = None
+    if whole:
+        sizes = each(
+            lambda rows: (
+                np.abs(transform.forward(transform.embed(slices[rows])))
+                .reshape(len(rows), -1)
+                .max(axis=1)
+            ),
+            parts,
         )
-        yield from _iterate(recipe, transform, part, watch.part(1 / len(groups)))
+        peaks = np.concatenate(sizes).reshape(-1, count).max(axis=1)
 
-    for estimates in together([solve(group) for group in groups], watch):
-        start[slices[:, 0], ..., slices[:, 1]] = np.concatenate(estimates)[..., 0]
-        yield scipy.fft.irfft(start, samples, norm="ortho")
+    def solve(rows: Array) -> Iterator[Array]:
+        owners = window[rows]
+        part = _Batch(
+            slices[rows],
+            batch.live[owners],
+            starts[rows],
+            batch.silent[owners],
+            [receivers[window[row]][group[row]] for row in rows] if traces else (),
+            [batch.samplings[i] for i in owners] if traces else (),
+            frequency[group[rows]],
+            None if peaks is None else peaks[owners],
+        )
+        yield from _iterate(recipe, transform, part, watch.part(1 / len(parts)))
+
+    for estimates in together([solve(rows) for rows in parts], watch):
+        groups = np.concatenate(estimates).reshape(len(start), count, *slices.shape[1:])
+        solved = np.moveaxis(groups, 1, -2).reshape(*start.shape[:-1], -1)
+        start[..., band] = solved[..., : band.stop - band.start]
+        yield to_traces(start / gains, samples, length)
 
 
 def _iterate(recipe: Recipe, transform: Transform, batch: _Batch, watch: Watch) -> Iterator[Array]:
@@ -176,12 +220,12 @@ def _iterate(recipe: Recipe, transform: Transform, batch: _Batch, watch: Watch) 
     else:
         project = projections.on_grid(recorded, live, recipe.alpha)
     if batch.silent.any():
-        project = projections.silencing(project, batch.silent)
+        project = projections.silencing(project, batch.silent, recorded)
     if (count := transform.components) > 1:
         recorded, start = (np.stack([x / count] * count, axis=1) for x in (recorded, start))
         project = projections.of_sum(project)
 
-    shrink = _shrinkage(recipe, transform, recorded, batch.frequency)
+    shrink = _shrinkage(recipe, transform, recorded, batch)
     estimates = recipe.solver(Problem(start, transform, shrink, project, recipe.schedule.niter))
     if recipe.tolerance:
         estimates = until_steady(estimates, recipe.tolerance)
@@ -190,13 +234,13 @@ def _iterate(recipe: Recipe, transform: Transform, batch: _Batch, watch: Watch) 
 
 
 def _shrinkage(
-    recipe: Recipe, transform: Transform, recorded: Array, slices: Array | None
+    recipe: Recipe, transform: Transform, recorded: Array, batch: _Batch
 ) -> Callable[[int, Array], Array]:
     allowed, final = None, None
     axes = transform.frequencies() or []
     wavenumbers, frequency = axes[:-1], axes[-1] if axes else None
-    if slices is not None:
-        frequency = slices.reshape(-1, *[1] * len(transform.shape))
+    if batch.frequency is not None:
+        frequency = batch.frequency.reshape(-1, *[1] * len(wavenumbers), GROUP)
     if recipe.speeds is not None and frequency is not None:
         allowed = _cone(wavenumbers, frequency, recipe.speeds)
     if recipe.noise is not None:
@@ -204,9 +248,14 @@ def _shrinkage(
             level = np.sqrt(np.mean(recipe.noise(np.linspace(0, 0.5, 65)) ** 2))
         else:
             level = recipe.noise(frequency)
-        final = np.asarray(recipe.final * level * _noise_gain(transform, recorded), np.float32)
-    coefficients = partial(transform.forward, recorded)
-    return recipe.schedule.shrinkage(coefficients, transform.emphasis, allowed, final)
+        # A positive frequency of the f-k transform carries the energy of its negative too.
+        gain = _noise_gain(transform, recorded) * (1 if batch.peaks is None else math.sqrt(2))
+        final = np.asarray(recipe.final * level * gain, np.float32)
+    if batch.peaks is not None:
+        peaks = batch.peaks.reshape(-1, *[1] * len(transform.shape))
+        return recipe.schedule.shrinkage(lambda: peaks, None, allowed, final)
+    coefficients, by_slice = partial(transform.forward, recorded), batch.frequency is not None
+    return recipe.schedule.shrinkage(coefficients, transform.emphasis, allowed, final, by_slice)
 
 
 def _cone(wavenumbers: Sequence[Array], frequency: Array, speeds: Sequence[float]) -> Flags:

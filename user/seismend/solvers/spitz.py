@@ -6,20 +6,18 @@ constrains the missing traces at the high one.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from seismend.arrays import Array, Floats
 from seismend.iterates import Watch, last, over_windows
+from seismend.kernels.spitz import predict
 from seismend.measures import occupied_band
+from seismend.time_fourier import to_spectra, to_traces
 from seismend.windows import Windows
 
 LIVE_TRACES, PERIODS = 12, 16  # the default window
-FILTER_DAMPING = 1e-4
-FILL_DAMPING = 1e-4
-_BATCH = 2**15
+_BATCH = 2**18
 
 
 def spitz(
@@ -65,13 +63,15 @@ def _along(
     # The filters come from frequencies at which the events are weak. Leakage from a cut-off record
     # would swamp them there, and would look like a flat event.
     depth = np.minimum(np.arange(lines.shape[-1]), np.arange(lines.shape[-1])[::-1]) + 0.5
-    faded = lines * np.sin(np.pi / 2 * np.minimum(4 * depth / windows.size[-1], 1)) ** 2
+    fade = np.sin(np.pi / 2 * np.minimum(4 * depth / windows.size[-1], 1)) ** 2
+    lines = np.ascontiguousarray(lines)
+    faded = lines * fade.astype(np.float32)
 
     def solve(indices: Sequence[int], watch: Watch) -> Iterator[Array]:
         pieces, smooth = (
             windows.cut(x, indices).reshape(-1, *windows.size[-2:]) for x in (lines, faded)
         )
-        phases = np.array([(first - windows.corner(index)[-2]) % ratio for index in indices])
+        phases = (first - windows.corners(indices)[-2]) % ratio
         for phase in np.unique(phases):
             chosen = phases == phase
             pieces[chosen] = _fill(pieces[chosen], smooth[chosen], phase, ratio, order)
@@ -83,45 +83,28 @@ def _along(
     return result
 
 
-def _fill(pieces: Floats, faded: Array, first: int, ratio: int, order: int) -> Floats:
+def _fill(pieces: Floats, faded: Floats, first: int, ratio: int, order: int) -> Floats:
     """For windows of shape (batch, traces, samples). The filters are fitted to `faded`."""
-    _, traces, samples = pieces.shape
+    batch, traces, samples = pieces.shape
     live = np.arange(traces) % ratio == first
-    spectra = np.fft.rfft(pieces.astype(np.float64))
-    band = occupied_band(spectra)
-    low = np.fft.rfft(faded[:, live], ratio * samples)[..., band]
-    taps = _error_filters(low.swapaxes(1, 2), min(order, int(live.sum()) - 1))
-
-    # The missing traces' rows of the normal equations of the filter, run forward and backward.
-    block = taps.conj()[..., None] * taps[..., None, :]
-    block += block[..., ::-1, ::-1].conj()
-    products, places = block.reshape(-1, block.shape[-1] ** 2), _placements(traces, taps.shape[-1])
-    among, toward = (
-        (products @ places[:, ~live][..., side].reshape(len(places), -1)).reshape(
-            *taps.shape[:2], -1, side.sum()
-        )
-        for side in (~live, live)
+    recorded = to_spectra(pieces[:, first::ratio])
+    band = occupied_band(recorded)
+    low = to_spectra(faded[:, first::ratio], ratio * samples)
+    lows, highs = (
+        x[..., band].swapaxes(1, 2).copy().reshape(-1, x.shape[1]) for x in (low, recorded)
     )
-    known = toward @ spectra[:, live, band].swapaxes(1, 2)[..., None]
-    missing = np.linalg.solve(among + FILL_DAMPING * np.eye(among.shape[-1]), -known)
-    spectra[:, ~live, band] = missing[..., 0].swapaxes(1, 2)
-    return np.fft.irfft(spectra, samples).astype(np.float32)
-
-
-@lru_cache(16)
-def _placements(traces: int, length: int) -> Array:
-    """For each product of two taps, how often it falls on each entry of the normal matrix."""
-    places = np.zeros((length, length, traces, traces))
-    for start, i, j in np.ndindex(traces - length + 1, length, length):
-        places[i, j, start + i, start + j] = 1
-    return places.reshape(-1, traces, traces)
-
-
-def _error_filters(series: Array, order: int) -> Array:
-    """Least-squares prediction-error filters, forward and backward at once; the last tap is 1."""
-    runs = sliding_window_view(series, order + 1, axis=-1)
-    runs = np.concatenate([runs, runs[..., ::-1].conj()], axis=-2)
-    gram = runs.conj().swapaxes(-1, -2) @ runs
-    damping = FILTER_DAMPING * gram[..., -1:, -1:].real + 1e-30
-    taps = np.linalg.solve(gram[..., :-1, :-1] + damping * np.eye(order), -gram[..., :-1, -1:])
-    return np.concatenate([taps[..., 0], np.ones((*series.shape[:-1], 1))], axis=-1)
+    ranks = np.where(live, np.cumsum(live) - 1, -np.cumsum(~live))
+    missing = np.empty((len(lows), traces - recorded.shape[1]), np.complex64)
+    predict(
+        0,
+        len(missing),
+        lows,
+        highs,
+        ranks,
+        min(order, recorded.shape[1] - 1),
+        missing,
+    )
+    spectra = np.zeros((batch, missing.shape[1], recorded.shape[2]), np.complex64)
+    spectra[..., band] = missing.reshape(batch, len(missing) // batch, -1).swapaxes(1, 2)
+    pieces[:, ~live] = to_traces(spectra, samples)
+    return pieces

@@ -1,27 +1,18 @@
-"""Thresholding, for real and complex coefficients."""
+"""Thresholding of real and complex coefficients, in any precision and without kernels."""
 
 import numpy as np
 
 from seismend.arrays import Array
 
 MODES = ("soft", "hard", "garrote")
-_SUBSAMPLE = 61  # a prime, so that it does not fall into step with the length of a trace
 
 
-def percentile_level(coefficients: Array, keep: float) -> float:
-    """The level that the largest `keep` percent of the coefficients exceed."""
-    sizes = np.abs(coefficients).ravel()
-    kept = round(sizes.size * keep / 100)
-    if kept >= sizes.size:
-        return 0.0
-    # Most coefficients lie far below the level; a subsample shows which need no ranking.
-    probe = np.sort(sizes[::_SUBSAMPLE])
-    bound = probe[max(len(probe) - int(1.3 * kept / _SUBSAMPLE) - 16, 0)]
-    large = np.compress(sizes >= bound, sizes)
-    if len(large) > kept:
-        sizes = large
-    sizes.partition(len(sizes) - kept - 1)
-    return float(sizes[len(sizes) - kept - 1])
+def percentile_levels(coefficients: Array, keep: float, axis: int = 0) -> Array:
+    """The level that the largest `keep` percent of the coefficients along `axis` exceed."""
+    sizes = np.abs(coefficients)
+    place = sizes.shape[axis] - round(sizes.shape[axis] * keep / 100) - 1
+    sizes.partition(max(place, 0), axis)
+    return np.asarray(sizes.take(max(place, 0), axis) * (place >= 0))
 
 
 def shrink(coefficients: Array, level: float | Array, mode: str) -> Array:

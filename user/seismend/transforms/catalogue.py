@@ -49,7 +49,9 @@ CATALOGUE = {
         "dreamlet.Dreamlet", ("win", "step", "pad"), 3, (24, 12), (8, 4), fourier=True
     ),
     "fk": Entry("fourier.Fourier", ("pad",), 5, (20, 8, 24, 24), (8, 5, 32, 32), fourier=True),
-    "fx": Entry("fourier.Wavenumbers", ("pad",), 5, (20, 8, 24, 24), (8, 5, 32, 32), fourier=True),
+    "fx": Entry(
+        "wavenumbers.Wavenumbers", ("pad",), 5, (20, 8, 24, 24), (8, 5, 32, 32), fourier=True
+    ),
     "curvelet": Entry("curvelet.Curvelet", most_axes=3),
     "wavelet": Entry("wavelet.Wavelet", ("wavelet",)),
 }

@@ -10,7 +10,7 @@ from seismend.arrays import Flags, Floats
 from seismend.iterates import Watch, last
 from seismend.kernels import shifts, sinc
 from seismend.parallel import each
-from seismend.slopes.maps import shift_maps
+from seismend.slopes.maps import aligned, shift_maps
 from seismend.solvers.mwni.slices import Settings
 from seismend.solvers.mwni.windowed import fill_windows
 from seismend.windows import Windows
@@ -37,17 +37,15 @@ def flattened_mwni(
         if not flags.any():
             return result
         middle = first + width // 2
-        moved = np.empty((flags.sum(), samples), np.float32)
-        reached = np.empty(moved.shape, bool)
-        shifts.align(padded, *maps, middle, first + np.flatnonzero(flags), moved, reached)
+        sources = first + np.flatnonzero(flags)
+        moved, reached = aligned(padded, maps, np.array([middle]), sources[None])[:, 0]
         flat, filled = np.zeros((2, width, samples), np.float32)
         flat[flags] = moved
         for batch in windows.batches(flat, flat.size * 4):
             pieces = last(fill_windows(windows.cut(flat, batch), flags, settings, Watch()))
             windows.paste(pieces, batch, filled)
-        shifts.unflatten(
-            sinc.pad(filled), np.asarray(reached.all(axis=0)), *maps, first, middle, result
-        )
+        valid = np.pad(reached.min(axis=0), (0, 1))
+        shifts.unflatten(sinc.pad(filled), valid, *maps, first, middle, result)
         return result
 
     estimate = np.zeros_like(gather)

@@ -1,16 +1,21 @@
-"""For windows with many traces: conjugate gradients, and weights from the last spectrum."""
+"""For windows with many traces: conjugate gradients, and weights from the last spectrum.
+
+Frequencies go in groups, on a last axis: values are (windows, live traces, GROUP).
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
-from seismend import separable
-from seismend.arrays import Array
+from seismend.arrays import Array, Flags, Floats
+from seismend.filters import blurred
+from seismend.kernels.jit import aligned
 from seismend.parallel import each
+from seismend.slice_fourier import GROUP, SliceFourier, whole_groups
 from seismend.solvers.mwni.rays import Rays
-from seismend.solvers.mwni.slices import Settings, Slices, across_frequencies
+from seismend.solvers.mwni.slices import Estimate, Settings, Slices
 
 PAD = 1.4
 DAMPING = 1e-4  # of a slice's power; with it, more iterations only converge
@@ -18,76 +23,173 @@ DAMPING = 1e-4  # of a slice's power; with it, more iterations only converge
 # neighbouring wavenumbers and frequencies, flattened by a power below one, and given a floor.
 BLUR, RADIUS, POWER = 0.35, 3, 0.8
 FIRST_FLOOR, FLOOR_DECAY, LAST_FLOOR = 0.1, 0.25, 1e-4
+_TINY = np.float32(1e-30)
+
+# How much each frequency of the group before, of this one and of the next adds to each of this one.
+_APART = np.arange(-GROUP, 2 * GROUP)[:, None] - np.arange(GROUP)
+_NEARBY = np.maximum(1 - np.abs(_APART) / RADIUS, 0).astype(np.float32).reshape(3, GROUP, GROUP)
 
 
-def solve_iteratively(slices: Slices, settings: Settings) -> Iterator[Array]:
-    """Yield the spectrum after each update of the weights."""
-    blurs = blur_matrices(slices.grid)
-    solution = np.zeros_like(slices.data)
-    spectrum = slices.spectrum(slices.data)
-    if settings.antialias:
-        spectrum *= _slope_mask(slices, settings, spectrum)
-    each_slice = list(np.ndindex(slices.trust.shape))
+def padded_grid(shape: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(n + 2 * max(round((PAD - 1) * n / 2), n > 1) for n in shape)
 
-    def blurred(where: tuple[int, ...]) -> None:
-        power[where] = slices.shares(separable.apply(np.abs(spectrum[where]) ** 2, blurs))
 
-    def refit(floor: float, where: tuple[int, ...]) -> None:
-        weights = slices.shares(power[where] ** np.float32(POWER))
-        weights += np.float32(floor / weights.size)
-        damping = DAMPING + (0 if slices.noise is None else float(slices.noise[where]))
-        conjugate_gradients(
-            slices, weights, damping, slices.data[where], solution[where], settings.ncg
+def _sums(values: Floats) -> Floats:
+    """Over all axes but the first and the last. NumPy is slow at that for a short last axis."""
+    rows = values.reshape(len(values), -1, values.shape[-1])
+    return np.ones((1, rows.shape[1]), np.float32) @ rows
+
+
+def _dots(a: Array, b: Array) -> Floats:
+    """The real part of the inner product of each slice, shaped to multiply them."""
+    parts = _sums(a.view(np.float32) * b.view(np.float32))
+    return parts[..., ::2] + parts[..., 1::2]
+
+
+def shares(power: Floats) -> Floats:
+    """Scaled in place to sum to one in each slice."""
+    lines = power.reshape(len(power), -1, power.shape[-2] * GROUP)
+    lines *= np.tile(1 / (_sums(power) + _TINY), power.shape[-2])
+    return power
+
+
+def blurred_shares(spectrum: Array) -> Floats:
+    """The power of a group of spectra, blurred over neighbouring wavenumbers."""
+    power = np.abs(spectrum)
+    return shares(blurred(np.square(power, out=power), range(1, power.ndim - 1), BLUR))
+
+
+class Sampling:
+    """The live traces of a window, and the covariances between them that weights give."""
+
+    def __init__(self, live: Flags) -> None:
+        self.fourier = SliceFourier(live.shape, padded_grid(live.shape))
+        self._places, self._size = np.flatnonzero(live), live.size
+
+    def scattered(self, values: Array) -> Array:
+        traces = aligned((len(values), self._size, GROUP), np.complex64, np.zeros)
+        traces[:, self._places] = values
+        return traces.reshape(-1, *self.fourier.traces, GROUP)
+
+    def gathered(self, traces: Array) -> Array:
+        return traces.reshape(len(traces), -1, GROUP).take(self._places, axis=1)
+
+    def spectrum(self, values: Array) -> Array:
+        return self.fourier.forward(self.scattered(values))
+
+    def solve(
+        self, weights: Floats, damping: Array | float, data: Array, solution: Array, steps: int
+    ) -> None:
+        """Improve `solution` of (C + damping) x = data in place, by conjugate gradients."""
+
+        def covariance(values: Array) -> Array:
+            image = self.gathered(self.fourier.filtered(self.scattered(values), weights))
+            image += _times(damping, values)
+            return image
+
+        residual = data.copy()
+        if solution.any():  # start from its best multiple
+            image = covariance(solution)
+            scale = _dots(solution, data) / (_dots(solution, image) + _TINY)
+            solution[...] = _times(scale, solution)
+            residual -= _times(scale, image)
+        direction, size = residual.copy(), _dots(residual, residual)
+        for _ in range(steps):
+            if not (unsolved := size > 1e-8 * data.shape[1]).any():
+                return
+            image = covariance(direction)
+            step = unsolved * size / (_dots(direction, image) + _TINY)
+            solution += _times(step, direction)
+            residual -= _times(step, image)
+            previous, size = size, _dots(residual, residual)
+            direction = residual + _times(unsolved * size / (previous + _TINY), direction)
+
+
+def _times(factors: Array | float, values: Array) -> Array:
+    """`values` times a real factor for each slice."""
+    pairs = np.repeat(factors, 2, axis=-1) if np.ndim(factors) else factors
+    return np.asarray(values.view(np.float32) * pairs).view(np.complex64)
+
+
+def solve_iteratively(slices: Slices, settings: Settings) -> Iterator[Estimate]:
+    """Yield after each update of the weights."""
+    sampling = Sampling(slices.live)
+    noise = np.zeros_like(slices.trust) if slices.noise is None else slices.noise
+    data, damping = _grouped(slices.data), _grouped(DAMPING + noise[..., None])
+    groups = range(len(data))
+    solutions = np.zeros_like(data)
+    masks = _slope_masks(slices, settings, sampling, data) if settings.antialias else None
+
+    def first(group: int) -> Floats:
+        spectrum = sampling.spectrum(data[group])
+        return blurred_shares(spectrum if masks is None else masks(group) * spectrum)
+
+    def weights_of(powers: list[Floats], floor: float, group: int) -> Floats:
+        near = [
+            (powers[i].reshape(-1, GROUP), _NEARBY[i - group + 1])
+            for i in groups
+            if abs(i - group) < 2
+        ]
+        weights = np.matmul(*near[0])
+        for pair in near[1:]:
+            weights += np.matmul(*pair)
+        weights = shares(
+            np.power(weights, np.float32(POWER), out=weights).reshape(powers[group].shape)
         )
-        spectrum[where] = weights * slices.spectrum(solution[where])
+        weights += np.float32(floor / math.prod(slices.grid))
+        return weights
 
+    def refit(powers: list[Floats], floor: float, last: bool, group: int) -> tuple[Floats, Floats]:
+        weights = weights_of(powers, floor, group)
+        sampling.solve(weights, damping[group], data[group], solutions[group], settings.ncg)
+        return weights, weights if last else blurred_shares(
+            weights * sampling.spectrum(solutions[group])
+        )
+
+    def estimate(weights: tuple[Floats, ...], solutions: Array, group: int) -> Array:
+        return whole.adjoint(weights[group] * sampling.spectrum(solutions[group]))
+
+    whole = SliceFourier(slices.grid, slices.grid)
+    powers = each(first, groups)
     for update in range(settings.niter):
-        power = np.empty(spectrum.shape, np.float32)
-        each(blurred, each_slice)
-        power, spectrum = across_frequencies(power, RADIUS), np.empty_like(spectrum)
-        each(partial(refit, max(FIRST_FLOOR * FLOOR_DECAY**update, LAST_FLOOR)), each_slice)
-        yield spectrum
+        floor = max(FIRST_FLOOR * FLOOR_DECAY**update, LAST_FLOOR)
+        weights, found = zip(
+            *each(partial(refit, powers, floor, update == settings.niter - 1), groups), strict=True
+        )
+        powers = list(found)
+        yield partial(estimate, weights, solutions.copy())
 
 
-def blur_matrices(grid: tuple[int, ...]) -> list[Array]:
-    identities = (np.eye(n, dtype=np.float32) for n in grid)
-    return [x + np.float32(BLUR) * (np.roll(x, 1, 0) + np.roll(x, -1, 0)) for x in identities]
+def _grouped(values: Array) -> Array:
+    """From (frequencies, windows, n) to (groups, windows, n, GROUP)."""
+    padded = whole_groups(np.moveaxis(values, 0, -1))
+    return np.ascontiguousarray(np.moveaxis(padded.reshape(*values.shape[1:], -1, GROUP), -2, 0))
 
 
-def _slope_mask(slices: Slices, settings: Settings, spectrum: Array) -> Array:
-    """Large on the rays along which the power of all frequencies adds up."""
+def _slope_masks(
+    slices: Slices, settings: Settings, sampling: Sampling, data: Array
+) -> Callable[[int], Floats]:
+    """For each group, large on the rays along which the power of all frequencies adds up."""
     # On three or four axes, slopes that alias at the dominant frequency would be too many.
-    rays = Rays(slices, settings, min(settings.steepest, 0.5 if slices.live.ndim > 2 else math.inf))
-    power = slices.shares(np.abs(spectrum) ** 2) * slices.spread(slices.trust)
-    scan = slices.shares(across_frequencies(rays.slopes(power), math.inf))
-    scan /= scan.max(slices.axes, keepdims=True) + np.float32(1e-30)
-    mask = rays.wavenumbers(slices.shares(scan**2 * np.sqrt(rays.prior)))
-    return np.asarray(np.sqrt(mask + 0.01 * mask.mean(slices.axes, keepdims=True)))
+    steepest = min(settings.steepest, 0.5 if slices.live.ndim > 2 else math.inf)
+    frequencies, trust = (
+        whole_groups(slices.frequencies).reshape(-1, GROUP),
+        _grouped(slices.trust[..., None]),
+    )
+    rays = [Rays(slices, settings, steepest, group) for group in frequencies]
 
+    def scanned(group: int) -> Floats:
+        power = shares(np.abs(sampling.spectrum(data[group])) ** 2)
+        power = np.moveaxis(power, -1, 0) * slices.spread(trust[group, :, 0].T)
+        return np.asarray(rays[group].slopes(power).sum(axis=0, keepdims=True))
 
-def conjugate_gradients(
-    slices: Slices, weights: Array, damping: float, data: Array, solution: Array, steps: int
-) -> None:
-    """Improve `solution` of (C + damping) x = data in place, from its best multiple."""
+    scan = slices.shares(np.sum(each(scanned, range(len(data))), axis=0))
+    scan /= scan.max(slices.axes, keepdims=True) + _TINY
+    by_slope = slices.shares(scan**2 * np.sqrt(rays[0].prior))
 
-    def covariance(values: Array) -> Array:
-        spectrum = slices.spectrum(values)
-        spectrum *= weights
-        return np.asarray(slices.traces(spectrum)[slices.places] + damping * values)
+    def mask(group: int) -> Floats:
+        found = rays[group].wavenumbers(by_slope)
+        found += 0.01 * found.mean(slices.axes, keepdims=True)
+        return np.sqrt(np.moveaxis(found, 0, -1), order="C", dtype=np.float32)
 
-    residual = data.copy()
-    if solution.any():
-        image = covariance(solution)
-        scale = np.vdot(solution, data).real / np.vdot(solution, image).real
-        solution *= scale
-        residual -= scale * image
-    direction, size = residual.copy(), np.vdot(residual, residual).real
-    for _ in range(steps):
-        if size <= 1e-8 * len(data):
-            return
-        image = covariance(direction)
-        step = size / np.vdot(direction, image).real
-        solution += step * direction
-        residual -= step * image
-        previous, size = size, np.vdot(residual, residual).real
-        direction = residual + size / previous * direction
+    return mask

@@ -16,18 +16,23 @@ from seismend.solvers.mwni.slices import Settings, Slices
 class Rays:
     """Arrays are (frequencies, windows, ...), over a grid of slopes or of wavenumbers."""
 
-    def __init__(self, slices: Slices, settings: Settings, steepest: float) -> None:
+    def __init__(
+        self, slices: Slices, settings: Settings, steepest: float, frequencies: Array
+    ) -> None:
         self._forward, priors = [], []
-        frequencies = slices.frequencies[:, None, None]
         for cells in slices.grid:
             # Slopes are one cell of wavenumber apart at the dominant frequency.
             reach = int(steepest * cells)
             slopes = np.arange(-reach, reach + 1) / cells
-            cycles = frequencies * settings.period
-            apart = np.abs((cycles * slopes[:, None] * cells + np.arange(cells)) % cells)
-            weights = np.maximum(1 - np.minimum(apart, cells - apart) / np.maximum(cycles, 1), 0)
-            weights /= weights.sum(axis=2, keepdims=True)
-            self._forward.append(weights[:, None].astype(np.float32))
+            cycles = (frequencies[:, None, None] * settings.period).astype(np.float32)
+            turns = (
+                cycles * slopes[:, None].astype(np.float32)
+                + np.arange(cells, dtype=np.float32) / cells
+            )
+            turns -= np.rint(turns)
+            weights = np.maximum(np.maximum(cycles, 1) / cells - np.abs(turns), 0)
+            weights /= weights @ np.ones((cells, 1), np.float32)
+            self._forward.append(weights[:, None])
             priors.append((1 + (slopes / settings.usual) ** 2) ** -1.5)
         self._backward = [np.ascontiguousarray(matrix.swapaxes(2, 3)) for matrix in self._forward]
         self.prior = slices.shares(reduce(np.multiply.outer, priors)).astype(np.float32)

@@ -1,13 +1,17 @@
 """The frequency slices of windows that share their live traces, and the settings to fill them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 
-from seismend import separable
 from seismend.arrays import Array, Flags
+
+# From the number of a group of frequencies, to (windows, *grid, GROUP): its estimate on the padded
+# grid, which has the window's own traces in the middle.
+Estimate = Callable[[int], Array]
 
 
 @dataclass(frozen=True)
@@ -43,32 +47,15 @@ class Slices:
     grid: tuple[int, ...]
     noise: Array | None
 
-    @cached_property
-    def _forward(self) -> list[Array]:
-        return [separable.fourier_matrix(*n) for n in zip(self.live.shape, self.grid, strict=True)]
-
-    @cached_property
-    def _backward(self) -> list[Array]:
-        return [np.ascontiguousarray(matrix.conj().T) for matrix in self._forward]
-
-    @cached_property
-    def places(self) -> Array:
-        return np.flatnonzero(self.live)
+    @property
+    def inner(self) -> tuple[slice, ...]:
+        """Where the window's traces are on the padded grid."""
+        sizes = zip(self.live.shape, self.grid, strict=True)
+        return tuple(slice((cells - n) // 2, (cells + n) // 2) for n, cells in sizes)
 
     @property
     def axes(self) -> tuple[int, ...]:
         return tuple(range(-self.live.ndim, 0))
-
-    def spectrum(self, values: Array) -> Array:
-        """From values on the live traces to the grid of wavenumbers."""
-        traces = np.zeros((*values.shape[:-1], self.live.size), np.complex64)
-        traces[..., self.places] = values
-        return separable.apply(traces.reshape(*values.shape[:-1], *self.live.shape), self._forward)
-
-    def traces(self, spectrum: Array) -> Array:
-        """From the grid of wavenumbers to all traces, in one row."""
-        traces = separable.apply(spectrum, self._backward)
-        return traces.reshape(*spectrum.shape[: -self.live.ndim], -1)
 
     def spread(self, values: Array) -> Array:
         """One value a slice, shaped to multiply its spectrum."""
@@ -83,6 +70,11 @@ def across_frequencies(values: Array, radius: float) -> Array:
     """Sums along the first axis under a triangle; of all of it, if the radius is infinite."""
     if math.isinf(radius):
         return np.asarray(values.sum(axis=0, keepdims=True))
-    index = np.arange(len(values))
-    triangle = np.maximum(1 - np.abs(index - index[:, None]) / radius, 0)
-    return np.tensordot(triangle.astype(values.dtype), values, 1)
+    triangle = _triangle(len(values), radius)
+    return np.asarray(triangle @ values.reshape(len(values), -1)).reshape(values.shape)
+
+
+@lru_cache(256)
+def _triangle(length: int, radius: float) -> Array:
+    index = np.arange(length, dtype=np.float32)
+    return np.asarray(np.maximum(1 - np.abs(index - index[:, None]) / radius, 0))

@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from seismend import separable
 from seismend.arrays import Array, Flags, Floats
 from seismend.iterates import Watch, last, over_windows
 from seismend.measures import live_spacing, occupied_band, window_length
 from seismend.parallel import each
+from seismend.slice_fourier import GROUP, whole_groups
 from seismend.solvers.mwni import exact, iterative
-from seismend.solvers.mwni.slices import Settings, Slices, across_frequencies
+from seismend.solvers.mwni.slices import Estimate, Settings, Slices, across_frequencies
 from seismend.solvers.projections import on_grid
 from seismend.solvers.proximal import Problem, pocs
 from seismend.solvers.schedules import Schedule
-from seismend.transforms.base import Transform
+from seismend.time_fourier import to_spectra, to_traces
+from seismend.transforms.base import Design
+from seismend.transforms.wavenumbers import Wavenumbers
 from seismend.windows import Windows
 
 MOST_EXACT = 160  # live traces in a window; beyond, conjugate gradients are quicker
@@ -56,7 +59,7 @@ def mwni(
 def fill_windows(pieces: Floats, live: Flags, settings: Settings, watch: Watch) -> Iterator[Floats]:
     """Estimates of windows that share their live traces: (windows, *live.shape, samples)."""
     samples = pieces.shape[-1]
-    spectra = np.fft.rfft(pieces[:, live])
+    spectra = to_spectra(pieces[:, live])
     few = spectra.shape[1] <= MOST_EXACT
     band = occupied_band(spectra, *(() if few else (3e-4,)))
     data = np.moveaxis(spectra[..., band], -1, 0).astype(complex)
@@ -67,56 +70,46 @@ def fill_windows(pieces: Floats, live: Flags, settings: Settings, watch: Watch) 
         live,
         np.fft.rfftfreq(samples)[band],
         (power / (power + 0.01 * power.max(axis=0))).astype(np.float32),
-        tuple(math.ceil((exact.PAD if few else iterative.PAD) * n) for n in live.shape),
+        tuple(exact.PAD * n for n in live.shape) if few else iterative.padded_grid(live.shape),
         None
         if settings.noise is None
         else np.minimum(settings.noise[band, None] / power, 1e3).astype(np.float32),
     )
 
-    def estimates() -> Iterator[Array]:
-        for spectrum in (exact.solve_exactly if few else iterative.solve_iteratively)(
-            slices, settings
-        ):
-            yield spectrum
+    solve = exact.solve_exactly if few else iterative.solve_iteratively
+    gains = np.sqrt(power).T.astype(np.float32).reshape(len(pieces), *[1] * live.ndim, -1)
+
+    def estimates() -> Iterator[Estimate]:
+        for estimate in solve(slices, settings):
+            yield estimate
         if settings.pocs:
-            yield _sharpen(slices, spectrum, settings.pocs)
+            yield partial(_sharpened, slices, estimate, settings.pocs)
 
-    for spectrum in watch.follow(estimates(), settings.niter + bool(settings.pocs)):
-        filled = np.zeros((len(pieces), live.size, samples // 2 + 1), np.complex64)
-        filled[..., band] = np.moveaxis(slices.traces(spectrum) * np.sqrt(power)[..., None], 0, -1)
-        yield np.fft.irfft(filled, samples).reshape(pieces.shape)
+    def put(estimate: Estimate, spectra: Array, first: int) -> None:
+        wanted = spectra[..., band][..., first : first + GROUP]
+        found = estimate(first // GROUP)[(slice(None), *slices.inner, slice(wanted.shape[-1]))]
+        np.multiply(found, gains[..., first : first + GROUP], out=wanted)
 
-
-class _Padded(Transform):
-    """The Fourier transform of slices on the whole padded grid, to MWNI's scale of a spectrum."""
-
-    def __init__(self, grid: Sequence[int]) -> None:
-        super().__init__((*grid, 1))
-        self._forward = [separable.fourier_matrix(n, n) / np.float32(n) for n in grid]
-        self._inverse = [separable.fourier_matrix(n, n).conj() for n in grid]
-
-    def forward(self, gather: Array) -> Array:
-        return separable.apply(gather[..., 0], self._forward)
-
-    def inverse(self, coefficients: Array) -> Array:
-        return separable.apply(coefficients, self._inverse)[..., None]
+    for estimate in watch.follow(estimates(), settings.niter + bool(settings.pocs)):
+        filled = np.zeros((*pieces.shape[:-1], samples // 2 + 1), np.complex64)
+        firsts = range(0, len(data), GROUP)
+        if few:  # too little work to share
+            for first in firsts:
+                put(estimate, filled, first)
+        else:
+            each(partial(put, estimate, filled), firsts)
+        yield to_traces(filled, samples)
 
 
-def _sharpen(slices: Slices, spectrum: Array, niter: int) -> Array:
+def _sharpened(slices: Slices, estimate: Estimate, niter: int, group: int) -> Array:
     """A few POCS iterations at a low threshold, from MWNI's estimate and its extrapolation."""
-    transform = _Padded(slices.grid)
+    start = np.array(estimate(group))
+    transform = Wavenumbers(start.shape[1:], Design(), slices.grid)
+    live = np.zeros(start.shape[:-1], bool)
+    live[(slice(None), *slices.inner)] = slices.live
     schedule = Schedule("exponential", "garrote", niter, 0, *POCS_LEVELS)
-    live = np.zeros((spectrum.shape[1], *slices.grid), bool)
-    live[(slice(None), *map(slice, slices.live.shape))] = slices.live
-
-    def solve(frequency: int) -> Array:
-        start = transform.inverse(spectrum[frequency])
-        recorded = start.copy()
-        if slices.noise is None:
-            recorded[live] = slices.data[frequency].reshape(-1, 1)
-        project, shrink = on_grid(recorded, live), schedule.shrinkage(lambda: spectrum[frequency])
-        return transform.forward(
-            last(pocs(Problem(project(start), transform, shrink, project, niter)))
-        )
-
-    return np.stack(each(solve, range(len(spectrum))))
+    shrink = schedule.shrinkage(lambda: transform.forward(start), by_slice=True)
+    if slices.noise is None:
+        data = slices.data[group * GROUP : (group + 1) * GROUP]
+        start[live] = whole_groups(data.reshape(len(data), -1).T)
+    return last(pocs(Problem(start, transform, shrink, on_grid(start, live), niter)))

@@ -1,0 +1,76 @@
+"""Thresholding in one pass, and finding the few coefficients that a percentile must rank."""
+
+import numpy as np
+
+from seismend.arrays import Array, Floats
+from seismend.kernels.jit import kernel, scratch
+from seismend.kernels.simd import (
+    LANES,
+    any_above,
+    larger,
+    load,
+    load_part,
+    root,
+    size,
+    store_part,
+    swapped,
+    where_above,
+)
+
+SOFT, HARD, GARROTE = range(3)
+_TINY = 1e-37
+
+
+@kernel
+def shrink(
+    values: Floats,
+    parts: int,
+    levels: Floats,
+    mode: int,
+    cycle: Floats = scratch(lambda parts, levels: parts * levels.shape[1] + LANES),
+) -> None:
+    """In place, on rows of numbers of one or two `parts`. A row's `levels` repeat along it."""
+    rows, length = values.shape
+    period = parts * levels.shape[1]
+    advance = LANES % period
+    for row in range(rows):
+        place = 0
+        for k in range(len(cycle)):
+            cycle[k] = levels[row, place >> parts - 1]
+            place = place + 1 if place + 1 < period else 0
+        place = 0
+        for k in range(0, length, LANES):
+            value, level = load_part(values, row * length + k, length - k), load(cycle, place)
+            power = value * value
+            if parts == 2:
+                power += swapped(power)
+            if not any_above(power, level * level):
+                value *= 0
+            elif mode == SOFT and parts == 1:
+                value = where_above(
+                    value, 0, larger(value - level, 0), 0 - larger(size(value) - level, 0)
+                )
+            elif mode == HARD:
+                value = where_above(power, level * level, value, 0)
+            else:
+                loss = level * level / larger(power, _TINY)
+                value *= larger(1 - (root(loss) if mode == SOFT else loss), 0)
+            store_part(values, row * length + k, length - k, value)
+            place += advance if place + advance < period else advance - period
+
+
+@kernel
+def sizes_above(values: Floats, weights: Floats, bound: float, out: Floats, count: Array) -> None:
+    """The sizes of `values`, times their row's weight, that exceed `bound`, and their `count`."""
+    rows, length = values.shape
+    found, least = 0, np.float32(bound)
+    for row in range(rows):
+        weight = weights[row]
+        for start in range(0, length, LANES):
+            if any_above(
+                size(load_part(values, row * length + start, length - start)) * weight, least
+            ):
+                for k in range(start, min(start + LANES, length)):
+                    out[np.uint64(found)] = weighed = abs(values[row, np.uint64(k)]) * weight
+                    found += weighed > least
+    count[0] = found

@@ -1,0 +1,116 @@
+"""Fourier transforms across the traces of frequency slices, which go through in groups.
+
+A group has GROUP slices on its last axis: a vector's worth of complex numbers.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from seismend.arrays import Array, Floats
+from seismend.kernels import dft
+from seismend.kernels.jit import aligned
+from seismend.kernels.simd import LANES
+
+GROUP = LANES // 2
+_NO_WEIGHTS = np.zeros((1, 0), np.float32)
+
+
+def whole_groups(slices: Array) -> Array:
+    """With zeros after the last axis's slices, up to a multiple of GROUP."""
+    count = slices.shape[-1]
+    padded = np.zeros((*slices.shape[:-1], -(-count // GROUP) * GROUP), slices.dtype)
+    padded[..., :count] = slices
+    return padded
+
+
+@lru_cache(64)
+def _table(traces: int, cells: int, forward: bool, gain: float) -> Floats:
+    """Cosines and sines, in the order in which the kernel reads them."""
+    places, wavenumbers = (
+        np.arange((traces + 1) // 2) - (traces - 1) / 2,
+        np.arange((cells + 1) // 2),
+    )
+    angles = 2 * np.pi / cells * np.outer(wavenumbers, places)
+    terms = gain * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+    terms[0, :, 1] = gain * np.sin(np.pi * places) * (cells % 2 == 0)
+    if forward:  # a middle trace is its own mirror image, and is added to itself
+        terms *= np.stack([np.where(places == 0, 0.5, 1), -np.ones_like(places)], axis=-1)
+    else:
+        terms = terms.swapaxes(0, 1)
+    terms = np.pad(terms, ((0, len(terms) % 2), (0, 0), (0, 0)))
+    return np.asarray(terms.reshape(-1, 2, *terms.shape[1:]).swapaxes(1, 2).ravel(), np.float32)
+
+
+class _Stage:
+    """Steps for one piece of an array after another. A move is (axis, forward); None weighs."""
+
+    def __init__(
+        self,
+        traces: Sequence[int],
+        grid: Sequence[int],
+        moves: Sequence[tuple[int, bool] | None],
+        shape: Sequence[int],
+        unitary: bool,
+    ) -> None:
+        self._size, shape = 2 * math.prod(shape), list(shape)
+        steps, self._largest, self._longest = [], 0, max(grid)
+        tables: list[Floats] = []
+        for move in moves:
+            if move is None:
+                steps.append((0, dft.WEIGH, 0, 0, 0, 0))
+                continue
+            axis, forward = move
+            n, cells = traces[axis], grid[axis]
+            old, shape[axis] = (n, cells) if forward else (cells, n)
+            before, after = math.prod(shape[:axis]), 2 * math.prod(shape[axis + 1 :])
+            steps.append((before, old, shape[axis], after, sum(map(len, tables)), forward))
+            tables.append(_table(n, cells, forward, cells**-0.5 if unitary else 1.0))
+            self._largest = max(self._largest, 2 * math.prod(shape))
+        self._steps, self._table, self.shape = np.array(steps), np.concatenate(tables), shape
+
+    def __call__(self, array: Array, weights: Floats | None = None) -> Array:
+        rows = np.ascontiguousarray(array, np.complex64).view(np.float32).reshape(-1, self._size)
+        out = aligned((len(rows), 2 * math.prod(self.shape)), np.float32)
+        spare = aligned((2, self._largest * (len(self._steps) > 1)), np.float32)
+        factors = (
+            _NO_WEIGHTS if weights is None else np.ascontiguousarray(weights).reshape(len(rows), -1)
+        )
+        dft.run_steps(rows, self._steps, self._longest, self._table, factors, spare, out)
+        return out.view(np.complex64)
+
+
+class SliceFourier:
+    """Between groups on `traces` and their spectra on a `grid`, which pads each axis evenly.
+
+    Arrays are (batch, *axes, GROUP). Phases count from the middle of the traces. The transforms are
+    each other's adjoints, and are not scaled unless they are `unitary`.
+    """
+
+    def __init__(self, traces: Sequence[int], grid: Sequence[int], unitary: bool = False) -> None:
+        self.traces, self.grid = tuple(traces), tuple(grid)
+        # With many axes, the first is done alone, and the others piece by piece in the cache.
+        alone = len(traces) > 2
+        there = [(axis, True) for axis in range(len(traces) - alone)]
+        back = [(axis, False) for axis, _ in reversed(there)]
+        small, large = (*traces[alone:], GROUP), (*grid[alone:], GROUP)
+        self._there, self._back, self._round = (
+            _Stage(small, large, moves, shape, unitary)
+            for moves, shape in ((there, small), (back, large), ([*there, None, *back], small))
+        )
+        self._enter, self._leave = (
+            _Stage(traces, grid, [(0, forward)], (n, *small), unitary) if alone else np.asarray
+            for forward, n in ((True, traces[0]), (False, grid[0]))
+        )
+
+    def forward(self, slices: Array) -> Array:
+        return self._there(self._enter(slices)).reshape(-1, *self.grid, GROUP)
+
+    def adjoint(self, spectra: Array) -> Array:
+        return self._leave(self._back(spectra)).reshape(-1, *self.traces, GROUP)
+
+    def filtered(self, slices: Array, weights: Floats) -> Array:
+        """`adjoint(weights * forward(slices))`, without ever holding the whole spectrum."""
+        return self._leave(self._round(self._enter(slices), weights)).reshape(slices.shape)
