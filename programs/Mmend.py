@@ -7,8 +7,6 @@ header as `mend_snr=`. Recorded traces come out bit for bit, unless `denoise=y`.
 """
 
 import math
-import shlex
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -25,7 +23,7 @@ from seismend.cli.filling import (
 )
 from seismend.cli.job import Job, Output, OutputFile, Result
 from seismend.cli.program import Program
-from seismend.cli.streamed import is_streamed, stream
+from seismend.cli.request import Filling
 from seismend.options import Parameter
 
 PARAMETERS = filling_parameters(
@@ -45,29 +43,29 @@ def run(job: Job) -> None:
         output.keys["mend_snr"] = "nan"
 
     def compute() -> list[Result]:
-        if is_streamed(job, seismend.assess, output):
-            return in_blocks(job, output)
-        result, curve = watched(job, output, seismend.assess)
+        filling = Filling(job, seismend.assess, output, denoises=job["denoise"])
+        if filling.is_streamed:
+            return in_blocks(filling)
+        result, curve = watched(filling)
         job.say(result.summary())
         announce_snr(job, result.data)
         if result.snr is not None:
             output.keys["mend_snr"] = round(result.snr, 2)
-        header, command = (
-            job.input.header.extended(output.keys),
-            shlex.join([job.program, *sys.argv[1:]]),
+        page = (
+            result.report(job.input.header.extended(output.keys), job.command)
+            if job["report"]
+            else ""
         )
-        return [
-            result.data,
-            result.error,
-            curve,
-            result.report(header, command) if job["report"] else "",
-        ]
+        return [result.data, result.error, curve, page]
 
     job.write_all([output, error, curve_output(job), report], compute)
 
 
-def in_blocks(job: Job, output: Output) -> list[Result]:
-    run = stream(job, seismend.assess, output)
+def in_blocks(filling: Filling) -> list[Result]:
+    """Never straight through, because the header comes first and has the SNR of the whole."""
+    from seismend.cli.streamed import Stream
+
+    job, output, run = filling.job, filling.output, Stream(filling).in_blocks()
     facts = [block for block in run.facts if "weights" in block]
     traces = math.prod(output.shape[:-1])
     snr, missing = None, traces - int(run.live.sum())
@@ -77,7 +75,7 @@ def in_blocks(job: Job, output: Output) -> list[Result]:
     weights = mean_by_name([block["weights"] for block in facts], absent_is_zero=True)
     sigma = float(np.mean([block["sigma"] for block in facts])) if job["denoise"] else None
     job.say(summarise(missing, traces, f"in {len(run.blocks)} blocks", sigma, weights, snr))
-    announce_streamed_snr(job, run)
+    announce_streamed_snr(job, run.facts)
     page = (run.store.folder / "report.html").read_text(encoding="utf-8") if job["report"] else ""
     return [run.store.lines(run.blocks, "data"), run.store.lines(run.blocks, "error"), [], page]
 

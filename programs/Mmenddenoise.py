@@ -6,13 +6,14 @@ Wang et al. (2015) cancels in their equation 18, so it is no parameter here.
 """
 
 import seismend
-from seismend.cli.filling import fill, filling_parameters
+from seismend.cli.filling import densified, fill, filling_parameters
 from seismend.cli.job import Job
 from seismend.cli.program import Program
+from seismend.cli.request import Filling
 
 
 def run(job: Job) -> None:
-    fill(job, seismend.denoise)
+    fill(Filling(job, seismend.denoise, densified(job), denoises=True))
 
 
 PROGRAM = Program("sfmenddenoise", __doc__, filling_parameters(seismend.denoise), run)

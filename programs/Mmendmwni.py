@@ -5,13 +5,14 @@ Windows with up to 160 live traces are solved exactly, and larger ones by conjug
 """
 
 import seismend
-from seismend.cli.filling import fill, filling_parameters
+from seismend.cli.filling import densified, fill, filling_parameters
 from seismend.cli.job import Job
 from seismend.cli.program import Program
+from seismend.cli.request import Filling
 
 
 def run(job: Job) -> None:
-    fill(job, seismend.mwni)
+    fill(Filling(job, seismend.mwni, densified(job)))
 
 
 PROGRAM = Program("sfmendmwni", __doc__, filling_parameters(seismend.mwni), run)

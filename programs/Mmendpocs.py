@@ -10,9 +10,10 @@ The run of Gan et al. (2015) is
 import seismend
 from seismend.api.common import several
 from seismend.api.geometry import grid_axes
-from seismend.cli.filling import fill, filling_parameters
+from seismend.cli.filling import densified, fill, filling_parameters
 from seismend.cli.job import Job, Output
 from seismend.cli.program import Program
+from seismend.cli.request import Filling
 from seismend.io.header import axis_keys
 
 
@@ -21,12 +22,15 @@ def run(job: Job) -> None:
     x0, dx = job["x0"], job["dx"]
     if grid is None or not job.given("coord"):
         axes = header.axes((1, *shape))[1:]
-        fill(job, seismend.pocs, x0=x0 or [a.o for a in axes], dx=dx or [a.d for a in axes])
+        places = {"x0": x0 or [a.o for a in axes], "dx": dx or [a.d for a in axes]}
+        denoises = job["alpha"] < 1 or job.given("coord")
+        fill(Filling(job, seismend.pocs, densified(job), places, denoises))
         return
     axes = grid_axes(grid, x0, dx, several(job["ratio"]), job["coord"])
     time, _, *gathers = header.axes((1,) * (2 - len(shape)) + shape)
     axes = [time, *axes, *gathers]
-    fill(job, seismend.pocs, Output(tuple(axis.n for axis in reversed(axes)), axis_keys(*axes)))
+    output = Output(tuple(axis.n for axis in reversed(axes)), axis_keys(*axes))
+    fill(Filling(job, seismend.pocs, output))
 
 
 PROGRAM = Program("sfmendpocs", __doc__, filling_parameters(seismend.pocs), run)

@@ -5,13 +5,14 @@ Give `ratio=`, or data whose live traces are evenly spaced. `win=` counts output
 """
 
 import seismend
-from seismend.cli.filling import fill, filling_parameters
+from seismend.cli.filling import densified, fill, filling_parameters
 from seismend.cli.job import Job
 from seismend.cli.program import Program
+from seismend.cli.request import Filling
 
 
 def run(job: Job) -> None:
-    fill(job, seismend.spitz)
+    fill(Filling(job, seismend.spitz, densified(job), by_lines=True))
 
 
 PROGRAM = Program("sfmendspitz", __doc__, filling_parameters(seismend.spitz), run)

@@ -7,6 +7,7 @@ import pytest
 import segyio
 from segyio import su
 
+import seismend
 from conftest import ROOT
 from gathers import planes
 from seismend import lattices
@@ -177,3 +178,16 @@ def test_faults(sh, command, cause):
     assert cause in line
     assert set(sh.names()) <= {"a.sgy", "b.sgy", "log"}
     assert (sh.folder / "a.sgy").read_bytes() == before
+
+
+def test_the_python_api_does_what_the_programs_do(sh):
+    lines, traces = np.divmod(np.delete(np.arange(24), [7, 15]), 6)
+    write(sh.folder / "in.sgy", planes((22, 50)), iline=10 + lines, xline=2 + 2 * traces)
+    sh("sfmendbin segy=in.sgy axes=xline,iline | sfmendmwni ratio=2 | sfmendsegy segy=a.sgy")
+    data, header = seismend.read_segy(sh.folder / "in.sgy", "xline,iline")
+    assert (data.shape, header["o3"], header["d2"]) == ((4, 6, 50), "10", "2")
+    filled = seismend.mwni(data, ratio=2)
+    seismend.write_segy(sh.folder / "b.sgy", filled, header, d2=1)
+    assert (sh.folder / "b.sgy").read_bytes() == (sh.folder / "a.sgy").read_bytes()
+    with pytest.raises(seismend.SeismendError, match="overwrite"):
+        seismend.write_segy(sh.folder / "in.sgy", data, header)

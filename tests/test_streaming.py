@@ -5,6 +5,7 @@ import math
 import shutil
 import signal
 import subprocess
+import threading
 import time
 from pathlib import Path
 
@@ -170,3 +171,43 @@ def test_a_local_cluster_listens_on_loopback_only(sh):
     sockets = [x for process in family for x in process.net_connections() if x.status == "LISTEN"]
     assert {x.laddr.ip for x in sockets} == {"127.0.0.1"}
     assert (run.wait(120), (sh.folder / "log").read_text()) == (0, "")
+
+
+def test_a_gather_is_passed_on_before_the_next_arrives(sh):
+    data = planes((5, 15, 300), (5, 1))
+    data[[0, 4]] = 0
+    sh.put("in.rsf", data)
+    packed, size = (sh.folder / "in.rsf").read_bytes(), data[0].nbytes
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    command = ["sfmendmwni", "dim=2", "ratio=2", "memory=2"]
+    with subprocess.Popen(command, cwd=sh.folder, env=sh.env, **pipes) as process:
+        process.stdin.write(packed[: -3 * size])
+        process.stdin.flush()
+        watchdog = threading.Timer(60, process.kill)
+        watchdog.start()
+        early = process.stdout.read(3 * size)  # into the second gather
+        watchdog.cancel()
+        assert (len(early), sh.names()) == (3 * size, ["in.rsf"])
+        process.stdin.write(packed[-3 * size :])
+        process.stdin.close()
+        rest, said = process.stdout.read(), process.stderr.read()
+    assert b"2 of 5 gathers have no live trace" in said
+    (sh.folder / "out.rsf").write_bytes(early + rest)
+    np.testing.assert_array_equal(sh.get("out.rsf")[1:4], seismend.mwni(data[1:4], dim=2, ratio=2))
+    assert not sh.get("out.rsf")[[0, 4]].any()
+
+    sh.put("dead.rsf", 0 * data)
+    assert (
+        "no live trace" in sh("sfmendmwni < dead.rsf dim=2 memory=1 | cat > x.rsf", status=1).stderr
+    )
+    with pytest.raises(seismend.SeismendError, match=r"truncated|empty"):
+        sh.get("x.rsf")
+
+
+def test_spitz_needs_no_halo_across_complete_lines(sh):
+    truth = planes((30, 41, 100), (0.3, 1.2))
+    sh.put("in.rsf", truth[:, ::2])
+    sh("sfmendspitz < in.rsf ratio=2 memory=1 checkpoint=ck > out.rsf")
+    blocks = json.loads((sh.folder / "ck/checkpoint.json").read_text())["blocks"]
+    assert (blocks["halos"][0], [len(x) > 2 for x in blocks["edges"]]) == (0, [True, False, False])
+    assert seismend.snr(sh.get("out.rsf"), seismend.spitz(truth[:, ::2], ratio=2)) > 60

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from seismend.api.plot import plot
     from seismend.api.pocs import pocs
     from seismend.api.prediction import mwni, spitz
+    from seismend.api.segy import read_segy, write_segy
     from seismend.api.steps import insert, slope, threshold
     from seismend.api.transforms import dreamlet, operator, seislet
     from seismend.assessment import Assessment
@@ -36,6 +37,7 @@ __all__ = [
     "plot",
     "pocs",
     "read_rsf",
+    "read_segy",
     "sample",
     "seislet",
     "slope",
@@ -44,6 +46,7 @@ __all__ = [
     "synth",
     "threshold",
     "write_rsf",
+    "write_segy",
 ]
 
 _MODULES = {
@@ -54,6 +57,7 @@ _MODULES = {
     "api.plot": ("plot",),
     "api.pocs": ("pocs",),
     "api.prediction": ("mwni", "spitz"),
+    "api.segy": ("read_segy", "write_segy"),
     "api.steps": ("insert", "slope", "threshold"),
     "api.transforms": ("dreamlet", "operator", "seislet"),
     "errors": ("SeismendError", "SeismendWarning"),

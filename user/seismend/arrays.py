@@ -54,9 +54,13 @@ def describe(shape: tuple[int, ...]) -> str:
     return " ".join(f"n{axis}={n}" for axis, n in enumerate(reversed(shape), 1))
 
 
+def check_shape(name: str, found: tuple[int, ...], wanted: tuple[int, ...]) -> None:
+    if squeezed(found) != squeezed(wanted):
+        raise SeismendError(f"{name} has {describe(found)}; give one with {describe(wanted)}")
+
+
 def shaped_like(name: str, given: ArrayLike, shape: tuple[int, ...], **kind: bool) -> Array:
     """`given` as samples of `shape`, from which it may differ only by axes of length 1."""
     array = as_samples(name, given, **kind)
-    if squeezed(array.shape) != squeezed(shape):
-        raise SeismendError(f"{name} has {describe(array.shape)}; give one with {describe(shape)}")
+    check_shape(name, array.shape, shape)
     return array.reshape(shape)

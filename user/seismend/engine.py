@@ -9,6 +9,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats, unit_gain
 from seismend.errors import warn
 from seismend.iterates import Watch, together
+from seismend.spikes import tamed
 from seismend.survey import Survey
 
 Callback = Callable[[int, Array], object]
@@ -49,8 +50,8 @@ def solve(
     watch = Watch(callback is not None, _meter(progress)).part(1 / len(indices))
 
     def run(index: int) -> Iterator[int]:
-        gain = unit_gain(recorded[index])
-        samples = np.asarray(recorded[index] * gain, np.float32)
+        gain = unit_gain(usable := tamed(recorded[index]))
+        samples = np.asarray(usable * gain, np.float32)
         changed = ~live[index] if keep_recorded else ...
         for estimate in method(Gather(samples, live[index], index, gain, watch)):
             result[index][changed] = estimate[changed].astype(result.dtype) / gain

@@ -25,6 +25,7 @@ from seismend.axes import USUAL_DT
 from seismend.errors import SeismendError
 from seismend.options import Number, Samples, checked
 from seismend.solvers.thresholds import percentile_levels, shrink
+from seismend.spikes import tamed
 from seismend.survey import lay_out
 
 
@@ -56,7 +57,10 @@ def slope(
     """
     survey = lay_out(data, mask, several(ratio), dim)
     shape = survey.samples.shape
-    samples = np.atleast_2d(survey.samples * unit_gain(survey.samples)).astype(np.float32)
+    gathers = [tamed(gather) for gather in survey.by_gather(survey.samples)]
+    samples = np.atleast_2d(
+        np.array([x * unit_gain(x) for x in gathers], np.float32).reshape(shape)
+    )
     start = None if dip is None else as_slopes("dip", dip, samples.shape, nslope)
 
     from seismend.slopes.crossing import two_slopes

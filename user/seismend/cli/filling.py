@@ -11,7 +11,7 @@ from seismend.arrays import Array, decibels, shaped_like
 from seismend.axes import Axis
 from seismend.cli.job import Job, Output, OutputFile, Result, declared
 from seismend.cli.progress import Bar
-from seismend.cli.streamed import Streamed, is_streamed, stream
+from seismend.cli.request import Filling
 from seismend.errors import SeismendError
 from seismend.io.header import axis_keys
 from seismend.options import Flag, Number, Option, Parameter, Samples
@@ -49,22 +49,24 @@ def densified(job: Job) -> Output:
     return Output(dense_shape(source.shape, ratio), steps)
 
 
-def fill(
-    job: Job, function: Callable[..., Array], output: Output | None = None, **overrides: Any
-) -> None:
+def fill(filling: Filling) -> None:
     """Run a filling function that returns samples."""
-    output = output or densified(job)
+    job = filling.job
 
     def compute() -> list[Result]:
-        if is_streamed(job, function, output):
-            run = stream(job, function, output, **overrides)
-            announce_streamed_snr(job, run)
-            return [run.store.lines(run.blocks, "data"), []]
-        filled, curve = watched(job, output, function, **overrides)
-        announce_snr(job, filled)
-        return [filled, curve]
+        if not filling.is_streamed:
+            filled, curve = watched(filling)
+            announce_snr(job, filled)
+            return [filled, curve]
+        from seismend.cli.streamed import Stream
 
-    job.write_all([output, curve_output(job)], compute)
+        if pieces := (stream := Stream(filling)).straight_through():
+            return [pieces, []]
+        run = stream.in_blocks()
+        announce_streamed_snr(job, run.facts)
+        return [run.store.lines(run.blocks, "data"), []]
+
+    job.write_all([filling.output, curve_output(job)], compute)
 
 
 def curve_output(job: Job) -> Output:
@@ -75,20 +77,21 @@ def curve_output(job: Job) -> Output:
     )
 
 
-def watched(
-    job: Job, output: Output, function: Callable[..., Any], **overrides: Any
-) -> tuple[Any, Array]:
+def watched(filling: Filling) -> tuple[Any, Array]:
     """The function's result, computed under a progress bar, and the curve if one is wanted."""
+    job = filling.job
     data, scores = job.input.read(), []
     if job.given("ref"):
-        shaped_like("ref", job["ref"], output.shape)
+        shaped_like("ref", job["ref"], filling.output.shape)
 
     def score(iteration: int, estimate: Array) -> None:
         scores.append(snr(estimate, job["ref"]))
 
     with Bar(job) as bar:
         hooks = {"callback": score if job["curve"] else None, "progress": bar.show}
-        return job.call(function, data, **hooks, **overrides), np.array(scores, np.float32)
+        return job.call(filling.function, data, **hooks, **filling.overrides), np.array(
+            scores, np.float32
+        )
 
 
 def announce_snr(job: Job, filled: Array) -> None:
@@ -96,7 +99,7 @@ def announce_snr(job: Job, filled: Array) -> None:
         job.say(f"SNR {snr(filled, job['ref']):.2f} dB")
 
 
-def announce_streamed_snr(job: Job, run: Streamed) -> None:
+def announce_streamed_snr(job: Job, facts: list[dict[str, Any]]) -> None:
     if job.given("ref"):
-        signal, error = np.sum([block["ref"] for block in run.facts], axis=0)
+        signal, error = np.sum([block["ref"] for block in facts], axis=0)
         job.say(f"SNR {decibels(signal, error):.2f} dB")

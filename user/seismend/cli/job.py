@@ -1,8 +1,8 @@
 """One run of a program: its input files, its outputs, and the call between them."""
 
 import os
+import shlex
 import sys
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -75,6 +75,10 @@ class Job(ExitStack):
             self.arguments.values[name] = self._side_files.pop(name).read()
         return self.arguments.values[name]
 
+    @property
+    def command(self) -> str:
+        return shlex.join([self.program, *sys.argv[1:]])
+
     def given(self, name: str) -> bool:
         return name in self.arguments.text
 
@@ -88,6 +92,13 @@ class Job(ExitStack):
             raise SeismendError(f"there is no input; give it on stdin: {self.program} < in.rsf")
         self._sources.insert(0, Source(self._stdin, "the input").trimmed())
         return self._sources[0]
+
+    @property
+    def real_input(self) -> Source:
+        """For a program that reads it piece by piece, and so passes no check of the API's."""
+        if self.input.dtype.kind == "c":
+            raise SeismendError("the input is complex; give real samples")
+        return self.input
 
     @cached_property
     def stdout(self) -> BinaryIO:
@@ -120,6 +131,8 @@ class Job(ExitStack):
 
     def scratch_folder(self) -> Path:
         """A new folder, which is removed when the job ends."""
+        import tempfile
+
         text = self.arguments.text
         place = scratch_path(text.get("tmpdatapath"), data_path(text.get("datapath")))
         return Path(self.enter_context(tempfile.TemporaryDirectory(prefix=self.program, dir=place)))

@@ -74,8 +74,9 @@ class Target:
                 with open(self.header, "wb") as stream:
                     stream.writelines(parts)
             else:
-                self.header.writelines(parts)
-                self.header.flush()
+                for part in parts:  # a reader gets each piece as soon as it is made
+                    self.header.write(part)
+                    self.header.flush()
 
     @contextmanager
     def removed_on_failure(self) -> Iterator[None]:

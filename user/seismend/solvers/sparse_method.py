@@ -14,6 +14,7 @@ from seismend.receivers import Receivers
 from seismend.solvers.proximal import pocs
 from seismend.solvers.schedules import Schedule
 from seismend.solvers.sparse import Recipe, fill_sparse
+from seismend.spikes import tamed
 from seismend.transforms.base import Design, Transform
 from seismend.transforms.catalogue import CATALOGUE
 from seismend.windows import Tiling, Windows
@@ -66,7 +67,7 @@ class SparseMethod:
             start = np.asarray(self.start[index] * gather.gain, np.float32)
         receivers = None
         if self.receivers is not None:
-            traces = np.asarray(self.receivers[index].traces * gather.gain, np.float32)
+            traces = np.asarray(tamed(self.receivers[index].traces) * gather.gain, np.float32)
             receivers = replace(self.receivers[index], traces=traces)
 
         restore: Callable[[Floats], Floats] = np.asarray

@@ -29,12 +29,22 @@ class Blocks:
 
     @classmethod
     def fitting(
-        cls, shape: Sequence[int], ratio: Sequence[int], dim: int, most: int, whole_traces: bool
+        cls,
+        shape: Sequence[int],
+        ratio: Sequence[int],
+        dim: int,
+        most: int,
+        whole_traces: bool,
+        separate: Sequence[int] = (),
     ) -> "Blocks":
-        """Blocks of at most `most` output samples. `ratio` is in RSF's order, as users give it."""
+        """Blocks of at most `most` output samples. `ratio` is in RSF's order, as users give it.
+
+        Along the `separate` axes no trace depends on another, so they need no halo.
+        """
         gathers, factors = len(shape) - dim, (1, *ratio, *[1] * len(shape))[: len(shape)][::-1]
         spatial = max(sum(n > 1 for n in shape[gathers:-1]), 1)
         halos = [0] * gathers + [TRACE_HALOS[spatial - 1]] * (dim - 1) + [TIME_HALO]
+        halos = [0 if axis in separate else halo for axis, halo in enumerate(halos)]
         counts = [*shape[:gathers], *[1] * dim]
 
         def width(axis: int, count: int) -> int:
@@ -58,7 +68,7 @@ class Blocks:
             free = [
                 axis
                 for axis in range(gathers, len(shape) - whole_traces)
-                if width(axis, counts[axis]) > 3 * halos[axis]
+                if width(axis, counts[axis]) > max(3 * halos[axis], 1)
             ]
             if not free:
                 raise SeismendError("memory= is too small for one block with its halo; raise it")

@@ -23,7 +23,10 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class Store:
+    """Only a `durable` one is made to outlast a crash of the machine."""
+
     folder: Path
+    durable: bool
 
     def check_usable(self) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -63,8 +66,9 @@ class Store:
         try:
             with scratch.open("wb") as stream:
                 stream.write(content)
-                stream.flush()
-                os.fsync(stream.fileno())
+                if self.durable:
+                    stream.flush()
+                    os.fsync(stream.fileno())
             scratch.replace(self.folder / name)
         finally:
             scratch.unlink(missing_ok=True)

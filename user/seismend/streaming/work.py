@@ -1,6 +1,5 @@
 """Filling one block. A worker gets only this description, and reads and writes the files itself."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,14 +11,11 @@ from seismend.allocator import keep_freed_arrays
 from seismend.arrays import Array, energy
 from seismend.assessment import Assessment
 from seismend.engine import Progress
-from seismend.errors import SeismendWarning
 from seismend.io.header import Header
+from seismend.streaming import remarks
 from seismend.streaming.blocks import Blocks
 from seismend.streaming.store import Store
 from seismend.streaming.volume import Volume
-
-# What a single block's lack of missing or live traces gives rise to; the survey has its own.
-_OF_A_BLOCK = ("no trace is missing", "gathers have no live trace")
 
 
 @dataclass(frozen=True)
@@ -35,10 +31,10 @@ class Work:
     blocks: Blocks
     store: Store
     typical: float  # the root mean square of the live traces
-    with_error: bool = False
-    reported: int | None = None
-    header: str = ""
-    command: str = ""
+    with_error: bool
+    reported: int | None
+    header: str
+    command: str
 
     def __call__(self, index: int, progress: Progress | None = None) -> None:
         keep_freed_arrays()  # Dask starts its workers with the opposite setting
@@ -63,15 +59,10 @@ class Work:
             keywords["x0"] = [origin + step * part.start for origin, step, part in places]
 
         result: Array | Assessment = np.zeros([x.stop - x.start for x in computed], np.float32)
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", SeismendWarning)
+        with remarks.collected() as texts:
             if arrays["mask"].any():
                 result = getattr(seismend, self.function)(**arrays, **keywords, progress=progress)
-        messages = (str(w.message) for w in caught if w.category is SeismendWarning)
-        facts: dict[str, Any] = {
-            "warnings": [text for text in messages if not any(x in text for x in _OF_A_BLOCK)],
-            "empty": not arrays["mask"].any(),
-        }
+        facts: dict[str, Any] = {"warnings": texts, "empty": not arrays["mask"].any()}
         filled = (result.data if isinstance(result, Assessment) else result)[core]
         error = np.zeros_like(filled)
         if isinstance(result, Assessment):

@@ -1,0 +1,41 @@
+"""What a filling program is asked to do, and whether that fits in memory."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from seismend.cli.job import Job, Output
+from seismend.errors import SeismendError
+from seismend.streaming.budget import most_samples
+
+
+@dataclass(frozen=True)
+class Filling:
+    """`overrides` are keywords for the API's `function` that replace the job's.
+
+    It `denoises` if it changes recorded traces too. One that works `by_lines` treats the traces
+    along a complete axis as independent.
+    """
+
+    job: Job
+    function: Callable[..., Any]
+    output: Output
+    overrides: dict[str, Any] = field(default_factory=dict)
+    denoises: bool = False
+    by_lines: bool = False
+
+    @property
+    def most_samples(self) -> int:
+        job = self.job
+        return most_samples(
+            self.function.__name__, job["memory"], job["checkpoint"] or job["scheduler"]
+        )
+
+    @property
+    def is_streamed(self) -> bool:
+        job, shape = self.job, self.output.shape
+        if job["workers"] and job["scheduler"] != "local":
+            raise SeismendError("workers= is for scheduler=local; give that too, or drop it")
+        too_large = math.prod(shape) > self.most_samples
+        return bool(job["checkpoint"] or job["scheduler"] or too_large) and len(shape) > 1
