@@ -7,21 +7,20 @@ import tempfile
 from pathlib import Path
 
 import seismend
-from harness import scoreboard, seconds
+from harness import run, scoreboard
 from seismend.baseline import linear
 
 
 def main() -> None:
-    print("| case | linear | best peer | `sfmend` | on the gaps | `mend_snr` | seconds |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print("| case | linear | best peer | `sfmend` | on the gaps | `mend_snr` |")
+    print("|---|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        seconds("sfmendsynth model=crossing n2=40 | sfmendsample | sfmend > warm.rsf", folder)
         for case in scoreboard().CASES:
             truth, seen, live = case.make()
             seismend.write_rsf(folder / "seen.rsf", seen, d1=case.dt)
             denoise = "n" if case.noise is None else "y"
-            time = seconds(f"sfmend < seen.rsf denoise={denoise} > filled.rsf", folder)
+            run(f"sfmend < seen.rsf denoise={denoise} > filled.rsf", folder)
             filled, header = seismend.read_rsf(folder / "filled.rsf")
             figures = (
                 seismend.snr(linear(seen), truth),
@@ -29,7 +28,6 @@ def main() -> None:
                 seismend.snr(filled, truth),
                 seismend.snr(filled, truth, live),
                 float(header["mend_snr"]),
-                time,
             )
             print(f"| {case.name} | {' | '.join(f'{x:.1f}' for x in figures)} |", flush=True)
 

@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 import seismend
-from harness import scoreboard, seconds
+from harness import scoreboard, typical
 
 RUNS = {
     "sfmendpocs transform=seislet": ["hyperbolas-regular", "viking-regular"],
@@ -26,7 +26,7 @@ def main() -> None:
             for name in names:
                 truth, seen, _ = cases[name].make()
                 seismend.write_rsf(folder / "seen.rsf", seen, d1=cases[name].dt)
-                time = seconds(f"{command} < seen.rsf > filled.rsf", folder)
+                time = typical(f"{command} < seen.rsf > filled.rsf", folder, 1).seconds
                 snr = seismend.snr(seismend.read_rsf(folder / "filled.rsf")[0], truth)
                 print(f"| `{command}` | {name} | {snr:.1f} | {time:.1f} |", flush=True)
 

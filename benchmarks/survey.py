@@ -1,22 +1,21 @@
-"""Block-by-block runs: memory, growth with size, seams, and two Dask workers against one.
+"""Block-by-block runs: growth with size, seams, two Dask workers against one, and memory.
 
 The 2 GB volume is filled by sfmendspitz, the quickest method; sfmend would take hours on two cores.
-Needs GNU time, and 8 GB free in the temporary folder. Name `growth`, `seams` or `workers` to run
-only that part.
+Needs GNU time, and 8 GB free in the temporary folder. Name parts to run only those.
 """
 
-import sys
-import tempfile
+import math
+import statistics
 from pathlib import Path
 
 import numpy as np
 
 import seismend
-from harness import seconds
+from harness import each_part, run
 from seismend.arrays import Array
 
 SAMPLES = 500
-QUICK = "sfmendspitz memory=512 overlap=16,4"
+QUICK = "sfmendspitz memory=512"
 
 
 def line(y: int, traces: int, samples: int) -> Array:
@@ -42,20 +41,21 @@ def write_volume(path: Path, lines: int) -> None:
     path.write_text(f"{keys} in={path.with_suffix('.bin')}\n")
 
 
-def measured(command: str, folder: Path) -> tuple[float, float]:
-    """Seconds, and peak megabytes."""
-    time = seconds(f"/usr/bin/time -f %M -o peak {command}", folder)
-    return time, int((folder / "peak").read_text()) / 1024
-
-
 def growth(folder: Path) -> None:
-    times = []
-    for lines in 321, 1015:
-        write_volume(folder / "big.rsf", lines)
-        time, peak = measured(f"{QUICK} < big.rsf > out.rsf", folder)
-        times.append(time)
-        print(f"{QUICK}, {lines**2 * SAMPLES * 4 / 1e9:.2f} GB: {time:.0f} s, peak {peak:.0f} MB")
-    print(f"ten times the data takes {times[1] / times[0]:.1f} times as long")
+    """The small volume runs before and after the large one, since the machine's speed drifts."""
+    times: dict[int, list[float]] = {321: [], 1015: []}
+    for lines in times:
+        write_volume(folder / f"{lines}.rsf", lines)
+    run("sfmendsynth model=shot | sfmendspitz ratio=2 > warm.rsf && sync", folder)
+    for lines in 321, 321, 1015, 321, 321:
+        done = run(f"{QUICK} < {lines}.rsf > out.rsf", folder)
+        (folder / "out.rsf@").unlink()
+        times[lines].append(done.seconds)
+        size = lines**2 * SAMPLES * 4 / 1e9
+        print(f"{QUICK}, {size:.2f} GB: {done.seconds:.1f} s, peak {done.megabytes:.0f} MB")
+    print(
+        f"ten times the data takes {times[1015][0] / statistics.mean(times[321]):.1f} times as long"
+    )
 
 
 def write_cube(folder: Path) -> Array:
@@ -67,7 +67,7 @@ def write_cube(folder: Path) -> Array:
 def seams(folder: Path) -> None:
     truth = write_cube(folder)
     for command in "sfmend", "sfmend memory=512":
-        time, peak = measured(f"{command} < cube.rsf > out.rsf", folder)
+        time, peak, *_ = run(f"{command} < cube.rsf > out.rsf", folder)
         snr = seismend.snr(seismend.read_rsf(folder / "out.rsf")[0], truth)
         size = truth.nbytes / 1e6
         print(f"{command}, {size:.1f} MB: {time:.0f} s, peak {peak:.0f} MB, {snr:.2f} dB")
@@ -77,14 +77,47 @@ def workers(folder: Path) -> None:
     write_cube(folder)
     times = []
     for count in 1, 2:
-        command = f"sfmendpocs transform=fx niter=20 memory=100 scheduler=local workers={count}"
-        times.append(seconds(f"{command} < cube.rsf > out.rsf", folder))
+        command = f"sfmendpocs transform=fk niter=200 memory=100 scheduler=local workers={count}"
+        times.append(run(f"{command} < cube.rsf > out.rsf", folder).seconds)
         print(f"{command}: {times[-1]:.0f} s")
     print(f"two workers are {times[0] / times[1]:.2f} times as fast as one")
 
 
+def memory(folder: Path) -> None:
+    """Bytes for each sample, in memory and on two threads, beyond what a tiny gather takes."""
+    shapes = {"2D": (1000, 1000), "3D": (48, 80, 260), "5D": (8, 8, 12, 16, 200)}
+    commands = [
+        "sfmend",
+        "sfmend denoise=y",
+        "sfmenddenoise niter=2",
+        "sfmendmwni niter=2",
+        "sfmendspitz",
+    ]
+    commands += [
+        f"sfmendpocs niter=2 {x}"
+        for x in ("", "transform=dreamlet solver=admm", "transform=fk solver=admm")
+    ]
+    print(f"| command | {' | '.join(shapes)} |")
+    for command in commands:
+        found = []
+        for shape in (24, 100), (24, 100), *shapes.values():
+            truth = np.array([line(y, *shape[-2:]) for y in range(math.prod(shape[:-2]))]).reshape(
+                shape
+            )
+            seen = seismend.sample(truth, type="regular" if "spitz" in command else "random")[0]
+            seismend.write_rsf(folder / "in.rsf", seen)
+            other = " transform=fk" * (
+                len(shape) > 3 and ("dreamlet" in command or "mendden" in command)
+            )
+            found.append(
+                (
+                    run(f"{command}{other} threads=2 < in.rsf > out.rsf", folder).megabytes,
+                    truth.size,
+                )
+            )
+        figures = (f"{(peak - found[1][0]) * 2**20 / size:.0f}" for peak, size in found[2:])
+        print(f"| `{command}` | {' | '.join(figures)} |", flush=True)
+
+
 if __name__ == "__main__":
-    for part in growth, seams, workers:
-        if part.__name__ in sys.argv or len(sys.argv) == 1:
-            with tempfile.TemporaryDirectory() as scratch:
-                part(Path(scratch))
+    each_part(growth, seams, workers, memory)

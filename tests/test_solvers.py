@@ -14,7 +14,7 @@ from seismend import SeismendError, SeismendWarning
 from seismend.solvers import proximal
 from seismend.solvers.projections import on_grid
 from seismend.solvers.schedules import Schedule
-from seismend.solvers.thresholds import shrink
+from seismend.solvers.shrinkage import shrink
 from seismend.transforms.base import Design
 from seismend.transforms.catalogue import CATALOGUE
 from seismend.transforms.seislet import Seislet
@@ -25,8 +25,8 @@ SEEN = planes(SHAPE) * LIVE[:, None]
 
 
 def problem(transform, mode="soft"):
-    def threshold(iteration, coefficients):
-        return shrink(coefficients, LEVEL, mode)
+    def threshold(iteration, coefficients, rest=False):
+        return shrink(coefficients, np.array(LEVEL), mode, rest)
 
     return proximal.Problem(SEEN, transform, threshold, on_grid(SEEN, LIVE), NITER)
 

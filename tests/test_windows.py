@@ -22,4 +22,4 @@ def test_batches_skip_empty_windows_and_can_keep_to_the_same_traces():
     gather[:4, 20:] = 0
     windows = Windows(gather.shape, (4, 10), (0, 0))
     assert windows.batches(gather, 120) == [[0, 1, 4], [5, 6, 7]]
-    assert windows.batches(gather, 160, same_traces=True) == [[0, 1], [4, 5, 6, 7]]
+    assert windows.batches(gather, 160, windows.column) == [[0, 1], [4, 5, 6, 7]]

@@ -1,10 +1,9 @@
 """Overlapping tapered windows over any number of axes, whose tapers sum to one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -71,13 +70,17 @@ class Windows:
             for starts, i in zip(self._starts, self._place(np.asarray(indices)), strict=True)
         ]
 
-    def faded(self, index: int) -> list[tuple[bool, bool]]:
+    def column(self, index: int) -> int:
+        """The same for windows that differ only in time."""
+        return index // self.counts[-1]
+
+    def faded(self, index: int) -> tuple[tuple[bool, bool], ...]:
         """For each spatial axis, whether a window as it is cut tapers to zero at either end."""
         places = enumerate(zip(self._place(index)[:-1], self.counts, strict=False))
-        return [
+        return tuple(
             (axis in self._tapered and place > 0, axis in self._tapered and place < count - 1)
             for axis, (place, count) in places
-        ]
+        )
 
     def _rows(self, indices: Sequence[int]) -> Array:
         """The number in the gather of each trace of each window."""
@@ -147,8 +150,13 @@ class Windows:
         pieces = np.ascontiguousarray(pieces, np.float32)
         self._transfer(gather, indices, range(len(self.shape)), pieces, paste=True)
 
-    def batches(self, gather: Array, samples: int, same_traces: bool = False) -> list[list[int]]:
-        """The windows in which `gather` is not empty, in batches of at most about `samples`."""
+    def batches(
+        self, gather: Array, samples: int, alike: Callable[[int], Hashable] | None = None
+    ) -> list[list[int]]:
+        """The windows in which `gather` is not empty, in batches of at most about `samples`.
+
+        Those of a batch have the same `alike(index)`.
+        """
         sizes = np.abs(gather)
         for axis in reversed(range(gather.ndim)):
             edges = (self._starts[axis][:, None] + [0, self.size[axis]]).clip(0, self.shape[axis])
@@ -162,9 +170,11 @@ class Windows:
         empty = EMPTY * np.median(peaks[peaks > 0]) if peaks.any() else 0
         occupied = np.flatnonzero(sizes > empty).tolist()
         most = max(samples // math.prod(self.size), 1)
+        groups: dict[Hashable, list[int]] = {}
+        for index in occupied:
+            groups.setdefault(alike and alike(index), []).append(index)
         batches = []
-        for _, group in groupby(occupied, lambda i: same_traces and i // self.counts[-1]):
-            indices = list(group)
+        for indices in groups.values():
             batches += [part.tolist() for part in np.array_split(indices, -(-len(indices) // most))]
         return batches
 

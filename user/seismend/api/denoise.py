@@ -1,7 +1,6 @@
 """Filling and denoising at once."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -81,7 +80,6 @@ def denoise(
         aliased = not gather.live.all() and lattice(gather.live) is not None
         start = init or ("auto" if aliased or transform == "seislet" else "zero")
         recipe = adaptive_recipe(noise, start == "zero", niter, nsigma, mode)
-        recipe = replace(recipe, slices=transform == "fx")
         return SparseMethod(transform, design, tiling, recipe, start)(gather)
 
     return solve(survey, method, keep_recorded=False, callback=callback, progress=progress)

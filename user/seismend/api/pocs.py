@@ -35,8 +35,8 @@ from seismend.errors import SeismendError, warn
 from seismend.measures import lattice
 from seismend.options import Choice, Number, Samples, checked
 from seismend.solvers import proximal
+from seismend.solvers.batch import Recipe
 from seismend.solvers.schedules import SCHEDULES
-from seismend.solvers.sparse import Recipe
 from seismend.solvers.sparse_method import Slopes, SparseMethod
 from seismend.solvers.thresholds import MODES
 from seismend.survey import lay_out
@@ -243,7 +243,6 @@ def pocs(
     recipe = Recipe(
         solvers[solver],
         chosen,
-        slices=transform == "fx",
         alpha=alpha,
         tolerance=tol,
         speeds=speeds,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seismend.api.common import SEISLET_TYPES, Pad, Sizes, several
-from seismend.arrays import Floats, as_samples, shaped_like, squeezed
+from seismend.arrays import Floats, as_samples, check_shape, squeezed
 from seismend.errors import SeismendError
 from seismend.options import Choice
 from seismend.survey import Survey
@@ -85,4 +85,7 @@ def as_slopes(name: str, given: ArrayLike, shape: tuple[int, ...], fields: int =
         slopes = np.broadcast_to(slopes.reshape(shape[-2:]), shape)
     # Anything steeper leaves the record within one trace all the same.
     steepest = shape[-1] + 1
-    return np.asarray(shaped_like(name, slopes, wanted).clip(-steepest, steepest), np.float32)
+    check_shape(name, slopes.shape, wanted)
+    if max(slopes.max(), -slopes.min()) > steepest:
+        slopes = slopes.clip(-steepest, steepest)
+    return np.asarray(slopes.reshape(wanted), np.float32)

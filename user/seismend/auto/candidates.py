@@ -16,12 +16,12 @@ from seismend.parallel import once
 from seismend.sections import along_each_axis
 from seismend.slopes.estimate import SlopeEstimator
 from seismend.solvers import proximal
+from seismend.solvers.batch import Recipe
 from seismend.solvers.kriging import krige
 from seismend.solvers.mwni import windowed
 from seismend.solvers.mwni.flattened import flattened_mwni
 from seismend.solvers.mwni.slices import Settings
 from seismend.solvers.schedules import Schedule
-from seismend.solvers.sparse import Recipe
 from seismend.solvers.sparse_method import SparseMethod, adaptive_recipe
 from seismend.transforms.base import Design
 from seismend.windows import Tiling

@@ -53,20 +53,11 @@ def step(first: int, stop: int, slope: Floats, rightward: Floats, leftward: Floa
 
 
 @kernel
-def follow(
-    first: int,
-    stop: int,
-    slope: Floats,
-    starts: Array,
-    two_sided: int,
-    maps: Floats,
-    positions: Floats,
-) -> None:
-    """Shift maps from each trace of each level to its two neighbours, and the positions they give.
+def follow(first: int, stop: int, slope: Floats, starts: Array, maps: Floats) -> None:
+    """Shift maps from each trace of each level to its left and right neighbours: (2, rows, time).
 
-    Both are (2, rows, samples), left first, and a level's traces begin at its row in `starts`. A
-    level has every second trace of the one before, whose maps are composed. Unless `two_sided`, odd
-    traces look only left, and even ones right.
+    A level's traces begin at its row in `starts`. It has every second trace of the level before,
+    whose maps are composed. Where there is no neighbour, the shift leads off the record.
     """
     samples, level = slope.shape[1], 0
     for row in range(first, stop):
@@ -76,19 +67,26 @@ def follow(
         finer = starts[max(level - 1, 0)] + 2 * trace
         for side in range(2):
             direction, known = 2 * side - 1, maps[side]
-            there = starts[level] <= row + direction < starts[level + 1]
             for t in range(0, samples, LANES):
-                at, count, position = row * samples + t, samples - t, 0 * ramp(0) + OUTSIDE
-                if there:
-                    if level:
-                        shift = load_part(known, finer * samples + t, count)
-                        shift += _between(known, finer + direction, ramp(t) + shift)
-                    else:
-                        shift = _across(slope, trace + side - 1, direction, t)
-                    store_part(known, at, count, shift)
-                    if two_sided or trace % 2 != side:
-                        position = locate(ramp(t) + shift, samples)
-                store_part(positions[side], at, count, position)
+                if not starts[level] <= row + direction < starts[level + 1]:
+                    shift = ramp(samples)
+                elif level:
+                    shift = load_part(known, finer * samples + t, samples - t)
+                    shift += _between(known, finer + direction, ramp(t) + shift)
+                else:
+                    shift = _across(slope, trace + side - 1, direction, t)
+                store_part(known, row * samples + t, samples - t, shift)
+
+
+@kernel
+def to_positions(first: int, stop: int, maps: Floats) -> None:
+    """In place, from those maps to where on the neighbour each sample's event is."""
+    _, rows, samples = maps.shape
+    for row in range(first, stop):
+        for side in range(2):
+            for t in range(0, samples, LANES):
+                at, count = (side * rows + row) * samples + t, samples - t
+                store_part(maps, at, count, locate(ramp(t) + load_part(maps, at, count), samples))
 
 
 @kernel

@@ -12,6 +12,7 @@ from seismend.kernels.simd import (
     load_part,
     root,
     size,
+    smaller,
     store_part,
     swapped,
     where_above,
@@ -27,9 +28,13 @@ def shrink(
     parts: int,
     levels: Floats,
     mode: int,
+    rest: int,
     cycle: Floats = scratch(lambda parts, levels: parts * levels.shape[1] + LANES),
 ) -> None:
-    """In place, on rows of numbers of one or two `parts`. A row's `levels` repeat along it."""
+    """In place, on rows of numbers of one or two `parts`. A row's `levels` repeat along it.
+
+    With `rest`, what remains is the part that the threshold removes.
+    """
     rows, length = values.shape
     period = parts * levels.shape[1]
     advance = LANES % period
@@ -45,17 +50,15 @@ def shrink(
             if parts == 2:
                 power += swapped(power)
             if not any_above(power, level * level):
-                value *= 0
+                kept = value * 0
             elif mode == SOFT and parts == 1:
-                value = where_above(
-                    value, 0, larger(value - level, 0), 0 - larger(size(value) - level, 0)
-                )
+                kept = value - smaller(larger(value, 0 - level), level)
             elif mode == HARD:
-                value = where_above(power, level * level, value, 0)
+                kept = where_above(power, level * level, value, 0)
             else:
                 loss = level * level / larger(power, _TINY)
-                value *= larger(1 - (root(loss) if mode == SOFT else loss), 0)
-            store_part(values, row * length + k, length - k, value)
+                kept = value * larger(1 - (root(loss) if mode == SOFT else loss), 0)
+            store_part(values, row * length + k, length - k, value - kept if rest else kept)
             place += advance if place + advance < period else advance - period
 
 

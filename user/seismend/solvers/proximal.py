@@ -6,6 +6,7 @@ changes one that it has yielded.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -17,13 +18,18 @@ from seismend.transforms.base import Transform
 STEP = 0.99  # the product of the step lengths and the squared norm must stay below 1
 
 
+class Shrink(Protocol):
+    def __call__(self, iteration: int, coefficients: Array, rest: bool = False) -> Array:
+        """Threshold; with `rest`, give the part that the threshold removes."""
+
+
 @dataclass(frozen=True)
 class Problem:
-    """`shrink(iteration, coefficients)` and `project(gather)` work in place, and return it."""
+    """`shrink` and `project` may overwrite the array that they are given."""
 
     start: Array
     transform: Transform
-    shrink: Callable[[int, Array], Array]
+    shrink: Shrink
     project: Callable[[Array], Array]
     niter: int
 
@@ -65,7 +71,7 @@ def primal_dual(problem: Problem) -> Iterator[Array]:
     for k in range(problem.niter):
         moved = transform.forward(ahead)
         moved += dual
-        dual = np.subtract(moved, problem.shrink(k, moved.copy()), out=moved)
+        dual = problem.shrink(k, moved, rest=True)
         previous, estimate = (
             estimate,
             problem.project(_mixed(1, estimate, -step, transform.adjoint(dual))),

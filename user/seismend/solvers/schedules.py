@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Flags
+from seismend.solvers.proximal import Shrink
 from seismend.solvers.shrinkage import percentile_level, shrink
 from seismend.solvers.thresholds import percentile_levels
 
@@ -29,6 +30,10 @@ class Schedule:
     pmax: float
     pmin: float
 
+    @property
+    def lowest(self) -> float:
+        return self.pmax if self.name == "constant" else self.pmin
+
     def shrinkage(
         self,
         recorded: Callable[[], Array],
@@ -36,7 +41,7 @@ class Schedule:
         allowed: Flags | None = None,
         final: Array | None = None,
         by_slice: bool = False,
-    ) -> Callable[[int, Array], Array]:
+    ) -> Shrink:
         """The thresholding for a batch, each of whose members has thresholds of its own.
 
         `recorded()` gives the coefficients that set the scale, or only the largest. Those not
@@ -62,16 +67,18 @@ class Schedule:
                 last = np.maximum(last, final)
                 first = np.maximum(first, last)
 
-        def apply(iteration: int, coefficients: Array) -> Array:
+        def apply(iteration: int, coefficients: Array, rest: bool = False) -> Array:
+            if allowed is not None and rest:
+                return np.asarray(coefficients - apply(iteration, coefficients.copy()))
             if allowed is not None:
                 coefficients *= allowed
             if self.name in DECAYS:
                 done = iteration / (self.niter - 1) if self.niter > 1 else 1.0
-                return shrink(coefficients, DECAYS[self.name](first, last, done), self.mode)
+                return shrink(coefficients, DECAYS[self.name](first, last, done), self.mode, rest)
             if by_slice:
                 levels = percentile_levels(columns(coefficients), self.keep, axis=1)
             else:
                 levels = np.array([percentile_level(x, emphasis, self.keep) for x in coefficients])
-            return shrink(coefficients, spread(levels, coefficients), self.mode)
+            return shrink(coefficients, spread(levels, coefficients), self.mode, rest)
 
         return apply

@@ -11,8 +11,11 @@ from seismend.solvers.thresholds import MODES
 _SUBSAMPLE = 61  # a prime, so that it does not fall into step with the length of a trace
 
 
-def shrink(coefficients: Array, levels: Floats, mode: str) -> Array:
-    """In place if they are contiguous. `levels` broadcasts against them."""
+def shrink(coefficients: Array, levels: Floats, mode: str, rest: bool = False) -> Array:
+    """In place if they are contiguous. `levels` broadcasts against them.
+
+    With `rest`, gives the part that the threshold removes.
+    """
     coefficients = np.ascontiguousarray(coefficients)
     shape = (1,) * (coefficients.ndim - levels.ndim) + levels.shape
     # A row runs over the last axis, and the axes before it on which the levels do not change.
@@ -22,7 +25,7 @@ def shrink(coefficients: Array, levels: Floats, mode: str) -> Array:
     rows = math.prod(coefficients.shape[:lead])
     values = coefficients.view(np.float32).reshape(rows, -1)
     levels = np.ascontiguousarray(levels, np.float32).reshape(rows, -1)
-    thresholding.shrink(values, coefficients.itemsize // 4, levels, MODES.index(mode))
+    thresholding.shrink(values, coefficients.itemsize // 4, levels, MODES.index(mode), rest)
     return coefficients
 
 

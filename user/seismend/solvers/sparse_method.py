@@ -11,9 +11,10 @@ from seismend.engine import Gather
 from seismend.measures import dominant_period
 from seismend.moveout import TimeShift
 from seismend.receivers import Receivers
+from seismend.solvers.batch import Recipe
 from seismend.solvers.proximal import pocs
 from seismend.solvers.schedules import Schedule
-from seismend.solvers.sparse import Recipe, fill_sparse
+from seismend.solvers.sparse import fill_sparse
 from seismend.spikes import tamed
 from seismend.transforms.base import Design, Transform
 from seismend.transforms.catalogue import CATALOGUE

@@ -5,6 +5,8 @@ into a shift map for each pair of neighbours at each level, and a prediction is 
 however far apart the traces are. That makes the transform O(N).
 """
 
+from itertools import accumulate, pairwise
+
 import numpy as np
 
 from seismend.arrays import Array, Floats
@@ -19,11 +21,16 @@ def _positions(slope: Floats, lengths: list[int], two_sided: bool) -> Floats:
 
     The shape is (2, traces of all levels, samples). `lengths` counts each level's.
     """
-    samples, starts = slope.shape[1], np.cumsum([0, *lengths])
-    maps, positions = (np.empty((2, starts[-1], samples), np.float32) for _ in range(2))
-    arguments = np.ascontiguousarray(slope), starts, two_sided, maps, positions
-    split_phases(shifts.follow, starts.tolist(), 2 * samples, *arguments)
-    return positions
+    samples, starts = slope.shape[1], (0, *accumulate(lengths))
+    found = np.empty((2, starts[-1], samples), np.float32)
+    split_phases(
+        shifts.follow, starts, 2 * samples, np.ascontiguousarray(slope), np.array(starts), found
+    )
+    split_phases(shifts.to_positions, (0, starts[-1]), samples, found)
+    # With one side only, odd traces look left, and even ones right.
+    for first, stop in () if two_sided else pairwise(starts):
+        found[0, first:stop:2] = found[1, first + 1 : stop : 2] = sinc.OUTSIDE
+    return found
 
 
 class Lifting:

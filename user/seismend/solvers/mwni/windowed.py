@@ -53,7 +53,7 @@ def mwni(
         (flags,) = windows.cut_traces(live, indices[:1])
         yield from fill_windows(windows.cut(gather, indices), flags, settings, watch)
 
-    return over_windows(windows, windows.batches(gather, _BATCH, same_traces=True), solve, watch)
+    return over_windows(windows, windows.batches(gather, _BATCH, windows.column), solve, watch)
 
 
 def fill_windows(pieces: Floats, live: Flags, settings: Settings, watch: Watch) -> Iterator[Floats]:

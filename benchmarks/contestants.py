@@ -1,0 +1,137 @@
+"""The sides of `speed.py` that are Python calls. Each runs in a process of its own.
+
+A contestant reads its input from the working directory, and returns the call to time and a function
+that turns the call's result into the samples that are scored.
+"""
+
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+import seismend
+from seismend.arrays import Array
+from seismend.windows import Windows
+
+Entry = tuple[Callable[[], Any], Callable[[Any], Array]]
+
+KEEP = 5  # percent of the coefficients from which a transform's gather is rebuilt
+WINDOW, OVERLAP, ITERATIONS = (32, 32, 32), (8, 8, 6), 80
+LEVELS = {"pocs": 0.01, "pd": 0.05}  # soft thresholds, as shares of a window's largest coefficient
+
+
+def read(name: str) -> Array:
+    return seismend.read_rsf(f"{name}.rsf")[0]
+
+
+def largest(coefficients: Array) -> Array:
+    return seismend.threshold(coefficients, keep=KEEP, mode="hard")
+
+
+def seislet_call() -> Entry:
+    transform = partial(seismend.seislet, dip=read("dip"), unit=True)
+    return partial(transform, read("true")), lambda found: transform(largest(found), inv=True)
+
+
+def seislet_operator() -> Entry:
+    truth, dip = read("true"), read("dip")
+    operator = seismend.operator("seislet", truth.shape, dip=dip)
+    return partial(operator.matvec, truth.ravel()), lambda found: seismend.seislet(
+        largest(found.reshape(truth.shape)), dip, unit=True, inv=True
+    )
+
+
+def pylops_seislet() -> Entry:
+    truth = read("true")
+    operator = import_module("pylops").signalprocessing.Seislet(
+        read("dip"), kind="linear", dtype="float32"
+    )
+    return partial(operator.matvec, truth.ravel()), lambda found: operator.inverse(largest(found))
+
+
+def slopes() -> Entry:
+    return partial(seismend.slope, read("true")), np.asarray
+
+
+def windows(solver: str, threads: str) -> Entry:
+    settings: dict[str, Any] = {
+        "schedule": "constant",
+        "mode": "soft",
+        "pmax": LEVELS[solver],
+        "momentum": 0,
+    }
+    return partial(
+        seismend.pocs,
+        read("seen"),
+        transform="fk",
+        solver=solver,
+        niter=ITERATIONS,
+        win=WINDOW[::-1],
+        overlap=OVERLAP[::-1],
+        pad=2,
+        threads=int(threads),
+        **settings,
+    ), np.asarray
+
+
+def pylops_windows(solver: str) -> Entry:
+    """On our windows and thresholds, so that only the solver differs."""
+    pylops, pyproximal = import_module("pylops"), import_module("pyproximal")
+    seen, sizes = read("seen"), [2 * n for n in WINDOW]
+    tiling = Windows(seen.shape, WINDOW, OVERLAP, in_space=True)
+    fourier = pylops.signalprocessing.FFTND(
+        WINDOW, nffts=sizes, real=True, engine="scipy", dtype="float32"
+    )
+
+    def solve(piece: Array, live: Array) -> Array:
+        start = piece.ravel()
+        sampling = pylops.Restriction(
+            (live.size, WINDOW[-1]), np.flatnonzero(live), axis=0, dtype="float32"
+        )
+        honour = pyproximal.AffineSet(sampling, sampling @ start, niter=1)
+        norm = pyproximal.L1(sigma=LEVELS[solver] * float(np.abs(fourier @ start).max()))
+        if solver == "pocs":
+            sparse = pyproximal.Orthogonal(norm, fourier)
+            found = pyproximal.optimization.primal.HQS(honour, sparse, start, 1.0, ITERATIONS)[0]
+        else:
+            primal_dual = pyproximal.optimization.primaldual.PrimalDual
+            found = primal_dual(honour, norm, fourier, start, 0.99, 1.0, niter=ITERATIONS)
+        return np.reshape(found.real, (1, *WINDOW))
+
+    def fill() -> Array:
+        filled, live = np.zeros_like(seen), np.asarray(seen.any(axis=-1))
+        for batch in tiling.batches(seen, 1):
+            tiling.paste(
+                solve(tiling.cut(seen, batch)[0], tiling.cut_traces(live, batch)[0]), batch, filled
+            )
+        return np.where(live[..., None], seen, filled)
+
+    return fill, np.asarray
+
+
+def pydrr(dt: str, denoise: str) -> Entry:
+    seen, fill = read("seen").T[..., None].astype(float), import_module("pydrr").drr3drecon_win
+    mask, noisy = 0 * seen + seen.any(axis=0), denoise == "y"
+    weights = np.linspace(1, 0, 10) if noisy else np.ones(10)
+    sizes = {"n1win": 100, "n2win": 40, "n3win": 1}
+    call = partial(
+        fill, seen, mask, 0, 125, float(dt), 4, 4, 10, 1e-5, int(noisy), weights, 0, **sizes
+    )
+    return call, lambda found: np.squeeze(found).T
+
+
+if __name__ == "__main__":
+    repeats, name, *arguments = sys.argv[1:]
+    timed, scored = globals()[name](*arguments)
+    times = []
+    for _ in range(int(repeats)):
+        began = time.perf_counter()
+        result = timed()
+        times.append(time.perf_counter() - began)
+    seismend.write_rsf("out.rsf", scored(result))
+    print(statistics.median(times))

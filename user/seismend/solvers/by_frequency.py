@@ -1,0 +1,87 @@
+"""Solving windows one frequency slice at a time, with time transformed only once.
+
+Traces are sampled whole, so the slices of an f-k transform are independent too, once their
+thresholds are set.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from seismend.arrays import Array
+from seismend.iterates import Watch, together
+from seismend.measures import NEGLIGIBLE, occupied_band
+from seismend.parallel import each
+from seismend.slice_fourier import GROUP, whole_groups
+from seismend.solvers.batch import BATCH, Batch, Recipe, iterate
+from seismend.solvers.schedules import DECAYS
+from seismend.time_fourier import to_spectra, to_traces
+from seismend.transforms.base import Design, Transform
+from seismend.transforms.fourier import Fourier
+from seismend.transforms.wavenumbers import Wavenumbers
+
+
+def separable(recipe: Recipe, transform: Transform) -> bool:
+    set_beforehand = recipe.schedule.name in DECAYS and not recipe.tolerance
+    return isinstance(transform, Wavenumbers) or (isinstance(transform, Fourier) and set_beforehand)
+
+
+def by_frequency(recipe: Recipe, whole: Transform, batch: Batch, watch: Watch) -> Iterator[Array]:
+    """Estimates of the windows. Slices that hold next to no energy keep their start."""
+    size = batch.recorded.shape[1:]
+    transform = Wavenumbers(
+        size, Design(), whole.shape[:-1], () if batch.samplings else batch.faded
+    )
+    length, gains, negligible = size[-1], np.array(1, np.float32), NEGLIGIBLE
+    if isinstance(whole, Fourier):
+        length, gains = whole.shape[-1], whole.gains
+        negligible = min(NEGLIGIBLE, recipe.schedule.lowest**2 / 10)
+    gains = gains * np.float32(length**-0.5)
+    recorded, start, *traces = (
+        to_spectra(x, length) * gains for x in (batch.recorded, batch.start, *batch.traces)
+    )
+    band = occupied_band(recorded, negligible)
+    count = math.ceil((band.stop - band.start) / GROUP)
+
+    def grouped(spectra: Array) -> Array:
+        """From (n, ..., frequencies) to (n * count, ..., GROUP)."""
+        groups = whole_groups(spectra[..., band]).reshape(*spectra.shape[:-1], count, GROUP)
+        return np.moveaxis(groups, -2, 1).reshape(len(spectra) * count, *spectra.shape[1:-1], GROUP)
+
+    slices, starts, receivers = (
+        grouped(recorded),
+        grouped(start),
+        [grouped(x[None]) for x in traces],
+    )
+    frequency = (band.start + np.arange(count * GROUP).reshape(count, GROUP)) / length
+    pieces = math.ceil(len(slices) * math.prod(transform.grid) * GROUP / BATCH)
+    parts = np.array_split(np.arange(len(slices)), min(pieces, len(slices)))
+
+    def largest(rows: Array) -> Array:
+        sizes = np.abs(transform.forward(transform.embed(slices[rows])))
+        return np.asarray(sizes.reshape(len(rows), -1).max(axis=1))
+
+    peaks = None
+    if isinstance(whole, Fourier):
+        peaks = np.concatenate(each(largest, parts)).reshape(-1, count).max(axis=1)
+
+    def solve(rows: Array) -> Iterator[Array]:
+        window, group = np.divmod(rows, count)
+        part = Batch(
+            slices[rows],
+            batch.live[window],
+            starts[rows],
+            batch.faded,
+            [receivers[i][k] for i, k in zip(window, group, strict=True)] if traces else (),
+            [batch.samplings[i] for i in window] if traces else (),
+            frequency[group],
+            None if peaks is None else peaks[window],
+        )
+        yield from iterate(recipe, transform, part, watch.part(1 / len(parts)))
+
+    for estimates in together([solve(rows) for rows in parts], watch):
+        groups = np.concatenate(estimates).reshape(len(start), count, *slices.shape[1:])
+        solved = np.moveaxis(groups, 1, -2).reshape(*start.shape[:-1], -1)
+        start[..., band] = solved[..., : band.stop - band.start]
+        yield to_traces(start / gains, size[-1], length)
