@@ -15,7 +15,6 @@ import seismend
 from seismend.assessment import expected_snr, mean_by_name, summarise
 from seismend.cli.filling import (
     announce_snr,
-    announce_streamed_snr,
     curve_output,
     densified,
     filling_parameters,
@@ -62,10 +61,10 @@ def run(job: Job) -> None:
 
 
 def in_blocks(filling: Filling) -> list[Result]:
-    """Never straight through, because the header comes first and has the SNR of the whole."""
+    """All blocks come before any output, because its header has the SNR of the whole."""
     from seismend.cli.streamed import Stream
 
-    job, output, run = filling.job, filling.output, Stream(filling).in_blocks()
+    job, output, run = filling.job, filling.output, Stream(filling).all_blocks()
     facts = [block for block in run.facts if "weights" in block]
     traces = math.prod(output.shape[:-1])
     snr, missing = None, traces - int(run.live.sum())
@@ -75,7 +74,6 @@ def in_blocks(filling: Filling) -> list[Result]:
     weights = mean_by_name([block["weights"] for block in facts], absent_is_zero=True)
     sigma = float(np.mean([block["sigma"] for block in facts])) if job["denoise"] else None
     job.say(summarise(missing, traces, f"in {len(run.blocks)} blocks", sigma, weights, snr))
-    announce_streamed_snr(job, run.facts)
     page = (run.store.folder / "report.html").read_text(encoding="utf-8") if job["report"] else ""
     return [run.store.lines(run.blocks, "data"), run.store.lines(run.blocks, "error"), [], page]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from seismend.api.common import several
 from seismend.api.experiments import snr
-from seismend.arrays import Array, decibels, shaped_like
+from seismend.arrays import Array, shaped_like
 from seismend.axes import Axis
 from seismend.cli.job import Job, Output, OutputFile, Result, declared
 from seismend.cli.progress import Bar
@@ -60,11 +60,7 @@ def fill(filling: Filling) -> None:
             return [filled, curve]
         from seismend.cli.streamed import Stream
 
-        if pieces := (stream := Stream(filling)).straight_through():
-            return [pieces, []]
-        run = stream.in_blocks()
-        announce_streamed_snr(job, run.facts)
-        return [run.store.lines(run.blocks, "data"), []]
+        return [Stream(filling).pieces(), []]
 
     job.write_all([filling.output, curve_output(job)], compute)
 
@@ -97,9 +93,3 @@ def watched(filling: Filling) -> tuple[Any, Array]:
 def announce_snr(job: Job, filled: Array) -> None:
     if job.given("ref"):
         job.say(f"SNR {snr(filled, job['ref']):.2f} dB")
-
-
-def announce_streamed_snr(job: Job, facts: list[dict[str, Any]]) -> None:
-    if job.given("ref"):
-        signal, error = np.sum([block["ref"] for block in facts], axis=0)
-        job.say(f"SNR {decibels(signal, error):.2f} dB")

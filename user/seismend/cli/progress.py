@@ -1,6 +1,7 @@
 """A progress bar with the time remaining."""
 
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from seismend.cli.job import Job
@@ -20,9 +21,17 @@ class Bar:
     def __enter__(self) -> "Bar":
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, failure: object, *_: object) -> None:
+        self.close(finished=failure is None)
+
+    def close(self, finished: bool = True) -> None:
         if self._bar is not None:
+            self._bar.update(finished * (_STEPS - self._bar.n))
             self._bar.close()
+
+    def part(self, index: int, count: int) -> Callable[[float], None]:
+        """Shows the progress of one of `count` equal parts."""
+        return lambda share: self.show((index + share) / count)
 
     def show(self, share: float) -> None:
         if not self._wanted:

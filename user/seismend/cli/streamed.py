@@ -1,5 +1,6 @@
 """A filling program's run when its data do not all go through memory at once."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from seismend.api.common import several
-from seismend.arrays import Array, Flags
-from seismend.cli.job import Job
+from seismend.arrays import Array, Flags, decibels
 from seismend.cli.progress import Bar
 from seismend.cli.request import Filling
 from seismend.engine import warn_of_gathers
@@ -53,14 +53,47 @@ class Stream:
         self._keywords = job.keywords(function, leaving=[*self._files, "mask"]) | filling.overrides
         self._only_fills = self._shape == filling.output.shape and not filling.denoises
 
-    def straight_through(self) -> Iterator[Array] | None:
-        """The output, if it can be passed on gather by gather with nothing kept on disk."""
+    def pieces(self) -> Iterator[Array]:
+        """The output in order, with as little kept on disk as the job allows."""
+        filling, job = self._filling, self._filling.job
+        if job["checkpoint"] or job["scheduler"]:
+            run = self.all_blocks()
+            return run.store.lines(run.blocks, "data")
+        whole = math.prod(filling.output.shape[-self._dim :]) <= filling.most_samples
+        pieces = (
+            self._by_gathers() if whole and self._files.keys() <= {"mask"} else self._by_slabs()
+        )
+        return itertools.chain([next(pieces)], pieces)  # so that most faults come before any output
+
+    def all_blocks(self) -> Streamed:
+        work, live = self._plan()
+        job, total = self._filling.job, len(work.blocks)
+        waiting = [index for index in range(total) if not work.store.finished(index)]
+        if len(waiting) < total:
+            job.say(f"resuming: {total - len(waiting)} of {total} blocks are finished")
+        with Bar(job) as bar:
+            if job["scheduler"] and waiting:
+                from seismend.streaming.cluster import run_on_cluster
+
+                run_on_cluster(work, waiting, job["scheduler"], job["workers"], bar.show)
+            else:
+                for done, index in enumerate(waiting):
+                    work(index, bar.part(done, len(waiting)))
+        return Streamed(work.store, work.blocks, live, self._conclude(work))
+
+    def _by_slabs(self) -> Iterator[Array]:
+        work, bar = self._plan()[0], self._filling.job.enter_context(Bar(self._filling.job))
+        for slab in range(work.blocks.counts[0]):
+            for index in work.blocks.slab(slab):
+                work(index, bar.part(index, len(work.blocks)))
+            yield from work.store.lines(work.blocks, "data", slab)
+            work.store.discard(work.blocks.slab(slab))
+        bar.close()
+        self._conclude(work)
+
+    def _by_gathers(self) -> Iterator[Array]:
         filling, job, dim = self._filling, self._filling.job, self._dim
         output = filling.output.shape[-dim:]
-        if job["checkpoint"] or job["scheduler"] or self._files.keys() - {"mask"}:
-            return None
-        if math.prod(output) > filling.most_samples:
-            return None
         mask = read_mask(self._files["mask"], self._shape, dim) if self._files else None
         at_once = max(min(FEWEST_SAMPLES, filling.most_samples) // math.prod(output), 1)
         fill, bar = (
@@ -71,7 +104,7 @@ class Stream:
             job.input, mask, self._shape[-dim:], output, at_once, fill, self._only_fills, bar.show
         )
 
-    def in_blocks(self) -> Streamed:
+    def _plan(self) -> tuple[Work, Flags]:
         filling, job, dim = self._filling, self._filling.job, self._dim
         shifted = job.given("shift") or job.given("vshift")
         cut = partial(Blocks.fitting, self._shape, self._ratio, dim, filling.most_samples, shifted)
@@ -107,14 +140,19 @@ class Stream:
             job.input.header.extended(filling.output.keys).text,
             job.command,
         )
-        _run(job, work)
-        facts = [store.facts(index) for index in range(len(blocks))]
-        if (empty := sum(block["empty"] for block in facts)) and math.prod(
-            blocks.counts[-dim:]
-        ) > 1:
+        return work, live
+
+    def _conclude(self, work: Work) -> list[dict[str, Any]]:
+        """Say what the blocks found, and return their facts."""
+        facts = [work.store.facts(index) for index in range(len(work.blocks))]
+        empty = sum(block["empty"] for block in facts)
+        if empty and math.prod(work.blocks.counts[-self._dim :]) > 1:
             warn(f"{empty} of {len(facts)} blocks have no live trace, and stay zero")
         remarks.pass_on([block["warnings"] for block in facts])
-        return Streamed(store, blocks, live, facts)
+        if "ref" in self._files:
+            signal, error = (sum(block["ref"][i] for block in facts) for i in (0, 1))
+            self._filling.job.say(f"SNR {decibels(signal, error):.2f} dB")
+        return facts
 
     def _undensified(self) -> list[int]:
         """The spatial axes that a method which fills line by line may have nothing to do on."""
@@ -136,26 +174,3 @@ class Stream:
             "program": job.program,
             "shape": self._shape,
         }
-
-
-def _run(job: Job, work: Work) -> None:
-    total = len(work.blocks)
-    waiting = [index for index in range(total) if not work.store.finished(index)]
-    if len(waiting) < total:
-        job.say(f"resuming: {total - len(waiting)} of {total} blocks are finished")
-    with Bar(job) as bar:
-        done = 0
-
-        def count() -> None:
-            nonlocal done
-            done += 1
-            bar.show(done / len(waiting))
-
-        if job["scheduler"] and waiting:
-            from seismend.streaming.cluster import run_on_cluster
-
-            run_on_cluster(work, waiting, job["scheduler"], job["workers"], count)
-            return
-        for index in waiting:
-            work(index, lambda share: bar.show((done + share) / len(waiting)))
-            count()

@@ -91,6 +91,11 @@ class Blocks:
     def __len__(self) -> int:
         return math.prod(self.counts)
 
+    def slab(self, place: int) -> range:
+        """The blocks at one place on the slowest axis, whose output is all in one run."""
+        size = len(self) // self.counts[0]
+        return range(place * size, (place + 1) * size)
+
     def _spans(self, index: int) -> list[tuple[int, int]]:
         spans = []
         for edges in reversed(self.edges):

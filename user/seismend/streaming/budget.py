@@ -4,8 +4,8 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-# The most bytes that each needs for an output sample, as `benchmarks/survey.py memory` finds them.
-APPETITES = {"assess": 300, "denoise": 300, "pocs": 250, "mwni": 150, "spitz": 32}
+# About how many bytes each needs for an output sample; `benchmarks/survey.py memory` measures it.
+APPETITES = {"assess": 300, "denoise": 300, "pocs": 300, "mwni": 150, "spitz": 40}
 BLOCK_MEMORY = 2048  # MB, with a checkpoint or a scheduler
 
 

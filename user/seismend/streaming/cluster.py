@@ -17,7 +17,7 @@ def run_on_cluster(
     indices: Sequence[int],
     scheduler: str,
     workers: int | None,
-    done: Callable[[], None],
+    progress: Callable[[float], None],
 ) -> None:
     """`scheduler` is an address, or `local` for `workers` processes that listen on loopback."""
     try:
@@ -52,9 +52,9 @@ def run_on_cluster(
         work = replace(work, keywords={**work.keywords, "threads": work.keywords["threads"] or 1})
         futures = [client.submit(work, index, pure=False) for index in indices]
         try:
-            for future in distributed.as_completed(futures):
+            for done, future in enumerate(distributed.as_completed(futures), 1):
                 future.result()
-                done()
+                progress(done / len(futures))
         except FileNotFoundError as error:
             raise SeismendError(
                 f"a worker cannot find {error.filename}; put the input, DATAPATH and checkpoint= on"

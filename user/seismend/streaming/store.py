@@ -4,9 +4,10 @@
 `N.error` hold its core as little-endian float32, and `N.json`, written last, marks it finished.
 """
 
+import itertools
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -88,22 +89,26 @@ class Store:
         for path in self.folder.glob("scratch-*"):
             path.unlink(missing_ok=True)
 
-    def lines(self, blocks: Blocks, kind: str) -> Iterator[Array]:
-        """The whole output in order, as runs of traces along the fastest spatial axis."""
+    def discard(self, indices: Iterable[int]) -> None:
+        for index in indices:
+            (self.folder / f"{index}.data").unlink()
+
+    def lines(self, blocks: Blocks, kind: str, slab: int | None = None) -> Iterator[Array]:
+        """The output, or a `slab` of it, as runs of traces along the fastest spatial axis."""
         *slow, traces, times = (blocks.output_edges(axis) for axis in range(len(blocks.shape)))
-        for line in np.ndindex(*(edges[-1] for edges in slow)):
+        ranges = [*(range(edges[-1]) for edges in slow), range(len(traces) - 1)]
+        if slab is not None:
+            ranges[0] = range(*slow[0][slab : slab + 2]) if slow else range(slab, slab + 1)
+        for *line, along in itertools.product(*ranges):
             places = [
                 int(np.searchsorted(e, i, "right")) - 1 for e, i in zip(slow, line, strict=True)
             ]
             box = tuple(
                 slice(i - e[p], i - e[p] + 1) for e, p, i in zip(slow, places, line, strict=True)
             )
-            for along in range(len(traces) - 1):
-                first = int(np.ravel_multi_index((*places, along, 0), blocks.counts))
-                parts = (
-                    self._core(blocks, first + k, kind).read(box) for k in range(len(times) - 1)
-                )
-                yield np.concatenate(list(parts), axis=-1)
+            first = int(np.ravel_multi_index((*places, along, 0), blocks.counts))
+            parts = [self._core(blocks, first + k, kind).read(box) for k in range(len(times) - 1)]
+            yield np.concatenate(parts, axis=-1)
 
     def _core(self, blocks: Blocks, index: int, kind: str) -> Volume:
         shape = tuple(part.stop - part.start for part in blocks.core(index))
