@@ -21,7 +21,7 @@ from seismend.cli.filling import (
     watched,
 )
 from seismend.cli.job import Job, Output, OutputFile, Result
-from seismend.cli.program import Program
+from seismend.cli.program import Program, quiet_libraries
 from seismend.cli.request import Filling
 from seismend.options import Parameter
 
@@ -34,6 +34,8 @@ PARAMETERS = filling_parameters(
 
 def run(job: Job) -> None:
     output = densified(job)
+    if job["report"]:
+        quiet_libraries()
     error, report = (
         replace(output, name="error", keys=dict(output.keys)),
         Output((), name="report", kind="U"),

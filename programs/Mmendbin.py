@@ -17,8 +17,8 @@ from seismend.cli.job import Job, Output, OutputFile, Result, declared
 from seismend.cli.program import Program
 from seismend.errors import SeismendError
 from seismend.io.header import axis_keys
+from seismend.io.volume import Volume
 from seismend.options import Option, Parameter, Samples
-from seismend.streaming.volume import Volume
 
 if TYPE_CHECKING:
     from seismend.segy.files import Traces

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import seismend
 from seismend.cli.job import Job, declared
-from seismend.cli.program import Program
+from seismend.cli.program import Program, quiet_libraries
 from seismend.errors import SeismendError
 from seismend.io.reader import path_of
 from seismend.io.writer import check_writable
@@ -34,6 +34,7 @@ def run(job: Job) -> None:
         raise SeismendError("the picture needs a file: add > picture.png")
     if job.arguments.dry_run:
         return
+    quiet_libraries()
     headers = [source.header for source in sources]
     bar = job["bar"]
     if bar is None and "curve" in job["type"] and "label" in headers[0]:

@@ -1,1 +1,15 @@
-"""One thin main for each program. Installed as `seismend.programs`."""
+"""One thin main for each program. Installed as `seismend.programs`.
+
+In a program's own process, importing this package prepares it. That must come before NumPy loads.
+"""
+
+import os
+import signal
+import sys
+
+from seismend.parallel import BLAS_VARIABLES
+
+if os.path.basename(sys.argv[0]).startswith("sfmend") and "numpy" not in sys.modules:
+    os.environ.update(dict.fromkeys(BLAS_VARIABLES, "1"))
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback while modules load

@@ -96,6 +96,14 @@ def test_hertz_on_an_axis_that_may_not_be_time_is_refused(text):
     [
         ("sfmend < cut.rsf", "truncated"),
         ("head -c 9000 in.rsf | sfmend", "truncated"),
+        ("sfmenddreamlet < huge.rsf", "truncated"),
+        ("sfmend < absurd.rsf", "too large"),
+        ("cat piped.rsf | sfmend", "truncated"),
+        ("cat piped.rsf | sfmendmwni dim=2", "truncated"),
+        ("sfmend < folder.rsf", "in=., are not there"),
+        ("sfmendspitz < complex.rsf memory=1 checkpoint=ck", "complex"),
+        ("sfmenddreamlet < in.rsf win=100000", "win=100000"),
+        ("sfmendsynth n1=1e9", "n1=1000000000"),
         ("sfmend < in.rsf mask=short.rsf", "mask has n1=40; give one value a trace (n1=41)"),
         ("sfmend < in.rsf mask=nowhere.rsf", "mask=nowhere.rsf"),
         ("sfmend < zero.rsf", "no live trace"),
@@ -119,7 +127,15 @@ def test_a_fault_is_one_line_and_status_one(sh, command, cause):
     sh.put("complex.rsf", 1j * gather)
     sh.put("short.rsf", np.ones(40))
     gather.ravel()[:-1].tofile(sh.folder / "bin")
-    (sh.folder / "cut.rsf").write_text("n1=160 n2=41 data_format=native_float in=bin")
+    headers = {
+        "cut": "n2=41 in=bin",
+        "huge": "n2=99999999999 in=bin",
+        "absurd": "n2=99999999999 n3=99999999999 in=bin",
+        "piped": "n2=100 n3=9999999 in=stdin\n\f\f\4data",
+        "folder": "in=.",
+    }
+    for name, keys in headers.items():
+        (sh.folder / f"{name}.rsf").write_text(f"n1=160 data_format=native_float {keys}")
     before = {name: (sh.folder / name).read_bytes() for name in sh.names()}
 
     (line,) = sh(f"{command} > out.rsf", status=1).stderr.splitlines()
@@ -134,4 +150,4 @@ def test_programs_without_kernels_import_nothing_heavy(sh):
     for command in "sfmendthresh keep=8 < in.rsf", "sfmend", "sfmendplot":
         imports = sh(command, PYTHONPROFILEIMPORTTIME="1").stderr
         assert "numpy" in imports
-        assert not any(name in imports for name in ("numba", "matplotlib", "scipy", "tqdm"))
+        assert not any(name in imports for name in ("llvmlite", "matplotlib", "scipy", "tqdm"))

@@ -98,6 +98,14 @@ def test_a_failure_anywhere_in_a_pipe_fails_the_target_but_an_early_reader_does_
     assert "model=none" in world(f"{SCONS} bad.rsf", status=2).stderr
 
 
+def test_file_names_reach_the_shell_quoted(world):
+    name = "sub/a; touch  hacked && (`x`)'b"
+    first = f"Flow([{name!r}], None, '{SMALL}')"
+    write(world, f"{first}\nFlow('c', [{name!r}], 'mendinsert data=$SOURCE | mendthresh value=0')")
+    world(SCONS)
+    assert world.get("c.rsf").shape == (20, 120)
+
+
 def test_pictures(world):
     write(
         world,

@@ -80,6 +80,7 @@ def test_edges_big_gaps_and_few_traces(fill, dead):
 @pytest.mark.parametrize("gathers", [1, 3])
 def test_the_thread_count_changes_nothing(fill, seen, gathers, monkeypatch):
     monkeypatch.setattr(parallel, "GRAIN", 100)
+    monkeypatch.setattr(parallel, "SMALL_GRAIN", 1)
     data = np.stack([np.roll(seen, k, axis=0) for k in range(gathers)])
     one = fill(data, threads=1)
     for threads in 2, 5:

@@ -1,14 +1,11 @@
 """From SEG-Y to a grid and back."""
 
-import sys
-
 import numpy as np
 import pytest
 import segyio
 from segyio import su
 
 import seismend
-from conftest import ROOT
 from gathers import planes
 from seismend import lattices
 
@@ -146,16 +143,6 @@ def test_zeroed_traces_are_new_and_densified_line_numbers_stay_even(sh):
     assert np.flatnonzero(flag[::2]).tolist() == [4]
     sh("echo label2=iline >> g.rsf")
     assert "axis 2" in sh("sfmendsegy < g.rsf segy=o.sgy", status=1).stderr
-
-
-def test_the_land_survey_of_the_docs(sh):
-    script = f"'{sys.executable}' '{ROOT}/docs/land_survey.py'"
-    done = sh(
-        f"{script} make land.sgy && sfmendbin segy=land.sgy axes=mx,my,hx,hy dx=0,0,100,100"
-        f" | sfmendmwni niter=3 pocs=n | sfmendsegy segy=filled.sgy && {script} score filled.sgy"
-    )
-    assert "turned 20 degrees" in done.stderr
-    assert all(float(line.split()[-2]) > 12 for line in done.stdout.decode().splitlines())
 
 
 @pytest.mark.parametrize(

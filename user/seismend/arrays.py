@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seismend.errors import SeismendError
+from seismend.errors import SeismendError, warn
 
 Array = NDArray[Any]
 Floats = NDArray[np.floating[Any]]  # single precision
@@ -41,8 +41,20 @@ def as_samples(name: str, given: ArrayLike, *, real: bool = True, finite: bool =
         double = array.dtype.kind == "f" and array.itemsize > 4
         array = array.astype(np.float64 if double else np.float32, copy=False)
     if finite and not np.isfinite(array).all():
-        raise SeismendError(f"{name} holds NaN or infinity; fill or zero those traces first")
+        raise SeismendError(f"{name} holds NaN or infinity; replace those values")
     return array
+
+
+def as_traces(name: str, given: ArrayLike, *, real: bool = True) -> Array:
+    """The same for seismic data, in which a trace that holds NaN or infinity is dead: all zeros."""
+    array = as_samples(name, given, real=real, finite=False)
+    if (finite := np.isfinite(array)).all():
+        return array
+    sound = finite.all(axis=-1, keepdims=True)
+    warn(
+        f"{(~sound).sum()} of {sound.size} traces of {name} hold NaN or infinity, and count as zero"
+    )
+    return np.where(sound, array, 0)
 
 
 def squeezed(shape: tuple[int, ...]) -> tuple[int, ...]:
@@ -59,8 +71,14 @@ def check_shape(name: str, found: tuple[int, ...], wanted: tuple[int, ...]) -> N
         raise SeismendError(f"{name} has {describe(found)}; give one with {describe(wanted)}")
 
 
-def shaped_like(name: str, given: ArrayLike, shape: tuple[int, ...], **kind: bool) -> Array:
+def shaped_like(name: str, given: ArrayLike, shape: tuple[int, ...]) -> Array:
     """`given` as samples of `shape`, from which it may differ only by axes of length 1."""
-    array = as_samples(name, given, **kind)
+    array = as_samples(name, given)
     check_shape(name, array.shape, shape)
     return array.reshape(shape)
+
+
+def traces_like(name: str, given: ArrayLike, shape: tuple[int, ...], *, real: bool = True) -> Array:
+    """The same for seismic data."""
+    check_shape(name, np.shape(given), shape)
+    return as_traces(name, np.reshape(given, shape), real=real)

@@ -7,7 +7,7 @@ programs of a flow need the cores.
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
@@ -103,14 +103,23 @@ class _Team:
     def __init__(self, threads: int) -> None:
         self._threads, self._changed = threads, Condition()
         self._loops: list[_Loop] = []
-        self.idle = 0
-        for _ in range(threads - 1):
-            Thread(target=self._work, name="seismend", daemon=True).start()
+        self._idle, self._unstarted = 0, threads - 1
+
+    @property
+    def free(self) -> int:
+        return self._idle + self._unstarted
+
+    def _recruit(self, wanted: int) -> None:
+        with suppress(RuntimeError):  # the system allows no more
+            for _ in range(min(wanted - self._idle, self._unstarted)):
+                self._unstarted -= 1
+                Thread(target=self._work, name="seismend", daemon=True).start()
 
     def run(self, loop: _Loop) -> None:
         try:
             with self._changed:
                 self._loops.append(loop)
+                self._recruit(len(loop.items) - 1)
                 self._changed.notify_all()
             self._work(loop)
         except BaseException as interruption:  # other threads stop at their next item
@@ -130,11 +139,11 @@ class _Team:
                     if loop.has_work and (own is None or own in loop.lineage):
                         loop.taken, loop.running = loop.taken + 1, loop.running + 1
                         return loop, loop.taken - 1
-                self.idle += 1
+                self._idle += 1
                 try:
                     self._changed.wait()
                 finally:
-                    self.idle -= 1
+                    self._idle -= 1
         return None
 
     def _work(self, own: _Loop | None = None) -> None:
@@ -207,4 +216,4 @@ def split_phases(
 
 
 def _free_threads() -> int:
-    return 1 + _team(thread_count(), os.getpid()).idle if _within.get() else thread_count()
+    return 1 + _team(thread_count(), os.getpid()).free if _within.get() else thread_count()

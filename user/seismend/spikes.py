@@ -5,10 +5,10 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.errors import warn
 
-# A few traces are wild if they stand this far above all the rest. Amplitudes that fall off with
-# offset, however steeply, leave no such gap with ordinary traces below it.
-GAP = 100
-FEW = 0.02
+# A few scattered traces are wild if they stand this far above all the rest. Amplitudes that fall
+# off with offset leave no such gap, and a strong local event covers several traces in a row.
+GAP = 20
+FEW = 0.1
 
 
 def tamed(traces: Array) -> Array:
@@ -21,7 +21,11 @@ def tamed(traces: Array) -> Array:
     gaps = np.flatnonzero((top[:-1] > GAP * top[1:]) & (top[1:] < GAP * typical))
     if not len(gaps):
         return traces
-    limit, result = top[gaps[-1] + 1], traces.copy()
+    limit = top[gaps[-1] + 1]
+    wild = peaks[peaks > 0] > limit
+    if (wild[:-2] & wild[1:-1] & wild[2:]).any():
+        return traces
+    result = traces.copy()
     for where in np.argwhere(peaks > limit):
         trace = result[tuple(where)]
         sound = np.flatnonzero(np.abs(trace) <= limit)
@@ -30,7 +34,7 @@ def tamed(traces: Array) -> Array:
         else:
             trace[...] = trace * (typical / peaks[tuple(where)])
     warn(
-        f"{gaps[-1] + 1} of {len(ranked)} live traces have spikes over {GAP} times the rest;"
+        f"{wild.sum()} of {len(ranked)} live traces have spikes over {GAP} times the rest;"
         " those are not used to fill others"
     )
     return result

@@ -50,7 +50,7 @@ def lay_out(
 ) -> Survey:
     """Find the live traces of `data`, and put them on the grid that is `ratio` times as dense."""
     samples = as_samples(name, data, finite=False)
-    check_length(samples)
+    check_length(samples.shape)
     dim = min(dim or MOST_DIMENSIONS, samples.ndim)
     check_ratio(ratio, dim)
     wanted = None if mask is None else trace_mask(mask, samples.shape, dim)
@@ -74,8 +74,8 @@ def check_ratio(ratio: Sequence[int], dim: int) -> None:
         )
 
 
-def check_length(samples: Array) -> None:
-    if samples.shape[-1] > MOST_SAMPLES:
+def check_length(shape: tuple[int, ...]) -> None:
+    if shape[-1] > MOST_SAMPLES:
         raise SeismendError(f"traces of over {MOST_SAMPLES} samples are too long; window them")
 
 

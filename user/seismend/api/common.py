@@ -87,3 +87,7 @@ def radius(help: str) -> Number:
 
 def several(value: Value | Sequence[Value]) -> tuple[Value, ...]:
     return tuple(value) if isinstance(value, Sequence) else (value,)
+
+
+def optional(value: Value | Sequence[Value] | None) -> tuple[Value, ...] | None:
+    return None if value is None else several(value)

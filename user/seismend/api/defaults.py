@@ -1,7 +1,18 @@
-"""The threshold schedule that suits a transform and a start, where the user leaves it open."""
+"""The schedule, solver and slopes of `pocs`, where the user leaves them open."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from numpy.typing import ArrayLike
+
+from seismend.api.common import PAPER_RADIUS
+from seismend.api.settings import as_slopes
+from seismend.arrays import Array
 from seismend.errors import SeismendError
+from seismend.solvers import proximal
 from seismend.solvers.schedules import Schedule
+from seismend.solvers.sparse_method import Slopes
+from seismend.survey import Survey
 
 MOMENTUM = 0.6  # of POCS under a falling threshold
 
@@ -44,3 +55,33 @@ def choose_schedule(
     first = pmax or max(usual.pmax * (0.05 if name == "constant" else 1), pmin or 0)
     last = pmin or min(usual.pmin, first)
     return Schedule(name, mode or usual.mode, niter or usual.niter, keep or usual.keep, first, last)
+
+
+def choose_solver(
+    name: str, momentum: float | None, schedule: Schedule, alpha: float
+) -> Callable[[proximal.Problem], Iterator[Array]]:
+    if name != "pocs":
+        return proximal.primal_dual if name == "pd" else proximal.admm
+    if momentum is None:
+        momentum = 0.0 if schedule.name == "percentile" or alpha < 1 else MOMENTUM
+    return partial(proximal.pocs, momentum=momentum)
+
+
+def choose_slopes(
+    survey: Survey,
+    dip: ArrayLike | None,
+    count: int,
+    every: int,
+    cutoff: float | None,
+    rect1: int | None,
+    rect2: int | None,
+) -> Slopes:
+    """`cutoff` is in cycles a sample. With one, the smoothing is the paper's too."""
+    given = None
+    if dip is not None:
+        given = as_slopes("dip", dip, survey.samples.shape, count).reshape(
+            count, -1, *survey.gather_shape
+        )
+    if cutoff is None:
+        return Slopes(0.5, rect1, rect2, count, every, given)
+    return Slopes(cutoff, rect1 or PAPER_RADIUS, rect2 or PAPER_RADIUS, count, every, given)

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seismend import sampling
-from seismend.arrays import Array, Flags, Floats, as_samples, shaped_like, unit_gain
+from seismend.arrays import Array, Flags, Floats, as_traces, shaped_like, traces_like, unit_gain
 from seismend.errors import SeismendError
 from seismend.options import Choice, Number, Samples, checked
-from seismend.survey import trace_mask
+from seismend.survey import MOST_SAMPLES, trace_mask
 from seismend.synthetics import MODELS
 
 
@@ -18,7 +18,9 @@ from seismend.synthetics import MODELS
 def synth(
     model: Annotated[str, Choice("which gather", tuple(MODELS))] = "shot",
     *,
-    n1: Annotated[int | None, Number("samples (default: the model's)", least=1, whole=True)] = None,
+    n1: Annotated[
+        int | None, Number("samples (default: the model's)", least=1, most=MOST_SAMPLES, whole=True)
+    ] = None,
     n2: Annotated[int | None, Number("traces (default: the model's)", least=1, whole=True)] = None,
     coord: Annotated[ArrayLike | None, Samples("where each trace is, if not on its node")] = None,
 ) -> Floats:
@@ -57,7 +59,7 @@ def sample(
     seed: Annotated[int, Number("of the pattern and the noise", least=0, whole=True)] = 0,
 ) -> tuple[Array, Flags]:
     """Zero some traces, after adding noise if asked. Returns the data and the live-trace mask."""
-    samples = as_samples("the input", data)
+    samples = as_traces("the input", data)
     traces = samples.shape[:-1] or (1,)
     if axes is not None and axes > len(traces):
         raise SeismendError(f"axes={axes} is more than the input's {len(traces)} spatial axes")
@@ -92,8 +94,8 @@ def snr(
     ] = None,
 ) -> float:
     """20 log10(|ref| / |ref - data|), in dB. It is infinite if the two are equal."""
-    estimate = as_samples("the input", data, real=False)
-    truth = shaped_like("ref", ref, estimate.shape, real=False)
+    estimate = as_traces("the input", data, real=False)
+    truth = traces_like("ref", ref, estimate.shape, real=False)
     if mask is not None:
         filled = ~trace_mask(mask, truth.shape, truth.ndim)
         if not filled.any():

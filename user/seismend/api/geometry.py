@@ -88,7 +88,35 @@ def lay_out_receivers(
     return survey, axes, receivers
 
 
-def travel_times(
+def speeds(axes: Sequence[Axis], distance: float) -> tuple[float, ...]:
+    """A wave's traces a sample on a gather's axes, from the `distance` that it goes in a sample."""
+    return tuple(distance / abs(axis.d) for axis in reversed(axes) if axis.n > 1) or (1.0,)
+
+
+def delays(
+    survey: Survey,
+    axes: Sequence[Axis],
+    shift: ArrayLike | None,
+    velocity: float | None,
+    source: Sequence[float] | None,
+    power: float,
+    dt: float,
+) -> Array | None:
+    """Each trace's time shift in samples, by gather: `shift`, or else that of a `velocity`."""
+    *traces, samples = survey.samples.shape
+    if velocity:
+        shift = np.broadcast_to(
+            _travel_times(axes, source or (0.0,) * len(axes), velocity, power), traces
+        )
+    if shift is None:
+        return None
+    found = shaped_like("shift", shift, tuple(traces)).reshape(survey.live_by_gather.shape) / dt
+    if np.ptp(found) > 10 * samples:
+        raise SeismendError("the time shift is over ten times the record's length; check its units")
+    return found
+
+
+def _travel_times(
     axes: Sequence[Axis], source: Sequence[float], velocity: float, power: float
 ) -> Array:
     """(squared distance from `source`)^power / velocity at each node. Depth may end `source`."""

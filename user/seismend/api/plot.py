@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from numpy.typing import ArrayLike
 
-from seismend.arrays import as_samples, shaped_like
+from seismend.arrays import as_samples, traces_like
 from seismend.axes import USUAL_DT, Axis
 from seismend.errors import SeismendError
 from seismend.io.header import Header, Keys
@@ -58,7 +58,7 @@ def plot(
     titles = title.split(":", len(arrays) - 1)
     titles += [""] * (len(arrays) - len(titles))
     if ref is not None:
-        arrays.append(arrays[-1] - shaped_like("ref", ref, arrays[-1].shape, real=False))
+        arrays.append(arrays[-1] - traces_like("ref", ref, arrays[-1].shape, real=False))
         axes.append(axes[-1])
         titles.append("Error")
 

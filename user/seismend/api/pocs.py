@@ -1,16 +1,15 @@
-"""Filling by iterated thresholding: the parameters, their defaults, and which go together."""
+"""Filling by iterated thresholding."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from seismend.api import geometry
+from seismend.api.combinations import refuse_conflicts, warn_of_aliases
 from seismend.api.common import (
     MODE_HELP,
-    PAPER_RADIUS,
     Alpha,
     Dim,
     Dt,
@@ -23,21 +22,19 @@ from seismend.api.common import (
     Threads,
     Wavelet,
     Win,
+    optional,
     radius,
     several,
 )
-from seismend.api.defaults import MOMENTUM, choose_schedule
-from seismend.api.settings import as_slopes, choose_design
-from seismend.arrays import Array, shaped_like
+from seismend.api.defaults import choose_schedule, choose_slopes, choose_solver
+from seismend.api.settings import choose_design
+from seismend.arrays import Array, traces_like
 from seismend.axes import USUAL_DT
 from seismend.engine import Callback, Progress, solve
-from seismend.errors import SeismendError, warn
-from seismend.measures import lattice
 from seismend.options import Choice, Number, Samples, checked
-from seismend.solvers import proximal
 from seismend.solvers.batch import Recipe
 from seismend.solvers.schedules import SCHEDULES
-from seismend.solvers.sparse_method import Slopes, SparseMethod
+from seismend.solvers.sparse_method import SparseMethod
 from seismend.solvers.thresholds import MODES
 from seismend.survey import lay_out
 from seismend.transforms.catalogue import CATALOGUE
@@ -167,96 +164,41 @@ def pocs(
     Defaults that are None depend on the transform, the solver and the start. See `mend` for the
     callbacks.
     """
-    seislet, fourier = transform == "seislet", CATALOGUE[transform].fourier
-    slope_settings = {"dip": dip, "update": update, "fhi": fhi, "rect1": rect1, "rect2": rect2}
-    for name, value in {**slope_settings, "nslope": nslope - 1 or None}.items():
-        if value is not None and not seislet:
-            raise SeismendError(
-                f"{name}= is for slopes, which only transform=seislet follows; drop it"
-            )
-    refusals = {
-        f"vmin= limits wavenumbers, and a {transform} coefficient has none of its own;"
-        " use transform=fk, fx or dreamlet": vmin and not fourier,
-        f"solver={solver} keeps a dual variable in the transform's domain, which new slopes would"
-        " make meaningless; give update=0": update and solver != "pocs",
-        f"solver={solver} sets its own steps, and momentum would break their bound;"
-        " drop momentum=": momentum and solver != "pocs",
-        "shift= and vshift= both set the time shift; give one": shift is not None and vshift,
-        "source= places the time shift, which needs a speed; give vshift=": source is not None
-        and not vshift,
-        "a time shift changes the slopes; drop dip=": dip is not None
-        and (shift is not None or vshift),
-        "grid= needs the places of the traces; give coord=": grid is not None and coord is None,
-    }
-    for message, wrong in refusals.items():
-        if wrong:
-            raise SeismendError(message)
-
-    origins, steps = (None if x is None else several(x) for x in (x0, dx))
+    refuse_conflicts(locals())
+    origins, steps = optional(x0), optional(dx)
     receivers = None
     if coord is None:
         survey = lay_out(data, mask, several(ratio), dim)
         nominal = np.shape(data)[-2 : -survey.dim - 1 : -1]
         axes = geometry.grid_axes(nominal, origins, steps, several(ratio))
     else:
-        lengths = None if grid is None else several(grid)
         survey, axes, receivers = geometry.lay_out_receivers(
-            data, mask, coord, lengths, origins, steps, several(ratio), dim
+            data, mask, coord, optional(grid), origins, steps, several(ratio), dim
         )
         receivers = None if project == "nearest" else receivers
-    shape = survey.samples.shape
+    delays = geometry.delays(survey, axes, shift, vshift, optional(source), pshift, dt)
 
-    start = ("auto" if seislet else "zero") if init is None else init
+    start = ("auto" if transform == "seislet" else "zero") if init is None else init
     if not isinstance(start, str):
-        start = survey.by_gather(shaped_like("init", start, shape))
+        start = survey.by_gather(traces_like("init", start, survey.samples.shape))
     cold = isinstance(start, str) and start == "zero"
-    delays = None
-    if vshift:
-        place = several(source) if source is not None else (0.0,) * len(axes)
-        shift = np.broadcast_to(geometry.travel_times(axes, place, vshift, pshift), shape[:-1])
-    if shift is not None:
-        delays = shaped_like("shift", shift, shape[:-1]).reshape(survey.live_by_gather.shape) / dt
-        if np.ptp(delays) > 10 * shape[-1]:
-            raise SeismendError(
-                "the time shift is over ten times the record's length; check its units"
-            )
-    if fourier and cold and not vmin and coord is None:
-        steps_found = (lattice(live) for live in survey.live_by_gather if live.any())
-        if any(found and max(gap for _, gap in found) > 1 for found in steps_found):
-            warn(
-                f"the traces are regularly spaced, so transform={transform} cannot tell events from"
-                " their aliases and gains nothing; give init=auto or vmin=, or use sfmend"
-            )
+    if CATALOGUE[transform].fourier and cold and not vmin and coord is None:
+        warn_of_aliases(survey, transform)
 
-    style = "seislet" if seislet and nslope == 1 else "separating" if seislet else "frame"
-    chosen = choose_schedule(style, cold, schedule, mode, niter, keep, pmax, pmin)
-    if momentum is None:
-        momentum = 0.0 if chosen.name == "percentile" or alpha < 1 else MOMENTUM
-    solvers: dict[str, Callable[[proximal.Problem], Iterator[Array]]] = {
-        "pocs": partial(proximal.pocs, momentum=momentum),
-        "pd": proximal.primal_dual,
-        "admm": proximal.admm,
-    }
-    speeds = None
-    if vmin:
-        speeds = tuple(vmin * dt / abs(axis.d) for axis in reversed(axes) if axis.n > 1) or (1.0,)
+    style = "frame" if transform != "seislet" else "seislet" if nslope == 1 else "separating"
+    thresholds = choose_schedule(style, cold, schedule, mode, niter, keep, pmax, pmin)
     recipe = Recipe(
-        solvers[solver],
-        chosen,
+        choose_solver(solver, momentum, thresholds, alpha),
+        thresholds,
         alpha=alpha,
         tolerance=tol,
-        speeds=speeds,
+        speeds=geometry.speeds(axes, vmin * dt) if vmin else None,
         interpolation=interp,
         exact=project == "exact",
     )
-
-    given = None
-    if dip is not None:
-        given = as_slopes("dip", dip, shape, nslope).reshape(nslope, -1, *survey.gather_shape)
     if update is None:
         update = 3 if dip is None and solver == "pocs" and nslope == 1 else 0
-    smoothing = (rect1, rect2) if fhi is None else (rect1 or PAPER_RADIUS, rect2 or PAPER_RADIUS)
-    slopes = Slopes(fhi * dt if fhi else 0.5, *smoothing, nslope, update, given)
+    slopes = choose_slopes(survey, dip, nslope, update, fhi and fhi * dt, rect1, rect2)
     design, tiling = choose_design(transform, survey, win, overlap, step, pad, type)
     method = SparseMethod(transform, design, tiling, recipe, start, slopes, receivers, delays)
     exact = alpha == 1 and receivers is None

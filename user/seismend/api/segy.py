@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.api.common import several
+from seismend.api.common import optional
 from seismend.arrays import Floats, as_samples
 from seismend.io.header import Header
 from seismend.io.writer import check_writable
@@ -46,11 +46,8 @@ def read_segy(
     from seismend.segy.grid import Grid
 
     name, su = os.fspath(path), is_su(path, su)
-    origins, steps = (None if x is None else several(x) for x in (x0, dx))
     with closing(SegyTraces(name, su)) as traces:
-        binned = Grid(
-            traces, axes, origins, steps, None if grid is None else several(grid), angle, duplicates
-        )
+        binned = Grid(traces, axes, optional(x0), optional(dx), optional(grid), angle, duplicates)
         samples = np.fromiter(binned.samples(), (np.float32, binned.shape[-1:]), binned.fold.size)
     return samples.reshape(binned.shape), Header.of(binned.keys(name, "su" if su else "segy"))
 

@@ -20,7 +20,7 @@ from seismend.api.common import (
     several,
 )
 from seismend.api.settings import as_slopes
-from seismend.arrays import Array, Floats, as_samples, shaped_like, unit_gain
+from seismend.arrays import Array, Floats, as_traces, shaped_like, unit_gain
 from seismend.axes import USUAL_DT
 from seismend.errors import SeismendError
 from seismend.options import Number, Samples, checked
@@ -93,7 +93,7 @@ def threshold(
     """Threshold real or complex coefficients, at a percentile or at a value."""
     if (keep is None) == (value is None):
         raise SeismendError("give either keep= (a percentage) or value= (a threshold)")
-    result = as_samples("the input", data, real=False).copy()
+    result = as_traces("the input", data, real=False).copy()
     for gather in result.reshape(-1, math.prod(result.shape[-(dim or result.ndim) :])):
         shrink(gather, (value or 0.0) if keep is None else percentile_levels(gather, keep), mode)
     return result
@@ -110,7 +110,7 @@ def insert(
     dim: Dim = None,
 ) -> Array:
     """`estimate` with the live traces of `data` put back. `mask` and `ratio` describe `data`."""
-    result = as_samples("the input", estimate)
+    result = as_traces("the input", estimate)
     survey = lay_out(data, mask, several(ratio), dim, name="data")
     recorded = shaped_like("data", survey.samples, result.shape)
     live = survey.live.reshape(result.shape[:-1])

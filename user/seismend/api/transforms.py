@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from seismend.api.common import SEISLET_TYPES, Dim, Pad, Step, Threads, Wavelet, Win, several
 from seismend.api.settings import as_slopes, check_design, per_axis
-from seismend.arrays import Array, Floats, as_samples, shaped_like
+from seismend.arrays import Array, Floats, as_traces, traces_like
 from seismend.errors import SeismendError
 from seismend.options import Choice, Flag, Samples, checked
 from seismend.sections import by_section
@@ -41,8 +41,8 @@ def seislet(
 
     Coefficients have the shape of the data, and run from the coarsest scale to the finest.
     """
-    given = as_samples("the input", data)
-    check_length(given)
+    given = as_traces("the input", data)
+    check_length(given.shape)
     samples = np.atleast_2d(given).astype(np.float32, copy=False)
     slopes = as_slopes("dip", dip, samples.shape)
 
@@ -91,7 +91,7 @@ def dreamlet(
 
     Each axis of a gather becomes two of the complex coefficients: window, then frequency.
     """
-    samples = as_samples("the input", data, real=not inv)
+    samples = as_traces("the input", data, real=not inv)
     if not inv:
         frame = dreamlet_frame(samples.shape, win, step, pad, dim)
         return frame.forward(frame.embed(samples.astype(np.float32, copy=False)))
@@ -99,7 +99,7 @@ def dreamlet(
         raise SeismendError("the inverse needs the shape of the data; give shape=")
     frame = dreamlet_frame(shape, win, step, pad, dim)
     expected = (*shape[: -len(frame.shape)], *frame.coefficient_shape)
-    coefficients = shaped_like("the input", samples, expected, real=False)
+    coefficients = traces_like("the input", samples, expected, real=False)
     return np.ascontiguousarray(frame.crop(frame.inverse(coefficients.astype(np.complex64))))
 
 

@@ -1,6 +1,5 @@
 """Madagascar's command line: `key=value`, the last one winning, and `par=FILE`."""
 
-import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -54,6 +53,8 @@ def read_arguments(argv: Sequence[str], parameters: Sequence[Parameter]) -> Argu
         else:
             arguments.values[name] = parameter.default
     for key in unknown:
+        import difflib
+
         nearest = difflib.get_close_matches(key.lower().lstrip("-"), known, 1, cutoff=0)[0]
         warn(f"unknown key {key}= is ignored; the nearest is {nearest}=")
     return arguments

@@ -7,7 +7,7 @@ import numpy as np
 
 from seismend.api.common import several
 from seismend.api.experiments import snr
-from seismend.arrays import Array, shaped_like
+from seismend.arrays import Array, check_shape
 from seismend.axes import Axis
 from seismend.cli.job import Job, Output, OutputFile, Result, declared
 from seismend.cli.progress import Bar
@@ -78,7 +78,7 @@ def watched(filling: Filling) -> tuple[Any, Array]:
     job = filling.job
     data, scores = job.input.read(), []
     if job.given("ref"):
-        shaped_like("ref", job["ref"], filling.output.shape)
+        check_shape("ref", job["ref"].shape, filling.output.shape)
 
     def score(iteration: int, estimate: Array) -> None:
         scores.append(snr(estimate, job["ref"]))

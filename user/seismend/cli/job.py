@@ -90,8 +90,13 @@ class Job(ExitStack):
     def input(self) -> Source:
         if self._stdin is None:
             raise SeismendError(f"there is no input; give it on stdin: {self.program} < in.rsf")
-        self._sources.insert(0, Source(self._stdin, "the input").trimmed())
-        return self._sources[0]
+        return self._taken(Source(self._stdin, "the input").trimmed())
+
+    def _taken(self, source: Source) -> Source:
+        if not self.arguments.dry_run:
+            source.check_whole()
+        self._sources.append(source)
+        return source
 
     @property
     def real_input(self) -> Source:
@@ -110,8 +115,7 @@ class Job(ExitStack):
             stream = self.enter_context(open(path, "rb"))  # noqa: SIM115
         except OSError as error:
             raise SeismendError(f"cannot read {name}: {error.strerror}; check the name") from None
-        self._sources.append(Source(stream, name))
-        return self._sources[-1]
+        return self._taken(Source(stream, name))
 
     @cached_property
     def _side_files(self) -> dict[str, Source]:

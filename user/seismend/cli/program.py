@@ -49,13 +49,15 @@ class Program:
         warnings.simplefilter("default", SeismendWarning)
         warnings.showwarning = lambda message, *_, **__: self._say(f"warning: {message}")
         listeners.append(self._say)
-        signal.signal(signal.SIGTERM, _interrupt)
+        for name in "SIGINT", "SIGTERM", "SIGHUP":
+            if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+                signal.signal(getattr(signal, name), _interrupt)
         try:
             self._start(argv)
         except BrokenPipeError:
             _die_of(signal.SIGPIPE)
         except KeyboardInterrupt as interruption:
-            _die_of(signal.SIGTERM if interruption.args else signal.SIGINT)
+            _die_of(*interruption.args or [signal.SIGINT])
         except Exception as error:
             if os.environ.get("SEISMEND_DEBUG"):
                 raise
@@ -99,15 +101,22 @@ def _explain(error: Exception) -> str:
 
 
 def _interrupt(number: int, frame: object) -> NoReturn:
-    """So that a batch system's request to stop also removes the scratch files."""
+    """So that any request to stop, such as a batch system's, removes the scratch files."""
     raise KeyboardInterrupt(number)
 
 
-def _die_of(number: signal.Signals) -> NoReturn:
+def _die_of(number: int) -> NoReturn:
     """End silently, and let the shell see why."""
     signal.signal(number, signal.SIG_DFL)
     signal.raise_signal(number)
     os._exit(128 + number)
+
+
+def quiet_libraries() -> None:
+    """For a program that draws: Matplotlib logs its search for a cache, which is no fault."""
+    import logging
+
+    logging.disable(logging.WARNING)
 
 
 def _tune_process() -> None:

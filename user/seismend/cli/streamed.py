@@ -21,7 +21,7 @@ from seismend.streaming.gathers import pass_through
 from seismend.streaming.inputs import examine, read_mask
 from seismend.streaming.store import Store
 from seismend.streaming.work import Work
-from seismend.survey import MOST_DIMENSIONS, check_ratio
+from seismend.survey import MOST_DIMENSIONS, check_length, check_ratio
 
 # These do not change the samples, so a checkpoint may be resumed with others.
 _INCIDENTAL = ("threads", "verb", "memory", "scheduler", "workers", "checkpoint", "error", "report")
@@ -48,6 +48,7 @@ class Stream:
         self._shape, self._ratio = job.real_input.shape, several(job["ratio"])
         self._dim = min(job["dim"] or MOST_DIMENSIONS, len(self._shape))
         check_ratio(self._ratio, self._dim)
+        check_length(self._shape)
         names = [p.name for p in parameters_of(function) if isinstance(p.option, Samples)]
         self._files = {name: file for name in (*names, "ref") if (file := job.side_file(name))}
         self._keywords = job.keywords(function, leaving=[*self._files, "mask"]) | filling.overrides
@@ -107,8 +108,18 @@ class Stream:
     def _plan(self) -> tuple[Work, Flags]:
         filling, job, dim = self._filling, self._filling.job, self._dim
         shifted = job.given("shift") or job.given("vshift")
-        cut = partial(Blocks.fitting, self._shape, self._ratio, dim, filling.most_samples, shifted)
-        cut(self._undensified())  # so that too little memory is found before the input is read
+        cut = partial(
+            Blocks.fitting,
+            ratio=self._ratio,
+            dim=dim,
+            most=filling.most_samples,
+            whole_traces=shifted,
+        )
+        # A corner shows whether memory= is too small, before the input is read.
+        cut(
+            [*(min(n, 200) for n in self._shape[:-1]), self._shape[-1]],
+            separate=self._undensified(),
+        )
 
         store = Store(
             Path(job["checkpoint"] or job.scratch_folder()).resolve(), bool(job["checkpoint"])
@@ -123,7 +134,7 @@ class Stream:
         complete = [
             axis for axis in self._undensified() if (live == live.any(axis, keepdims=True)).all()
         ]
-        blocks = store.claim(inputs.digests | self._settings(), cut(complete))
+        blocks = store.claim(inputs.digests | self._settings(), cut(self._shape, separate=complete))
 
         reported = None
         if job.arguments.values.get("report"):

@@ -6,10 +6,12 @@ import re
 from collections.abc import Iterator, Mapping
 from numbers import Integral, Real
 
+from seismend.arrays import describe
 from seismend.axes import Axis
 from seismend.errors import SeismendError
 
 MOST_AXES = 9
+MOST_IN_ALL = 10**14  # samples
 
 Keys = Mapping[str, object]
 
@@ -81,7 +83,10 @@ class Header(Mapping[str, str]):
 
     def extended(self, keys: Keys, history: str = "") -> "Header":
         """This header, and after it a block that sets `keys`."""
-        before = self.text.rstrip("\r\n") + "\n\n" if self.text.strip() else ""
+        # Control characters in a damaged history could pass for the end of the header, or for data.
+        before = (
+            re.sub("[\\0\\4]", "?", self.text).rstrip("\r\n") + "\n\n" if self.text.strip() else ""
+        )
         block = "".join(f"\t{key}={_spell(key, value)}\n" for key, value in keys.items())
         return Header(before + (history and f"{history}\n\n") + block)
 
@@ -96,7 +101,10 @@ class Header(Mapping[str, str]):
         named = [axis for axis in range(1, MOST_AXES + 1) if f"n{axis}" in self]
         if 1 not in named:
             raise SeismendError("the header has no n1=; add the number of samples in a trace")
-        return tuple(self._length(f"n{axis}") for axis in range(named[-1], 0, -1))
+        shape = tuple(self._length(f"n{axis}") for axis in range(named[-1], 0, -1))
+        if math.prod(shape) > MOST_IN_ALL:
+            raise SeismendError(f"the header has {describe(shape)}, which is too large; correct it")
+        return shape
 
     def _length(self, key: str) -> int:
         match = _WHOLE.match(self.get(key, "1"))

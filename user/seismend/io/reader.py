@@ -70,7 +70,7 @@ class Source:
             yield self.read().reshape(total, samples)
             return
         with self._binary.open("rb") if self._binary else nullcontext(self._stream) as stream:
-            self._check_size(stream)
+            self.check_whole()
             for first in range(0, total, step := max(most // samples, 1)):
                 piece = np.empty((min(step, total - first), samples), self.dtype)
                 found = stream.readinto(piece.reshape(-1).view(np.uint8).data) // piece.itemsize
@@ -87,9 +87,13 @@ class Source:
         path = path_of(self._stream.fileno())
         return (path, self._start) if path and path.is_file() else None
 
-    def _check_size(self, stream: BufferedReader) -> None:
-        if stat.S_ISREG((status := os.fstat(stream.fileno())).st_mode):
-            self._require((status.st_size - stream.tell()) // self.dtype.itemsize)
+    def check_whole(self) -> None:
+        """Refuse a file that is too short, before any plan is made for its size."""
+        status = self._binary.stat() if self._binary else os.fstat(self._stream.fileno())
+        if stat.S_ISREG(status.st_mode) and not self._ascii:
+            self._require(
+                (status.st_size - self._start * (not self._binary)) // self.dtype.itemsize
+            )
 
     def _find_binary(self) -> Path | None:
         name = self.header.get("in")
@@ -101,7 +105,7 @@ class Source:
         if (header := path_of(self._stream.fileno())) is not None:
             places.append(header.parent / name)
         for place in places:
-            if os.path.exists(place):
+            if os.path.exists(place) and not os.path.isdir(place):
                 return place
         raise SeismendError(f"its samples, in={name}, are not there; restore them or correct in=")
 
@@ -109,7 +113,7 @@ class Source:
         count = math.prod(self.shape)
         if self._ascii:
             return self._text(stream, count)
-        self._check_size(stream)
+        self.check_whole()
         try:
             samples = np.empty(count, self.dtype)
         except (MemoryError, ValueError):

@@ -8,6 +8,7 @@ helper has claimed, so it never waits for one to arrive.
 import ctypes
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache, lru_cache
 from itertools import pairwise
 from threading import Lock, Semaphore, Thread
@@ -66,18 +67,20 @@ def _work(board: int, job: int, thread: int, give_way: int) -> None:
 
 class _Relay:
     def __init__(self, threads: int) -> None:
-        self._board, self._helpers = np.zeros(32, np.int64), threads - 1
+        self._board, self._helpers = np.zeros(32, np.int64), 0
         self._give_way = ctypes.cast(ctypes.CDLL(None).sched_yield, ctypes.c_void_p).value or 0
         self._bell, self.busy = Semaphore(0), Lock()
-        for thread in range(1, threads):
-            Thread(target=self._help, args=(thread,), name="seismend", daemon=True).start()
+        with suppress(RuntimeError):  # the system allows no more
+            for thread in range(1, threads):
+                Thread(target=self._help, args=(thread,), name="seismend", daemon=True).start()
+                self._helpers += 1
 
     def _help(self, thread: int) -> None:
         while self._bell.acquire():
             _work(address_of(self._board), 0, thread, self._give_way)
 
     def run(self, job: Array) -> None:
-        if not self._board[_AWAKE // _WORD]:
+        if self._helpers and not self._board[_AWAKE // _WORD]:
             self._board[_AWAKE // _WORD] = self._helpers
             self._bell.release(self._helpers)
         _work(address_of(self._board), address_of(job), 0, self._give_way)

@@ -11,7 +11,7 @@ from segyio.su import words as su_words
 from seismend.arrays import Array, describe
 from seismend.axes import Axis
 from seismend.errors import SeismendError
-from seismend.streaming.volume import Volume
+from seismend.io.volume import Volume
 
 # The first byte of each word of a trace header, counting from 1, and the words' usual names.
 BYTES = sorted(int(field) for field in segyio.TraceField.enums())

@@ -10,7 +10,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, check_shape, squeezed
 from seismend.io.reader import Source
-from seismend.streaming.volume import PIECE, Volume
+from seismend.io.volume import PIECE, Volume
 from seismend.survey import live_among, trace_mask
 
 

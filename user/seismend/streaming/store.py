@@ -16,8 +16,8 @@ import numpy as np
 
 from seismend.arrays import Array
 from seismend.errors import SeismendError
+from seismend.io.volume import Volume
 from seismend.streaming.blocks import Blocks
-from seismend.streaming.volume import Volume
 
 FORMAT = 1
 

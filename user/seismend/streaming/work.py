@@ -12,10 +12,10 @@ from seismend.arrays import Array, energy
 from seismend.assessment import Assessment
 from seismend.engine import Progress
 from seismend.io.header import Header
+from seismend.io.volume import Volume
 from seismend.streaming import remarks
 from seismend.streaming.blocks import Blocks
 from seismend.streaming.store import Store
-from seismend.streaming.volume import Volume
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,8 @@ class Work:
             error[...] = self.typical
             facts["energies"] = [energy(error)] * 2
         if truth is not None:
-            facts["ref"] = energy(truth[core]), energy(truth[core] - filled)
+            truth = np.where(np.isfinite(truth).all(axis=-1, keepdims=True), truth, 0)[core]
+            facts["ref"] = energy(truth), energy(truth - filled)
         self.store.save(
             index, {"data": filled} | ({"error": error} if self.with_error else {}), facts
         )

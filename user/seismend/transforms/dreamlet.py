@@ -7,6 +7,7 @@ Stored coefficients depend on everything here.
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -16,28 +17,43 @@ from seismend.parallel import split
 from seismend.transforms.base import Design, Transform
 
 _WIDTHS = 4.5  # of the Gaussian's standard deviation in a window
+_MOST_TERMS = 2**27  # in the matrix of one window's Fourier transform
 
 
 class _Gabor:
-    """The frame on one axis."""
+    """The frame on one axis. Its arrays wait until they are used, since shapes are asked first."""
 
     def __init__(self, data: int, win: int, step: int, pad: float, real: bool) -> None:
         margins = 2 * (win - step) if real else (win - step) // 2
         self.win, self.step = win, step
         self.places = 1 + max(math.ceil((data + margins - win) / step), 0)
         self.length = (self.places - 1) * step + win
-        padded = math.ceil(win * pad)
-        self.frequencies = np.fft.rfftfreq(padded) if real else np.fft.fftfreq(padded)
+        self._padded, self._real = math.ceil(win * pad), real
+        if win * self._padded > _MOST_TERMS:
+            raise SeismendError(f"win={win} is too long for the dreamlet transform; shorten it")
+        self.frequencies = (np.fft.rfftfreq if real else np.fft.fftfreq)(self._padded)
 
-        bell = np.exp(-0.5 * ((np.arange(win) - (win - 1) / 2) * _WIDTHS / win) ** 2)
-        covered = step * np.arange(self.places)[:, None] + np.arange(win)
-        windows = (
-            bell / np.sqrt(np.bincount(covered.ravel(), np.tile(bell**2, self.places)))[covered]
-        )
-        waves = np.exp(-2j * np.pi * np.outer(self.frequencies, np.arange(win))) / math.sqrt(padded)
-        if real:  # a positive frequency stands for its negative too
+    @cached_property
+    def windows(self) -> Array:
+        bell = np.exp(-0.5 * ((np.arange(self.win) - (self.win - 1) / 2) * _WIDTHS / self.win) ** 2)
+        covered = self.step * np.arange(self.places)[:, None] + np.arange(self.win)
+        squares = np.bincount(covered.ravel(), np.tile(bell**2, self.places))
+        return np.asarray(bell / np.sqrt(squares)[covered], np.float32)
+
+    @cached_property
+    def waves(self) -> Array:
+        waves = np.exp(-2j * np.pi * np.outer(self.frequencies, np.arange(self.win)))
+        if self._real:  # a positive frequency stands for its negative too
             waves[(self.frequencies > 0) & (self.frequencies < 0.5)] *= math.sqrt(2)
-        self.windows, self.waves = windows.astype(np.float32), waves.astype(np.complex64)
+        return np.asarray(waves / math.sqrt(self._padded), np.complex64)
+
+    @cached_property
+    def atoms(self) -> Array:
+        return np.asarray(self.waves * self.windows[:, None])
+
+    @cached_property
+    def duals(self) -> Array:
+        return np.ascontiguousarray(self.atoms.conj().swapaxes(1, 2))
 
     def frames(self, array: Array, axis: int) -> Array:
         """A view in which `axis` has become two: place and window."""
@@ -81,8 +97,6 @@ class Dreamlet(Transform):
         axes = *self._space, self._time
         super().__init__(data, [axis.length for axis in axes])
         self.coefficient_shape = tuple(n for a in axes for n in (a.places, len(a.frequencies)))
-        self._atoms = [axis.waves * axis.windows[:, None] for axis in self._space]
-        self._duals = [np.ascontiguousarray(atoms.conj().swapaxes(1, 2)) for atoms in self._atoms]
         # Real and imaginary parts side by side, so that real samples need only a real product.
         self._cosines = np.ascontiguousarray(self._time.waves.T).view(np.float32)
 
@@ -91,18 +105,18 @@ class Dreamlet(Transform):
         frames = time.frames(gather.reshape(-1, time.length), 1) * time.windows
         array = (frames.reshape(-1, time.win) @ self._cosines).view(np.complex64)
         after = time.places * len(time.frequencies)
-        for axis, atoms in zip(reversed(self._space), reversed(self._atoms), strict=True):
-            array = _products(atoms, axis.frames(array.reshape(-1, axis.length, after), 1))
+        for axis in reversed(self._space):
+            array = _products(axis.atoms, axis.frames(array.reshape(-1, axis.length, after), 1))
             after *= axis.places * len(axis.frequencies)
         return np.asarray(array.reshape(*batch, *self.coefficient_shape))
 
     def inverse(self, coefficients: Array) -> Array:
         batch, time = coefficients.shape[: -2 * len(self.shape)], self._time
         array, after = np.ascontiguousarray(coefficients), math.prod(self.coefficient_shape)
-        for axis, duals in zip(self._space, self._duals, strict=True):
+        for axis in self._space:
             after //= axis.places * len(axis.frequencies)
             array = array.reshape(-1, axis.places, len(axis.frequencies), after)
-            array = axis.overlap_add(_products(duals, array))
+            array = axis.overlap_add(_products(axis.duals, array))
         frames = array.reshape(-1, len(time.frequencies)).view(np.float32) @ self._cosines.T
         frames = frames.reshape(-1, time.places, time.win)
         frames *= time.windows

@@ -1,0 +1,131 @@
+"""How time grows with size, and how close the hot kernels come to what the processor can do.
+
+Everything runs in this process, on one thread. The limits are BLAS's rate for a matrix product
+and NumPy's for a copy, measured beside each job.
+"""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+import seismend
+from harness import case, each_part
+from seismend.allocator import keep_freed_arrays
+from seismend.arrays import Array
+from seismend.kernels.jit import Kernel
+from seismend.parallel import single_threaded_blas, use_threads
+
+PAPER = partial(seismend.pocs, keep=8, mode="soft", niter=200, fhi=15, update=3, init="zero")
+WINDOWS = partial(
+    seismend.pocs,
+    transform="fk",
+    solver="pd",
+    niter=80,
+    win=32,
+    overlap=(6, 8),
+    pad=2,
+    schedule="constant",
+    mode="soft",
+    pmax=0.05,
+)
+
+# From a kernel's arguments to its arithmetic or its traffic, and the unit.
+WORK: dict[str, tuple[Callable[..., float], str]] = {
+    "lift": (lambda first, stop, padded, *_: 2 * 76 * (stop - first) * padded.shape[1], "f4"),
+    "run_steps": (lambda rows, steps, *_: len(rows) * steps[:, :4].prod(axis=1).sum(), "f4"),
+    "solve": (lambda first, stop, _, lags, *__: 4 * (stop - first) * len(lags) ** 3, "f8"),
+    "shrink": (lambda values, *_: 2 * values.nbytes, "bytes"),
+    "mix": (lambda values, *_: 3 * values.nbytes, "bytes"),
+}
+
+
+def seconds(job: Callable[[], object], repeats: int = 1) -> float:
+    start = time.perf_counter()
+    for _ in range(repeats):
+        job()
+    return (time.perf_counter() - start) / repeats
+
+
+def limit(unit: str) -> float:
+    if unit == "bytes":
+        source, out = np.ones((2, 2**19), np.float32)
+        return 2 * source.nbytes / seconds(partial(np.copyto, out, source), 500)
+    matrix = np.ones((400, 400), unit)
+    return 2 * 400**3 / seconds(lambda: matrix @ matrix, 50)
+
+
+def cube() -> Array:
+    return seismend.sample(seismend.synth("seabed")[12:68, 48:128, 20:120], type="random", keep=40)[
+        0
+    ]
+
+
+def kernels(folder: Path) -> None:
+    jobs = {
+        "the seislet paper's run": partial(PAPER, case("hyperbolas-regular")[1]),
+        "`mwni` on `five-random`": partial(seismend.mwni, case("five-random")[1]),
+        "32³ windows, primal-dual": partial(WINDOWS, cube()),
+        "`mend` on `cube-random`": partial(seismend.mend, case("cube-random")[1]),
+    }
+    spent: dict[str, float] = defaultdict(float)
+    done: dict[str, float] = defaultdict(float)
+    original = Kernel.__call__
+
+    def metered(kernel: Any, *arguments: Any) -> None:
+        spent[kernel.__name__] += seconds(partial(original, kernel, *arguments))
+        done[kernel.__name__] += (
+            WORK[kernel.__name__][0](*arguments) if kernel.__name__ in WORK else 0
+        )
+
+    print(
+        "| work | kernel | share of the time | rate | share of the limit |\n|---|---|--:|--:|--:|"
+    )
+    for name, job in jobs.items():
+        job()
+        spent.clear()
+        done.clear()
+        with mock.patch.object(Kernel, "__call__", metered):
+            total = seconds(job)
+        print(f"| {name} | all | {sum(spent.values()) / total:.0%} | | |")
+        for kernel, (_, unit) in WORK.items():
+            if spent[kernel] > 0.04 * total:
+                rate, label = done[kernel] / spent[kernel], "GB/s" if unit == "bytes" else "GFLOP/s"
+                figures = f"{rate / 1e9:.0f} {label} | {rate / limit(unit):.0%}"
+                print(f"| | `{kernel}` | {spent[kernel] / total:.0%} | {figures} |")
+
+
+def growth(folder: Path) -> None:
+    """The data are repeated along their slowest axis, every second copy mirrored."""
+    truth, seen, _ = case("hyperbolas-regular")
+    jobs: dict[str, tuple[Callable[..., object], list[Array], int]] = {
+        "one seislet transform": (seismend.seislet, [truth, seismend.slope(truth)], 50),
+        "slopes": (seismend.slope, [truth], 10),
+        "the seislet paper's run": (PAPER, [seen], 1),
+        "`mend`, 2D": (seismend.mend, [case("viking-jitter")[1]], 1),
+        "32³ windows, primal-dual": (WINDOWS, [cube()], 1),
+        "`mwni`, 5D": (seismend.mwni, [case("five-random")[1].swapaxes(0, 1)[:, :6, :6, :6]], 1),
+    }
+    print("| work | samples | seconds | at ten times the size | ratio |\n|---|--:|--:|--:|--:|")
+    for name, (function, arrays, repeats) in jobs.items():
+        large = [np.concatenate([x, x[::-1]] * 5) for x in arrays]
+        function(*arrays)
+        before, long, after = (
+            seconds(partial(function, *x), repeats) for x in (arrays, large, arrays)
+        )
+        short = (before + after) / 2
+        print(
+            f"| {name} | {arrays[0].size:,} | {short:.3g} | {long:.3g} | {long / short:.1f} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    keep_freed_arrays()
+    with use_threads(1), single_threaded_blas():
+        each_part(kernels, growth)

@@ -1,0 +1,76 @@
+"""The manual's examples run, and the code has the layers that it describes.
+
+A `sh` or `python` block is run as it stands, in a folder with a small `shot.rsf` and `in.sgy`; a
+Python block that imports `seismend.proj` is run by SCons. A `bash` block installs seismend or needs
+a cluster, so only its syntax and its keys are checked.
+"""
+
+import ast
+import re
+import shutil
+import sys
+
+import numpy as np
+import pytest
+
+from conftest import ROOT
+from gathers import decimated, planes
+from seismend.cli.program import programs
+from test_segy import write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = [
+    pytest.param(*block, id=f"{page.stem}-{number}")
+    for page in PAGES
+    for number, block in enumerate(
+        re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+    )
+]
+
+
+@pytest.mark.parametrize(("language", "text"), EXAMPLES)
+def test_example(sh, language, text):
+    sh.put("shot.rsf", decimated(planes((25, 120)))[0], d1=0.004)
+    lines, traces = np.divmod(np.delete(np.arange(42), [7, 15, 30]), 7)
+    write(sh.folder / "in.sgy", planes((39, 50)), iline=1 + lines, xline=1 + traces)
+    shutil.copy(ROOT / "docs/land_survey.py", sh.folder)
+    name = "SConstruct" if "seismend.proj" in text else "example"
+    (sh.folder / name).write_text(text, "utf-8")
+    runners = {
+        "sh": "bash -e -o pipefail",
+        "bash": "bash -n",
+        "python": f"'{sys.executable}' -W error",
+    }
+    done = sh("scons -Q" if name == "SConstruct" else f"{runners[language]} example")
+    assert "unknown key" not in done.stderr
+    known = {program.name: {x.name for x in program.parameters} for program in programs()}
+    for program, arguments in re.findall(r"\b(sfmend\w*)((?:(?!sfmend).)*)", text):
+        assert set(re.findall(r" (\w+)=", arguments)) <= known[program]
+    if "land_survey" in text:
+        assert "turned 20 degrees" in done.stderr
+        assert [float(line.split()[-2]) > 12 for line in done.stdout.decode().splitlines()] == [
+            True
+        ] * 2
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    text = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.S)
+    for name, anchor in re.findall(r"\]\((?!https:)([^#)]*)#?([^)]*)\)", text):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
+
+
+def test_imports_point_down_the_table_of_the_architecture():
+    rows = re.findall(r"^\| (`[^|]*) \|", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M)
+    depth = {name: i for i, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
+    package = ROOT / "user/seismend"
+    for path in set(package.rglob("*.py")) - {package / "__init__.py"}:
+        here = path.relative_to(package).parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("seismend"):
+                for name in node.module.split(".")[1:2] or [alias.name for alias in node.names]:
+                    assert name == "__version__" or depth[name] >= depth[here], (path, name)
