@@ -17,12 +17,11 @@ import numpy as np
 import seismend
 from seismend.arrays import Array
 from seismend.windows import Windows
+from workloads import ITERATIONS, LEVELS, OVERLAP, WINDOW, in_windows
 
 Entry = tuple[Callable[[], Any], Callable[[Any], Array]]
 
 KEEP = 5  # percent of the coefficients from which a transform's gather is rebuilt
-WINDOW, OVERLAP, ITERATIONS = (32, 32, 32), (8, 8, 6), 80
-LEVELS = {"pocs": 0.01, "pd": 0.05}  # soft thresholds, as shares of a window's largest coefficient
 
 
 def read(name: str) -> Array:
@@ -59,24 +58,7 @@ def slopes() -> Entry:
 
 
 def windows(solver: str, threads: str) -> Entry:
-    settings: dict[str, Any] = {
-        "schedule": "constant",
-        "mode": "soft",
-        "pmax": LEVELS[solver],
-        "momentum": 0,
-    }
-    return partial(
-        seismend.pocs,
-        read("seen"),
-        transform="fk",
-        solver=solver,
-        niter=ITERATIONS,
-        win=WINDOW[::-1],
-        overlap=OVERLAP[::-1],
-        pad=2,
-        threads=int(threads),
-        **settings,
-    ), np.asarray
+    return partial(in_windows, solver, read("seen"), int(threads)), np.asarray
 
 
 def pylops_windows(solver: str) -> Entry:

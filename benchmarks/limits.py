@@ -18,22 +18,13 @@ import seismend
 from harness import case, each_part
 from seismend.allocator import keep_freed_arrays
 from seismend.arrays import Array
+from seismend.blas import single_threaded_blas
 from seismend.kernels.jit import Kernel
-from seismend.parallel import single_threaded_blas, use_threads
+from seismend.parallel import use_threads
+from workloads import PAPER_RUN, cube, in_windows
 
-PAPER = partial(seismend.pocs, keep=8, mode="soft", niter=200, fhi=15, update=3, init="zero")
-WINDOWS = partial(
-    seismend.pocs,
-    transform="fk",
-    solver="pd",
-    niter=80,
-    win=32,
-    overlap=(6, 8),
-    pad=2,
-    schedule="constant",
-    mode="soft",
-    pmax=0.05,
-)
+PAPER = partial(seismend.pocs, **PAPER_RUN)
+WINDOWS = partial(in_windows, "pd")
 
 # From a kernel's arguments to its arithmetic or its traffic, and the unit.
 WORK: dict[str, tuple[Callable[..., float], str]] = {
@@ -60,17 +51,11 @@ def limit(unit: str) -> float:
     return 2 * 400**3 / seconds(lambda: matrix @ matrix, 50)
 
 
-def cube() -> Array:
-    return seismend.sample(seismend.synth("seabed")[12:68, 48:128, 20:120], type="random", keep=40)[
-        0
-    ]
-
-
 def kernels(folder: Path) -> None:
     jobs = {
         "the seislet paper's run": partial(PAPER, case("hyperbolas-regular")[1]),
         "`mwni` on `five-random`": partial(seismend.mwni, case("five-random")[1]),
-        "32³ windows, primal-dual": partial(WINDOWS, cube()),
+        "32³ windows, primal-dual": partial(WINDOWS, cube()[1]),
         "`mend` on `cube-random`": partial(seismend.mend, case("cube-random")[1]),
     }
     spent: dict[str, float] = defaultdict(float)
@@ -108,7 +93,7 @@ def growth(folder: Path) -> None:
         "slopes": (seismend.slope, [truth], 10),
         "the seislet paper's run": (PAPER, [seen], 1),
         "`mend`, 2D": (seismend.mend, [case("viking-jitter")[1]], 1),
-        "32³ windows, primal-dual": (WINDOWS, [cube()], 1),
+        "32³ windows, primal-dual": (WINDOWS, [cube()[1]], 1),
         "`mwni`, 5D": (seismend.mwni, [case("five-random")[1].swapaxes(0, 1)[:, :6, :6, :6]], 1),
     }
     print("| work | samples | seconds | at ten times the size | ratio |\n|---|--:|--:|--:|--:|")

@@ -18,9 +18,9 @@ from scipy.ndimage import map_coordinates
 import seismend
 from harness import Run, case, each_part, median, run, scoreboard, typical
 from seismend.arrays import Array
+from workloads import PAPER_RUN, cube
 
-PAPER = "sfmendpocs transform=seislet schedule=percentile keep=8 mode=soft"
-PAPER += " niter=200 fhi=15 update=3 init=zero"
+PAPER = " ".join(["sfmendpocs", *(f"{key}={value}" for key, value in PAPER_RUN.items())])
 THEIR_SLOPES = "sfbandpass < {0}.rsf fhi=15 | sfdip rect1=10 rect2=10 liter=30 > dip.rsf"
 THEIR_SEISLET = "sfseislet dip=dip.rsf inv=y eps=0.1 type=b"
 
@@ -136,8 +136,7 @@ def five(folder: Path) -> None:
 
 
 def windows(folder: Path) -> None:
-    truth = seismend.synth("seabed")[12:68, 48:128, 20:120]
-    seen = seismend.sample(truth, type="random", keep=40)[0]
+    truth, seen = cube()
     for solver, name in ("pocs", "POCS"), ("pd", "primal-dual"):
         race = Race(f"32³ windows, {name}", folder, truth, seen=seen)
         for threads in 2, 1:
@@ -156,7 +155,7 @@ def gathers(folder: Path) -> None:
         if truth.ndim == 2:
             race, denoise = (
                 Race(f"`{entry.name}`", folder, truth, seen=seen),
-                "ny"[bool(entry.noise)],
+                "y" if entry.noise else "n",
             )
             race.ours("`sfmend`", typical(f"sfmend < seen.rsf denoise={denoise} > out.rsf", folder))
             if "regular" not in entry.name:

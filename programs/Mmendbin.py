@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING
 import seismend
 from seismend.api.segy import is_su
 from seismend.axes import Axis
-from seismend.cli.job import Job, Output, OutputFile, Result, declared
+from seismend.cli.job import Job, declared
+from seismend.cli.outputs import Output, OutputFile, Result
 from seismend.cli.program import Program
 from seismend.errors import SeismendError
 from seismend.io.header import axis_keys

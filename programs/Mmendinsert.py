@@ -5,7 +5,8 @@
 """
 
 import seismend
-from seismend.cli.job import Job, Output, declared
+from seismend.cli.job import Job, declared
+from seismend.cli.outputs import Output
 from seismend.cli.program import Program
 
 

@@ -14,7 +14,7 @@ from seismend.cli.job import Job, declared
 from seismend.cli.program import Program, quiet_libraries
 from seismend.errors import SeismendError
 from seismend.io.reader import path_of
-from seismend.io.writer import check_writable
+from seismend.io.writer import Target, check_writable
 from seismend.options import Choice, Option, Parameter
 
 PARAMETERS = declared(
@@ -48,7 +48,8 @@ def run(job: Job) -> None:
     picture = io.BytesIO()
     figure.savefig(picture, format=form, metadata={"CreationDate": None} if form == "pdf" else None)
     if out:
-        Path(out).write_bytes(picture.getvalue())
+        with Target(out, None).removed_on_failure():
+            Path(out).write_bytes(picture.getvalue())
     else:
         job.stdout.write(picture.getvalue())
         job.stdout.flush()

@@ -11,7 +11,8 @@ import seismend
 from seismend.api.common import several
 from seismend.api.geometry import grid_axes
 from seismend.cli.filling import densified, fill, filling_parameters
-from seismend.cli.job import Job, Output
+from seismend.cli.job import Job
+from seismend.cli.outputs import Output
 from seismend.cli.program import Program
 from seismend.cli.request import Filling
 from seismend.io.header import axis_keys

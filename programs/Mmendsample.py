@@ -5,7 +5,8 @@
 """
 
 import seismend
-from seismend.cli.job import Job, Output, OutputFile, declared
+from seismend.cli.job import Job, declared
+from seismend.cli.outputs import Output, OutputFile
 from seismend.cli.program import Program
 from seismend.io.header import axis_keys
 from seismend.options import Parameter

@@ -6,7 +6,8 @@ the settings, which `inv=y` then uses. They are not interchangeable with those o
 """
 
 import seismend
-from seismend.cli.job import Job, Output, declared
+from seismend.cli.job import Job, declared
+from seismend.cli.outputs import Output
 from seismend.cli.program import Program
 from seismend.cli.stored import recall, record
 

@@ -7,7 +7,8 @@ It is printed on stderr, and written to stdout as RSF with one sample, unless th
 import sys
 
 import seismend
-from seismend.cli.job import Job, Output, declared
+from seismend.cli.job import Job, declared
+from seismend.cli.outputs import Output
 from seismend.cli.program import Program
 
 

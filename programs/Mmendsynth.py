@@ -8,7 +8,8 @@ program prints its manual.
 """
 
 import seismend
-from seismend.cli.job import Job, Output, declared
+from seismend.cli.job import Job, declared
+from seismend.cli.outputs import Output
 from seismend.cli.program import Program
 from seismend.io.header import axis_keys
 from seismend.synthetics import MODELS

@@ -2,7 +2,8 @@
 """Threshold real or complex coefficients, at a percentile or at a value."""
 
 import seismend
-from seismend.cli.job import Job, Output, declared
+from seismend.cli.job import Job, declared
+from seismend.cli.outputs import Output
 from seismend.cli.program import Program
 
 

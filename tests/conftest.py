@@ -54,6 +54,14 @@ class Shell:
         return sorted(path.name for path in self.folder.iterdir())
 
 
+@pytest.fixture(autouse=True)
+def _kernels_stand_alone(monkeypatch):
+    """One that still needs Numba would work, but be compiled again in every run."""
+    from seismend.kernels.compiler import Compiled
+
+    monkeypatch.setattr(Compiled, "address", property(lambda kernel: pytest.fail("not stored")))
+
+
 @pytest.fixture
 def sh(tmp_path):
     return Shell(tmp_path)

@@ -47,7 +47,8 @@ def test_a_wild_trace_spoils_only_its_neighbourhood():
     truth = planes((81, 160))
     seen, _ = decimated(truth)
     seen[70, 50] = 1e6
-    assert seismend.snr(seismend.mend(seen)[:30], truth[:30]) > 30
+    with pytest.warns(seismend.SeismendWarning, match="spikes"):
+        assert seismend.snr(seismend.mend(seen)[:30], truth[:30]) > 30
 
 
 def test_pocs_starts_from_a_given_estimate():

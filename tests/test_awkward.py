@@ -82,13 +82,15 @@ def test_milliseconds_are_converted_and_a_negative_step_is_kept(sh):
 
 
 @pytest.mark.parametrize("name", FILLERS)
-@pytest.mark.parametrize("kind", ["sample", "trace", "wavelet", "two"])
+@pytest.mark.parametrize("kind", ["sample", "trace", "wavelet", "two", "small"])
 def test_a_spike_does_not_spoil_the_gather(name, kind):
     truth = planes()
     seen, live = decimated(truth)
     wild = seen.copy()
     if kind == "trace":
         wild[20] *= 1e6
+    elif kind == "small":
+        wild[20, 70] = 5 * abs(seen).max()
     else:
         wild[20] += 1e6 * ricker(np.arange(160) - 70, 8 if kind == "wavelet" else 0.1)
     if kind == "two":
@@ -99,6 +101,28 @@ def test_a_spike_does_not_spoil_the_gather(name, kind):
     assert seismend.snr(filled, truth, live) > min(usual - 2, 15)
     if name not in ("denoise", "off the grid"):
         np.testing.assert_array_equal(filled[live], wild[live])
+
+
+def test_a_masked_array_is_missing_where_it_is_masked():
+    seen, live = decimated(planes())
+    marked = np.ma.masked_equal(np.where(live[:, None], seen, -999.25), -999.25)
+    with pytest.warns(SeismendWarning, match="20 of 41 traces"):
+        np.testing.assert_array_equal(seismend.spitz(marked), seismend.spitz(seen))
+
+
+def test_slips_in_files_edited_by_hand_get_a_warning(sh):
+    planes((8, 50)).tofile(sh.folder / "bin")
+    (sh.folder / "in.rsf").write_text('n1=50 n2 = 8 title="n3 = 1" data_format=native_float in=bin')
+    (sh.folder / "p").write_text("keep=5\nmode = hard\n")
+    said = sh("sfmendthresh < in.rsf par=p > out.rsf").stderr.splitlines()
+    for line, part in zip(said, ("'mode =' sets", "'n2 =' sets", "50 of 400 samples"), strict=True):
+        assert part in line
+
+
+def test_too_little_memory_is_exceeded_with_a_warning(sh):
+    sh.put("in.rsf", decimated(planes((60, 150)))[0])
+    assert "smallest block needs" in sh("sfmendmwni < in.rsf memory=1 > out.rsf").stderr
+    assert seismend.snr(sh.get("out.rsf"), planes((60, 150))) > 20
 
 
 def test_steep_decay_and_local_events_are_no_spikes():

@@ -106,6 +106,15 @@ def test_file_names_reach_the_shell_quoted(world):
     assert world.get("c.rsf").shape == (20, 120)
 
 
+def test_a_flow_may_quote_names_itself(world):
+    name = "line(1) `'a~.txt"
+    (world.folder / name).write_text("x")
+    rule = """/bin/cat "$SOURCE" '${SOURCES[0]}' $SOURCE"""
+    write(world, f"Flow('o.txt', [{name!r}], {rule!r}, stdin=0)")
+    world(SCONS)
+    assert (world.folder / "o.txt").read_text() == "xxx"
+
+
 def test_pictures(world):
     write(
         world,

@@ -6,9 +6,9 @@ import pytest
 import twins
 from gathers import planes
 from seismend import filters
-from seismend.kernels import destruction, semblance, sinc
+from seismend.kernels import destruction, semblance, shifts, sinc
 from seismend.slice_fourier import GROUP, SliceFourier
-from seismend.slopes.maps import aligned, shift_maps
+from seismend.slopes.maps import moved_along, shift_maps
 from seismend.solvers import shrinkage, spitz, thresholds
 from seismend.solvers.projections import on_grid
 from seismend.time_fourier import to_spectra, to_traces
@@ -94,7 +94,9 @@ def test_align(rng):
     gather, t = planes((8, 60)), np.arange(60)
     slope = filters.smooth(rng.uniform(0, 3, (8, 60)).astype("f4"), 6, 1)
     sources = np.array([0, 2, 4, 7])
-    out, reached = aligned(sinc.pad(gather), shift_maps(slope), np.array([3]), sources[None])[:, 0]
+    out, reached = moved_along(sinc.pad(gather), shift_maps(slope), np.array([3]), sources[None])[
+        :, 0
+    ]
     for k, source in enumerate(sources):
         time, direction = t, np.sign(source - 3)
         for trace in range(3, source, direction):
@@ -186,3 +188,13 @@ def test_spitz(rng, first, ratio, order):
     expected = [twins.spitz(x, first, ratio, order) for x in pieces]
     found = spitz._fill(pieces.copy(), pieces, first, ratio, order)
     np.testing.assert_allclose(found, expected, atol=2e-3)
+
+
+def test_unflatten(rng):
+    gather, t = planes((3, 60)), np.arange(60)
+    slope = filters.smooth(rng.uniform(0, 3, (6, 60)).astype("f4"), 6, 1)
+    valid, out = (np.arange(61) < 40).astype("f4"), np.full((3, 60), 7, "f4")
+    shifts.unflatten(sinc.pad(gather), valid, *shift_maps(slope), 2, 3, out)
+    for row, time in enumerate([t + twins.step(slope[2], 1), t, t + twins.step(slope[3], -1)]):
+        values, inside = twins.read(gather[row], time)
+        np.testing.assert_allclose(out[row], np.where(inside & (time < 40), values, 7), atol=1e-3)

@@ -174,7 +174,12 @@ def test_the_python_api_does_what_the_programs_do(sh):
     data, header = seismend.read_segy(sh.folder / "in.sgy", "xline,iline")
     assert (data.shape, header["o3"], header["d2"]) == ((4, 6, 50), "10", "2")
     filled = seismend.mwni(data, ratio=2)
-    seismend.write_segy(sh.folder / "b.sgy", filled, header, d2=1)
+    seismend.write_segy(sh.folder / "b.sgy", filled, header)
     assert (sh.folder / "b.sgy").read_bytes() == (sh.folder / "a.sgy").read_bytes()
+    for cause, keys in ("n2 was 6 and is 4", {}), ("fromat=", {"fromat": "ibm"}):
+        with pytest.raises(seismend.SeismendError, match=cause):
+            seismend.write_segy(sh.folder / "c.sgy", data[:, 2:], header, **keys)
+    seismend.write_segy(sh.folder / "c.sgy", data[:, 2:], header, o2=6)
+    assert words(sh.folder / "c.sgy", "xline")[0][:5].tolist() == [6, 8, 10, 12, 6]
     with pytest.raises(seismend.SeismendError, match="overwrite"):
         seismend.write_segy(sh.folder / "in.sgy", data, header)

@@ -9,7 +9,7 @@ import pyproximal
 import pytest
 
 import seismend
-from gathers import decimated, planes
+from gathers import decimated, planes, ricker
 from seismend import SeismendError, SeismendWarning
 from seismend.solvers import proximal
 from seismend.solvers.projections import on_grid
@@ -198,3 +198,22 @@ def test_a_time_shift_brings_steep_events_inside_the_cone():
     assert seismend.snr(by_speed, truth) > 15 > 4 > seismend.snr(fill(), truth)
     assert seismend.snr(by_trace, by_speed) > 25
     np.testing.assert_array_equal(by_speed[::2], seen[::2])
+
+
+@pytest.mark.parametrize("transform", ["fk", "fx"])
+def test_a_faint_event_is_filled_beside_a_loud_one_of_another_band(transform):
+    time = np.arange(900) - 0.3 * np.arange(40)[:, None]
+    truth = (ricker(time - 150, 33) + 0.003 * ricker(time - 750, 8)).astype("f4")
+    seen, live = seismend.sample(truth, type="random", keep=60)
+    filled = seismend.pocs(seen, transform=transform, pmin=0.01)
+    assert seismend.snr(filled[:, 650:], truth[:, 650:], live) > 20
+
+
+def test_a_noisy_start_is_cleaned_outside_the_band_of_the_data_too(rng):
+    truth = ricker(np.arange(200) - 90 - 0.3 * np.arange(40)[:, None], 33).astype("f4")
+    seen, live = seismend.sample(truth, type="random", keep=60)
+    start = truth + 0.1 * rng.standard_normal(truth.shape)
+    assert (
+        seismend.snr(seismend.pocs(seen, transform="fk", init=start, alpha=0.9)[live], truth[live])
+        > 40
+    )

@@ -119,3 +119,11 @@ def test_the_wavelet_along_time_makes_the_seislet_sparser():
     assert np.linalg.norm(across) == pytest.approx(np.linalg.norm(gather), rel=0.4)
     assert abs(both).sum() < 0.5 * abs(across).sum()
     assert seismend.snr(seismend.seislet(both, dip, unit=True, time=True, inv=True), gather) > 100
+
+
+def test_stored_seislet_coefficients_of_a_longer_gather_open_to_single_precision():
+    """Here a few positions on the coarse levels depend on the last bit of the shift maps."""
+    stored = seismend.read_rsf(Path(__file__).with_name("stored") / "seislet1-shot.rsf")[0]
+    dip = np.arange(1, 49)[:, None] * 9 / (np.arange(500) + 190)
+    gather = seismend.synth("shot", n1=500, n2=48)
+    assert seismend.snr(seismend.seislet(stored, dip, inv=True), gather) > 115

@@ -30,7 +30,10 @@ def decibels(signal: float, error: float) -> float:
 
 def as_samples(name: str, given: ArrayLike, *, real: bool = True, finite: bool = True) -> Array:
     """`given` as floating-point samples: double precision if it was, else single."""
-    array = np.asarray(given)
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise SeismendError(f"{name} is no array; give the samples alone") from None
     if array.dtype.kind not in "biufc" or not array.ndim or not array.size:
         raise SeismendError(f"{name} holds no samples; give numbers, with time on the last axis")
     if array.dtype.kind == "c":
@@ -40,6 +43,8 @@ def as_samples(name: str, given: ArrayLike, *, real: bool = True, finite: bool =
     else:
         double = array.dtype.kind == "f" and array.itemsize > 4
         array = array.astype(np.float64 if double else np.float32, copy=False)
+    if isinstance(given, np.ndarray) and hasattr(given, "mask"):  # a masked array
+        array = np.where(given.mask, np.nan, array).astype(array.dtype)
     if finite and not np.isfinite(array).all():
         raise SeismendError(f"{name} holds NaN or infinity; replace those values")
     return array

@@ -1,5 +1,6 @@
 """What `sfmend` made, and how far to trust it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -32,13 +33,19 @@ def mean_by_name(tables: Sequence[Mapping[str, float]], absent_is_zero: bool) ->
     return {name: float(sum(x) / len(tables if absent_is_zero else x)) for name, x in found.items()}
 
 
+def overall_sigma(sigmas: Sequence[float | None]) -> float | None:
+    """The root mean square over gathers or blocks; None if no noise was removed."""
+    known = [sigma for sigma in sigmas if sigma is not None]
+    return math.hypot(*known) / math.sqrt(len(known)) if known else None
+
+
 def expected_snr(signal: float, error: float) -> float:
     return min(decibels(signal, error), 140.0)  # single precision holds no more
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """The filled `data` and the standard `error` of each sample, which is 0 where it was recorded.
+    """The filled `data` and the standard `error` of each sample, which is 0 where it was kept.
 
     `snr` is the SNR expected over the filled traces, in dB; None if there are none. `live` marks
     the recorded traces. `scores` has each candidate's SNR on held-out traces, and `weights` the

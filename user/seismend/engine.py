@@ -7,7 +7,7 @@ from threading import Lock
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, unit_gain
-from seismend.errors import warn
+from seismend.errors import SurveyWarning, warn
 from seismend.iterates import Watch, together
 from seismend.spikes import tamed
 from seismend.survey import Survey
@@ -66,9 +66,12 @@ def solve(
 def warn_of_gathers(live: Flags, only_fills: bool) -> None:
     """`live` has a row for each gather."""
     if dead := np.count_nonzero(~live.any(axis=1)):
-        warn(f"{dead} of {len(live)} gathers have no live trace, and stay zero")
+        warn(f"{dead} of {len(live)} gathers have no live trace, and stay zero", SurveyWarning)
     if only_fills and live.all():
-        warn("no trace is missing; give ratio=2 to densify, or mask= to mark bad traces")
+        warn(
+            "no trace is missing; give ratio=2 to densify, or mask= to mark bad traces",
+            SurveyWarning,
+        )
 
 
 def _meter(progress: Progress | None) -> Callable[[float], None]:

@@ -15,8 +15,12 @@ class SeismendWarning(UserWarning):
     """Input that was used, though perhaps not as its owner meant."""
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, SeismendWarning, stacklevel=3)
+class SurveyWarning(SeismendWarning):
+    """One that means something only for a whole survey, not for a block of it."""
+
+
+def warn(message: str, kind: type[SeismendWarning] = SeismendWarning) -> None:
+    warnings.warn(message, kind, stacklevel=3)
 
 
 def notify(message: str) -> None:

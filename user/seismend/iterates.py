@@ -81,5 +81,6 @@ def over_windows(
     for first in range(0, len(runs), at_once):
         for index, piece in enumerate(each(last, runs[first : first + at_once]), first):
             windows.paste(piece, batches[index], gather)
-    watch.advance(not runs)
+    if not runs:
+        watch.advance(1)
     yield gather

@@ -33,16 +33,25 @@ def live_spacing(live: Flags) -> float:
 
 
 def power_by_frequency(spectra: Array) -> Array:
-    """Summed over all axes but the last."""
-    parts = np.ascontiguousarray(spectra).reshape(-1, spectra.shape[-1]).view(spectra.real.dtype)
-    return np.asarray(np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(axis=1, dtype=float))
+    """Of each item on the first axis, summed over all others but the last."""
+    parts = np.ascontiguousarray(spectra).view(spectra.real.dtype)
+    parts = parts.reshape(len(parts), -1, parts.shape[-1])
+    power = np.einsum("wij,wij->wj", parts, parts).astype(float)
+    return np.asarray(power[:, ::2] + power[:, 1::2])
 
 
-def occupied_band(spectra: Array, negligible: float = NEGLIGIBLE) -> slice:
-    """The frequencies, on the last axis, outside which lies a negligible share of the energy."""
-    below = np.cumsum(power_by_frequency(spectra))
-    first, last = np.searchsorted(below, below[-1] * np.array([negligible / 2, 1 - negligible / 2]))
-    return slice(int(first), int(last) + 1)
+def occupied(power: Array, negligible: float = NEGLIGIBLE) -> Flags:
+    """The frequencies, on the last axis, outside which lies a negligible share of the `power`."""
+    below, total = np.cumsum(power, axis=-1), power.sum(axis=-1, keepdims=True)
+    return np.asarray(
+        (below >= total * negligible / 2) & (below - power < total * (1 - negligible / 2))
+    )
+
+
+def span(flags: Flags) -> slice:
+    """From the first to the last place on the last axis where any is true; at least one place."""
+    index = np.flatnonzero(flags.reshape(-1, flags.shape[-1]).any(axis=0))
+    return slice(int(index[0]), int(index[-1]) + 1) if len(index) else slice(0, 1)
 
 
 def lattice(live: Flags) -> list[tuple[int, int]] | None:
@@ -55,6 +64,11 @@ def lattice(live: Flags) -> list[tuple[int, int]] | None:
             return None
         found.append((int(index[0]), step))
     return found if live[tuple(slice(first, None, step) for first, step in found)].all() else None
+
+
+def aliased(live: Flags) -> bool:
+    """Whether traces are missing at regular steps, so that events and aliases look alike."""
+    return not live.all() and lattice(live) is not None
 
 
 def describe_sampling(live: Flags) -> str:

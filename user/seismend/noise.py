@@ -59,7 +59,7 @@ def _differences(section: Floats, live: Flags) -> Floats:
     index, samples = np.flatnonzero(live), section.shape[1]
     length = min(STRETCH, samples)
     period, spacing = dominant_period(section), live_spacing(live)
-    slope = SlopeEstimator(rect1=round(4 * period), rect2=round(8 * spacing))(section, live)
+    slope = SlopeEstimator.broad(period, spacing)(section, live)
     travelled = np.cumsum(np.concatenate([0 * slope[:1], shift_maps(slope)[0]]), axis=0)
     starts = np.arange(0, samples - length + 1, length)
     delay = np.diff(travelled[index][:, starts + length // 2], axis=0)

@@ -15,8 +15,9 @@ from functools import wraps
 from numbers import Real
 from typing import Any, ParamSpec, TypeVar, get_args
 
+from seismend.blas import single_threaded_blas
 from seismend.errors import SeismendError
-from seismend.parallel import single_threaded_blas, use_threads
+from seismend.parallel import use_threads
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -51,7 +52,7 @@ class Flag(Option):
     def check(self, name: str, value: Any) -> bool:
         if value not in (True, False):
             raise SeismendError(
-                f"{name}={value} is neither yes nor no; give y or n (True or False)"
+                f"{name}={value} is neither yes nor no; give y or n, or in Python True or False"
             )
         return bool(value)
 

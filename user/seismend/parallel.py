@@ -1,13 +1,13 @@
 """Threads. Work is cut into independent pieces, so no result depends on their number.
 
-Kernels release the GIL and run on plain Python threads. Unlike Numba's own threading layers,
-these survive a fork, may be entered from several threads at once, and do not spin while other
-programs of a flow need the cores.
+Kernels release the GIL and run on plain Python threads. Unlike Numba's own threading layers, these
+survive a fork, may be entered from several threads at once, and leave the cores to the other
+programs of a flow when they have no work.
 """
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
@@ -19,8 +19,6 @@ Result = TypeVar("Result")
 
 # The least work, in interpolated samples, that is worth waking a thread for, and sharing in phases.
 GRAIN, SMALL_GRAIN = 400_000, 200_000
-
-BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 _limit: ContextVar[int | None] = ContextVar("threads", default=None)
 _within: ContextVar["_Loop | None"] = ContextVar("loop", default=None)
@@ -46,21 +44,6 @@ def use_threads(count: int | None) -> Iterator[None]:
         yield
     finally:
         _limit.reset(token)
-
-
-def single_threaded_blas() -> AbstractContextManager[object]:
-    """BLAS threads would fight ours, and round differently for each count."""
-    if all(os.environ.get(name) == "1" for name in BLAS_VARIABLES):
-        return nullcontext()
-    limit: AbstractContextManager[object] = _blas().limit(limits=1, user_api="blas")
-    return limit
-
-
-@cache
-def _blas() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
 
 
 class once(Generic[Result]):

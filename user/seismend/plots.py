@@ -120,7 +120,10 @@ def _spectra(strip: SubFigure, panels: list[Panel], style: Style) -> None:
         unit = {"s": "Hz", "ms": "kHz", "": ""}.get(time.unit, f"1/{time.unit}")
         frequency = Axis(spectrum.shape[1], 0, 1 / (time.n * time.d), "Frequency", unit)
         # Reversed, so that events that arrive later along the axis have positive wavenumbers.
-        step, unit = 1 / (space.n * space.d), f"1/{space.unit or 'trace'}"
+        step, unit = (
+            1 / (space.n * space.d),
+            f"1/{space.unit or ('trace' if abs(space.d) == 1 else 'unit')}",
+        )
         wavenumber = Axis(space.n, -((space.n - 1) // 2) * step, step, "Wavenumber", unit)
         decibels = 20 * np.log10(np.fft.fftshift(spectrum, 0)[::-1] / peak + 1e-12)
         drawn = image(frame, decibels, wavenumber, frequency, "magma", -SPECTRUM_RANGE, 0)

@@ -44,9 +44,8 @@ def along_each_axis(
         sections = np.moveaxis(results, (0, axis + 1), (-3, -2))[index]
         flags = np.moveaxis(known, axis, -1)[index]
         changed = slice(None) if first else ~flags
-        sections[:, changed] = np.array(method(sections[0].copy(), flags.copy(), (axis, index)))[
-            :, changed
-        ]
+        found = method(sections[0].copy(), flags.copy(), (axis, index))
+        sections[:, changed] = np.array(found)[:, changed]
         flags[...] = True
 
     for turn, (fewest, axis) in enumerate((n, axis) for n in (2, 1) for axis in order):

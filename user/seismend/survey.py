@@ -12,7 +12,7 @@ from seismend.arrays import Array, Flags, as_samples, describe, squeezed
 from seismend.errors import SeismendError, warn
 
 MOST_DIMENSIONS = 5
-MOST_SAMPLES = 2_000_000  # a trace; times are held as 32-bit fixed-point numbers
+MOST_SAMPLES = 2_000_000  # a trace; times are held in single precision
 
 
 @dataclass(frozen=True)

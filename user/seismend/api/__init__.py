@@ -1,1 +1,1 @@
-"""The public functions. They check what they are given, and import kernels only to run them."""
+"""The public functions. They check what they are given, and leave the work to the layers below."""

@@ -5,9 +5,11 @@ from typing import Annotated, TypeVar
 
 from numpy.typing import ArrayLike
 
+from seismend.errors import warn
 from seismend.options import Choice, Number, Option, Samples
 from seismend.solvers.thresholds import MODES
 from seismend.survey import MOST_DIMENSIONS
+from seismend.transforms.lifting_plan import WAVELETS
 
 PAPER_RADIUS = 10  # of slope smoothing, in Gan et al. (2015)
 
@@ -61,7 +63,13 @@ Overlap = Annotated[
     Sizes, Number("overlap of the windows on each axis", least=0, whole=True, many=True)
 ]
 Step = Annotated[
-    Sizes, Number("step of the dreamlet's windows (default: half)", least=1, whole=True, many=True)
+    Sizes,
+    Number(
+        "step of the dreamlet's windows (default: a half, or a third across a section)",
+        least=1,
+        whole=True,
+        many=True,
+    ),
 ]
 Pad = Annotated[
     float | Sequence[float] | None,
@@ -69,7 +77,7 @@ Pad = Annotated[
         "lengthen the Fourier transforms by these factors, time first", least=1, most=16, many=True
     ),
 ]
-SEISLET_TYPES = ("biorthogonal", "linear", "haar")
+SEISLET_TYPES = tuple(reversed(WAVELETS))
 Wavelet = Annotated[
     str | None,
     Option(
@@ -83,6 +91,13 @@ Value = TypeVar("Value", int, float)
 
 def radius(help: str) -> Number:
     return Number(f"radius of the slopes' smoothing, in {help}", least=1, most=100_000, whole=True)
+
+
+def cutoff(fhi: float, dt: float) -> float:
+    """In cycles a sample."""
+    if fhi * dt > 2:
+        warn(f"fhi={fhi:g} is far above Nyquist for samples {dt:g} s apart; check the units")
+    return fhi * dt
 
 
 def several(value: Value | Sequence[Value]) -> tuple[Value, ...]:

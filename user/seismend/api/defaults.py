@@ -14,8 +14,6 @@ from seismend.solvers.schedules import Schedule
 from seismend.solvers.sparse_method import Slopes
 from seismend.survey import Survey
 
-MOMENTUM = 0.6  # of POCS under a falling threshold
-
 # By the kind of transform, and whether the start is zero.
 _DEFAULTS = {
     ("seislet", True): Schedule("percentile", "soft", 200, keep=8, pmax=0.01, pmin=1e-6),
@@ -54,7 +52,7 @@ def choose_schedule(
         raise SeismendError("pmin= is above pmax=, so the threshold would rise; swap them")
     first = pmax or max(usual.pmax * (0.05 if name == "constant" else 1), pmin or 0)
     last = pmin or min(usual.pmin, first)
-    return Schedule(name, mode or usual.mode, niter or usual.niter, keep or usual.keep, first, last)
+    return Schedule(name, mode or usual.mode, niter or usual.niter, first, last, keep or usual.keep)
 
 
 def choose_solver(
@@ -63,7 +61,7 @@ def choose_solver(
     if name != "pocs":
         return proximal.primal_dual if name == "pd" else proximal.admm
     if momentum is None:
-        momentum = 0.0 if schedule.name == "percentile" or alpha < 1 else MOMENTUM
+        momentum = 0.0 if schedule.name == "percentile" or alpha < 1 else proximal.MOMENTUM
     return partial(proximal.pocs, momentum=momentum)
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seismend.api.common import (
-    MODE_HELP,
     Dim,
     Mask,
+    Mode,
     Overlap,
     Pad,
     Ratio,
@@ -24,7 +24,6 @@ from seismend.arrays import Array, Floats
 from seismend.engine import Callback, Gather, Progress, solve
 from seismend.options import Choice, Number, checked
 from seismend.solvers.sparse_method import NSIGMA, SparseMethod, adaptive_recipe
-from seismend.solvers.thresholds import MODES
 from seismend.survey import lay_out
 from seismend.transforms.catalogue import CATALOGUE
 
@@ -43,11 +42,11 @@ def denoise(
     nsigma: Annotated[
         float, Number("the last threshold, in standard deviations of a noise coefficient", above=0)
     ] = NSIGMA,
-    mode: Annotated[str, Choice(MODE_HELP, MODES)] = "hard",
+    mode: Mode = "hard",
     init: Annotated[
         str | None,
         Choice(
-            "the missing traces' start (default: auto if they are regularly spaced, else zero)",
+            "the missing traces' start (default: auto for the seislet or even spacing, else zero)",
             ("auto", "zero"),
         ),
     ] = None,
@@ -69,7 +68,7 @@ def denoise(
     survey = lay_out(data, mask, several(ratio), dim)
     design, tiling = choose_design(transform, survey, win, overlap, step, pad, type)
 
-    from seismend.measures import lattice
+    from seismend.measures import aliased
     from seismend.noise import NoiseSpectrum, estimate_noise
 
     def method(gather: Gather) -> Iterator[Floats]:
@@ -77,8 +76,7 @@ def denoise(
             noise = estimate_noise(gather.samples, gather.live)
         else:
             noise = NoiseSpectrum(np.full(2, sigma * gather.gain))
-        aliased = not gather.live.all() and lattice(gather.live) is not None
-        start = init or ("auto" if aliased or transform == "seislet" else "zero")
+        start = init or ("auto" if aliased(gather.live) or transform == "seislet" else "zero")
         recipe = adaptive_recipe(noise, start == "zero", niter, nsigma, mode)
         return SparseMethod(transform, design, tiling, recipe, start)(gather)
 

@@ -1,8 +1,7 @@
 """The main job."""
 
-import math
 from collections.abc import Iterator, Mapping
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 from seismend.api.common import Dim, Mask, Overlap, Ratio, Threads, Win, several
 from seismend.api.settings import tiling_of
 from seismend.arrays import Array, Floats, unit_gain
-from seismend.assessment import Assessment, expected_snr, mean_by_name
+from seismend.assessment import Assessment, expected_snr, mean_by_name, overall_sigma
 from seismend.engine import Callback, Gather, Progress, solve
 from seismend.errors import SeismendError, warn
 from seismend.measures import describe_sampling
@@ -24,7 +23,7 @@ Denoise = Annotated[bool, Flag("also remove random noise, from the recorded trac
 Method = Annotated[
     str,
     Choice(
-        "auto blends those that do well on held-out traces; another forces one",
+        "auto blends those that do well; another forces one (kriging cannot denoise)",
         ("auto", "kriging", "flattened", "mwni", "dreamlet"),
     ),
 ]
@@ -46,8 +45,9 @@ def mend(
 ) -> Array:
     """Fill the missing traces of `data`, of shape (..., traces, samples), with nothing to tune.
 
-    `callback(iteration, estimate)` sees each iterate, and `progress(share)` the share of the work
-    that is done. Recorded traces come back bit for bit, unless `denoise` is true.
+    `callback(iteration, estimate)` sees each iterate, which for this method is only the result.
+    `progress(share)` is told the share of the work that is done. Recorded traces come back bit for
+    bit, unless `denoise` is true.
     """
     return assess(**locals()).data
 
@@ -85,10 +85,7 @@ def assess(
     unit, live = unit_gain(survey.samples), survey.live_by_gather
     error, held = survey.by_gather(np.zeros_like(survey.samples)), np.zeros_like(live)
     signal, expected = np.zeros((2, *live.shape))
-    predictions: dict[int, Array] = {}
-    scores: dict[int, Mapping[str, float]] = {}
-    weights: dict[int, Mapping[str, float]] = {}
-    sigmas: dict[int, float] = {}
+    found: dict[int, _Findings] = {}
 
     def fill(gather: Gather) -> Iterator[Floats]:
         i, gain = gather.index, gather.gain
@@ -97,11 +94,11 @@ def assess(
         names = suitable(gather.live, denoise) if method == "auto" else [method]
         outcome = fill_automatically(trial, names, gather.watch.advance)
         error[i], held[i] = outcome.error.astype(error.dtype) / gain, outcome.held
-        predictions[i] = outcome.predictions.astype(error.dtype) / gain
         expected[i] = outcome.variance.sum(axis=-1, dtype=float) * (unit / gain) ** 2
         signal[i] = outcome.signal(gather.live) * (unit / gain) ** 2
-        scores[i], weights[i] = outcome.scores, outcome.weights
-        sigmas[i] = noise.sigma / gain if noise else 0.0
+        predictions = outcome.predictions.astype(error.dtype) / gain
+        sigma = noise.sigma / gain if noise else None
+        found[i] = _Findings(predictions, outcome.scores, outcome.weights, sigma)
         yield outcome.estimate
 
     filled = solve(survey, fill, keep_recorded=not denoise, callback=callback, progress=progress)
@@ -110,27 +107,36 @@ def assess(
         power = np.square(survey.samples[survey.live] * unit, dtype=float).mean(axis=0)
         error[dead], signal[dead], expected[dead] = np.sqrt(power) / unit, power.sum(), power.sum()
     energies = np.stack([signal, expected]).reshape(2, *survey.live.shape) / unit / unit
-    signal, expected = signal[~live], expected[~live]
-    snr = expected_snr(signal.sum(), expected.sum()) if len(signal) else None
-    hopeless = np.count_nonzero(signal < expected * 10 ** (HOPELESS / 10))
+    gathers = [found[i] for i in sorted(found)]
+    return Assessment(
+        data=filled,
+        error=error.reshape(filled.shape),
+        snr=_verdict(signal[~live], expected[~live]),
+        live=survey.live,
+        recorded=survey.samples,
+        held=held.reshape(survey.live.shape),
+        predictions=np.concatenate([x.predictions for x in gathers]),
+        scores=mean_by_name([x.scores for x in gathers], absent_is_zero=False),
+        weights=mean_by_name([x.weights for x in gathers], absent_is_zero=True),
+        sampling=describe_sampling(live[min(found)]),
+        sigma=overall_sigma([x.sigma for x in gathers]),
+        _energies=energies,
+    )
+
+
+class _Findings(NamedTuple):
+    predictions: Array
+    scores: Mapping[str, float]
+    weights: Mapping[str, float]
+    sigma: float | None
+
+
+def _verdict(signal: Array, error: Array) -> float | None:
+    """The SNR from the energies expected of each missing trace, with a warning if many are lost."""
+    hopeless = np.count_nonzero(signal < error * 10 ** (HOPELESS / 10))
     if hopeless > 0.1 * len(signal):
         warn(
             f"{hopeless} of the {len(signal)} missing traces cannot be predicted;"
             " they fade toward zero, and should not be trusted"
         )
-    return Assessment(
-        filled,
-        error.reshape(filled.shape),
-        snr,
-        survey.live,
-        survey.samples,
-        held.reshape(survey.live.shape),
-        np.concatenate([predictions[i] for i in sorted(predictions)]),
-        mean_by_name([scores[i] for i in sorted(scores)], absent_is_zero=False),
-        mean_by_name([weights[i] for i in sorted(weights)], absent_is_zero=True),
-        describe_sampling(live[min(scores)]),
-        math.hypot(*(sigmas[i] for i in sorted(sigmas))) / math.sqrt(len(sigmas))
-        if denoise
-        else None,
-        energies,
-    )
+    return expected_snr(signal.sum(), error.sum()) if len(signal) else None

@@ -22,6 +22,7 @@ from seismend.api.common import (
     Threads,
     Wavelet,
     Win,
+    cutoff,
     optional,
     radius,
     several,
@@ -198,7 +199,7 @@ def pocs(
     )
     if update is None:
         update = 3 if dip is None and solver == "pocs" and nslope == 1 else 0
-    slopes = choose_slopes(survey, dip, nslope, update, fhi and fhi * dt, rect1, rect2)
+    slopes = choose_slopes(survey, dip, nslope, update, fhi and cutoff(fhi, dt), rect1, rect2)
     design, tiling = choose_design(transform, survey, win, overlap, step, pad, type)
     method = SparseMethod(transform, design, tiling, recipe, start, slopes, receivers, delays)
     exact = alpha == 1 and receivers is None

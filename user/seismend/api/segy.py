@@ -1,6 +1,7 @@
 """SEG-Y and SU files, to a grid and back."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from typing import Annotated
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from seismend.api.common import optional
 from seismend.arrays import Floats, as_samples
+from seismend.errors import SeismendError
 from seismend.io.header import Header
 from seismend.io.writer import check_writable
 from seismend.options import Choice, Flag, Number, Option, checked
@@ -25,7 +27,9 @@ def is_su(path: Path, given: bool | None) -> bool:
 @checked
 def read_segy(
     path: Path,
-    axes: Annotated[str, Option("one to four axes, the fastest first, such as xline,iline")],
+    axes: Annotated[
+        str | Sequence[str], Option("one to four axes, the fastest first, such as xline,iline")
+    ],
     *,
     su: Annotated[bool | None, Flag("it is SU (default: if its name ends in .su)")] = None,
     x0: Annotated[Values, Number("the axes' origins (default: inferred)", many=True)] = None,
@@ -47,9 +51,12 @@ def read_segy(
 
     name, su = os.fspath(path), is_su(path, su)
     with closing(SegyTraces(name, su)) as traces:
-        binned = Grid(traces, axes, optional(x0), optional(dx), optional(grid), angle, duplicates)
+        names = axes if isinstance(axes, str) else ",".join(map(str, axes))
+        binned = Grid(traces, names, optional(x0), optional(dx), optional(grid), angle, duplicates)
         samples = np.fromiter(binned.samples(), (np.float32, binned.shape[-1:]), binned.fold.size)
-    return samples.reshape(binned.shape), Header.of(binned.keys(name, "su" if su else "segy"))
+    lengths = {f"n{axis}": n for axis, n in enumerate(reversed(binned.shape), 1)}
+    keys = lengths | binned.keys(name, "su" if su else "segy")
+    return samples.reshape(binned.shape), Header.of(keys)
 
 
 @checked
@@ -67,13 +74,32 @@ def write_segy(
 ) -> None:
     """Write a grid with the `header` that `read_segy` gave for it.
 
-    `keys` are set after that header: for a grid densified along axis 2, its new `d2`.
+    An axis that `ratio` has densified gets its new step. For any other change of an axis, `keys`
+    give its new origin or step, such as `o2`.
     """
     from seismend.segy.restore import Restoration
 
     samples = as_samples("the input", data, finite=False)
     restoration = Restoration(
-        Header.of(header).extended(keys), samples.shape, os.fspath(like) if like else None
+        _resized(Header.of(header), samples.shape, keys),
+        samples.shape,
+        os.fspath(like) if like else None,
     )
     check_writable(os.fspath(path), [os.stat(restoration.source)])
     restoration.write(os.fspath(path), [samples.reshape(-1, samples.shape[-1])], format, str(flag))
+
+
+def _resized(header: Header, shape: tuple[int, ...], keys: dict[str, object]) -> Header:
+    for key in keys:
+        if not re.fullmatch(r"[od]\d", key):
+            raise SeismendError(f"{key}= is not known; the keys are origins and steps, such as o2=")
+    steps = {}
+    for number, axis in enumerate(header.axes(shape), 1):
+        before = int(header.number(f"n{number}") or axis.n)
+        if axis.n != before and not {f"o{number}", f"d{number}"} & keys.keys():
+            if number == 1 or not 1 < before < axis.n or (axis.n - 1) % (before - 1):
+                raise SeismendError(
+                    f"n{number} was {before} and is {axis.n}; give o{number}= or d{number}="
+                )
+            steps[f"d{number}"] = axis.d * (before - 1) / (axis.n - 1)
+    return header.extended(steps | keys)

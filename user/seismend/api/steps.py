@@ -16,6 +16,7 @@ from seismend.api.common import (
     Nslope,
     Ratio,
     Threads,
+    cutoff,
     radius,
     several,
 )
@@ -67,7 +68,7 @@ def slope(
     from seismend.slopes.estimate import COLD_STEPS, SlopeEstimator
 
     steps = (COLD_STEPS if dip is None else 1) if niter is None else niter
-    estimator = SlopeEstimator(fhi * dt, rect1, rect2)
+    estimator = SlopeEstimator(cutoff(fhi, dt), rect1, rect2)
     arguments = samples, np.atleast_1d(survey.live), start, steps
     if nslope == 1:
         return estimator(*arguments).reshape(shape)

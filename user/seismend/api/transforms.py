@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.api.common import SEISLET_TYPES, Dim, Pad, Step, Threads, Wavelet, Win, several
+from seismend.api.common import SEISLET_TYPES, Pad, Step, Threads, Wavelet, Win, several
 from seismend.api.settings import as_slopes, check_design, per_axis
 from seismend.arrays import Array, Floats, as_traces, traces_like
 from seismend.errors import SeismendError
-from seismend.options import Choice, Flag, Samples, checked
+from seismend.options import Choice, Flag, Number, Samples, checked
 from seismend.sections import by_section
 from seismend.survey import check_length
 from seismend.transforms.base import Design, Transform
 from seismend.transforms.catalogue import CATALOGUE, check_axes
 from seismend.transforms.dreamlet import Dreamlet
+from seismend.transforms.lifting_plan import USUAL_WAVELET
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
@@ -30,7 +31,7 @@ def seislet(
     inv: Annotated[bool, Flag("the inverse transform")] = False,
     type: Annotated[
         str, Choice("the wavelet; biorthogonal is CDF 9/7", SEISLET_TYPES)
-    ] = "biorthogonal",
+    ] = USUAL_WAVELET,
     time: Annotated[bool, Flag("also take the wavelet along time")] = False,
     unit: Annotated[
         bool, Flag("scale as an orthonormal transform, not with coarse scales weighted up")
@@ -83,7 +84,10 @@ def dreamlet(
     win: Win = None,
     step: Step = None,
     pad: Pad = None,
-    dim: Dim = None,
+    dim: Annotated[
+        int | None,
+        Number("axes of a gather, 2 or 3 (default: all, up to 3)", least=2, most=5, whole=True),
+    ] = None,
     threads: Threads = None,
     shape: Sequence[int] | None = None,
 ) -> Array:
@@ -133,7 +137,7 @@ def operator(
     else:
         from seismend.transforms.seislet import Seislet
 
-        made = Seislet(as_slopes("dip", dip, shape), type or "biorthogonal", len(shape))
+        made = Seislet(as_slopes("dip", dip, shape), type or USUAL_WAVELET, len(shape))
     layout = made.forward(np.zeros(made.shape, np.float32))
     length = layout.nbytes // 4
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.auto.pooling import across_traces, hats
+from seismend.auto.pooling import hats, nearby_sums, radius_holding
 from seismend.filters import bands
 from seismend.parallel import each
 
@@ -31,13 +31,13 @@ class Blend:
         """From `predictions` of `truth`, of shape (candidates, held traces, samples)."""
         errors = np.concatenate([predictions - truth, -truth[None]])
         nodes = hats(truth.shape[1], STRETCH * period)
-        radius = (NEIGHBOURS / held.mean()) ** (1 / held.ndim) / 2
+        radius = radius_holding(NEIGHBOURS, held)
 
         def weigh(band: Floats) -> Array:
             products = np.zeros((*held.shape, nodes.shape[1], len(errors), len(errors)), np.float32)
             products[held] = np.stack([(band * row) @ nodes for row in band]).transpose(2, 3, 0, 1)
             overall = _normalised(products[held].sum(axis=(0, 1)))
-            local = _normalised(across_traces(products, held.ndim, radius))
+            local = _normalised(nearby_sums(products, held.ndim, radius))
             return best_weights(local + OVERALL * overall)[..., :-1]
 
         weights = each(weigh, list(bands(errors, period)))

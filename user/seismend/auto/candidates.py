@@ -9,7 +9,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.engine import Gather
 from seismend.iterates import Watch, last
-from seismend.measures import dominant_period, lattice, live_spacing, window_length
+from seismend.measures import aliased, dominant_period, live_spacing, window_length
 from seismend.mutes import muted
 from seismend.noise import NoiseSpectrum
 from seismend.parallel import once
@@ -84,9 +84,7 @@ def _flattened(trial: Trial) -> Floats:
         spacing, view = live_spacing(live), partial(np.moveaxis, source=axis, destination=-2)
         start = view(first_slopes)[index] if axis == first_axis and not trial.live.all() else None
         # Smoother slopes than kriging's: what they miss, the weights of MWNI pick up.
-        slope = SlopeEstimator(rect1=round(4 * period), rect2=round(8 * spacing))(
-            section, live, start
-        )
+        slope = SlopeEstimator.broad(period, spacing)(section, live, start)
         size = round(12 * spacing), min(window_length(12, period), section.shape[1])
         if (win := trial.tiling.win) is not None:
             size = win[axis], min(win[-1], section.shape[1])
@@ -103,18 +101,18 @@ def _mwni(trial: Trial) -> Floats:
     windows = trial.tiling.windows(trial.gather.shape, size)
     noise = trial.window_noise(windows.size[-1])
     pocs = windowed.POCS_ITERATIONS * (trial.live.ndim > 2)  # on fewer axes it changes nothing
-    settings = Settings(trial.period, niter=7, pocs=pocs, noise=noise)
+    settings = Settings(trial.period, niter=windowed.UPDATES, pocs=pocs, noise=noise)
     return last(windowed.mwni(trial.gather, trial.live, windows, settings, Watch()))
 
 
 def _dreamlet(trial: Trial) -> Floats:
-    aliased = lattice(trial.live) is not None and not trial.live.all()
+    regular = aliased(trial.live)
     if trial.noise is not None:
-        recipe = adaptive_recipe(trial.noise, cold=not aliased, niter=30)
+        recipe = adaptive_recipe(trial.noise, cold=not regular, niter=30)
     else:
-        schedule = Schedule("exponential", "garrote", 30, 0, 0.03 if aliased else 0.5, 3e-3)
-        recipe = Recipe(partial(proximal.pocs, momentum=0.6), schedule)
-    start = trial.kriged[:1] if aliased else "zero"
+        schedule = Schedule("exponential", "garrote", 30, 0.03 if regular else 0.5, 3e-3)
+        recipe = Recipe(partial(proximal.pocs, momentum=proximal.MOMENTUM), schedule)
+    start = trial.kriged[:1] if regular else "zero"
     method = SparseMethod("dreamlet", Design(trial.tiling.win), Tiling(), recipe, start)
     return last(method(Gather(trial.gather, trial.live, 0, 1.0, Watch())))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from seismend.auto import testing
 from seismend.auto.blend import Blend
 from seismend.auto.candidates import Trial
 from seismend.auto.holdout import plan_holdout
-from seismend.auto.pooling import across_traces
+from seismend.auto.pooling import nearby_sums
 from seismend.auto.testing import Test
 from seismend.auto.uncertainty import Calibration, guess_variance, steepness
 from seismend.auto.wiener import wiener_pass
@@ -47,7 +47,7 @@ class Outcome:
         estimated = np.square(self.estimate).sum(axis=-1, dtype=float)
         total = estimated + self.variance.sum(axis=-1, dtype=float)
         radius = 2 * float(live.mean()) ** (-1 / live.ndim)
-        sums = across_traces(np.stack([live * total, live], axis=-1), live.ndim, radius)
+        sums = nearby_sums(np.stack([live * total, live], axis=-1), live.ndim, radius)
         around = np.where(sums[..., 1] > 0, sums[..., 0] / (sums[..., 1] + 1e-30), np.inf)
         return np.asarray(np.maximum(np.minimum(total, around), estimated))
 
@@ -73,30 +73,32 @@ def fill_automatically(
     plan = plan_holdout(live, (2 if trial.noise else 3) if thorough else 1)
     share = 1 / (len(plan.folds) + bool(plan.rim.any()) + 1)
 
-    def tried(hidden: Flags | None) -> Test:
-        """Without the `hidden` traces; or with all, for the `wanted` ones."""
-        found = (
-            Test(wanted, testing.run(trial, names, wanted))
-            if hidden is None
-            else Test.of(trial, hidden, names)
-        )
+    def tried(hidden: Flags) -> Test:
+        found = Test.of(trial, hidden, names)
+        advance(share)
+        return found
+
+    def in_full() -> Test:
+        found = Test(wanted, testing.run(trial, names, wanted))
         advance(share)
         return found
 
     test = tried(plan.folds[0]) if plan.folds else None
     names = sift(test.stack(names), gather[test.held]) if test else names[:1]
-    runs = [None, *[plan.rim] * bool(plan.rim.any()), *plan.folds[1:]]
-    final, *others = each(tried, runs) if gather.size <= LARGE else map(tried, runs)
-    said, rim = final.said, others.pop(0) if plan.rim.any() else None
+    folds, rims = plan.folds[1:], [plan.rim] if plan.rim.any() else []
+    runs: list[Callable[[], Test]] = [in_full, *(partial(tried, x) for x in folds + rims)]
+    # Side by side, they would need too much memory for a large gather.
+    final, *tests = each(lambda run: run(), runs) if gather.size <= LARGE else [x() for x in runs]
+    said = final.said
     if test is None:  # too few traces to spare any: claim no more than that they are not zero
         outcome.estimate[wanted] = said[names[0]]
         outcome.variance[wanted] = np.square(gather[live]).mean(axis=0)
         outcome.error[...] = np.sqrt(outcome.variance)
         outcome.weights[names[0]] = 1.0
         return outcome
-    test = reduce(Test.joined, others, test)
+    test = reduce(Test.joined, tests[: len(folds)], test)
     _blend(trial, names, test, said, wanted, wanted & ~plan.holes, outcome)
-    if rim is not None:
+    for rim in tests[len(folds) :]:
         _blend(trial, names, rim, said, wanted, plan.holes, outcome)
         outcome.error[plan.holes] *= HOLE_CAUTION
     if trial.noise is not None and live.ndim == 1:

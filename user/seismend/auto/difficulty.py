@@ -7,7 +7,7 @@ by least squares. Their error shows what clusters, edges and gaps in the pattern
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.auto.pooling import across_traces
+from seismend.auto.pooling import nearby_sums
 from seismend.measures import power_by_frequency
 from seismend.parallel import each
 from seismend.slice_fourier import GROUP
@@ -22,7 +22,7 @@ def difficulty(estimate: Floats, live: Flags) -> Floats:
     """The error variance of each trace, as a share of the power."""
     sampling = iterative.Sampling(live)
     fourier, spectra = sampling.fourier, to_spectra(estimate)
-    energies = np.cumsum(power_by_frequency(spectra))
+    energies = np.cumsum(power_by_frequency(spectra[None]))
     frequencies = np.searchsorted(energies, energies[-1] * (np.arange(DRAWS) + 0.5) / DRAWS)
 
     def draw(first: int) -> Array:
@@ -38,5 +38,5 @@ def difficulty(estimate: Floats, live: Flags) -> Floats:
 
     # The draws are few, so neighbouring missing traces share half of theirs.
     errors = np.mean(each(draw, range(0, DRAWS, GROUP)), axis=0).reshape(live.shape)
-    sums = across_traces(np.stack([~live * errors, ~live], axis=-1), live.ndim, radius=2)
+    sums = nearby_sums(np.stack([~live * errors, ~live], axis=-1), live.ndim, radius=2)
     return np.asarray(~live * (errors + sums[..., 0] / (sums[..., 1] + 1e-30)) / 2 + 1e-6)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seismend.arrays import Array
+from seismend.arrays import Array, Flags
 from seismend.filters import smooth
 
 
@@ -12,7 +12,12 @@ def hats(samples: int, hop: float) -> Array:
     return np.maximum(1 - np.abs(np.arange(samples)[:, None] - nodes) / hop, 0).astype(np.float32)
 
 
-def across_traces(field: Array, axes: int, radius: float) -> Array:
+def radius_holding(count: int, held: Flags) -> float:
+    """In traces, of a neighbourhood that has about `count` of the `held` ones."""
+    return float((count / held.mean()) ** (1 / held.ndim) / 2)
+
+
+def nearby_sums(field: Array, axes: int, radius: float) -> Array:
     """Triangle smoothing over the first `axes` axes."""
     field = field.astype(np.float32)
     for axis in range(axes):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -21,17 +22,18 @@ VARIANCE, DIFFICULTY = "variance", "difficulty"
 
 def run(trial: Trial, names: Sequence[str], traces: Flags) -> dict[str, Floats]:
     """What each candidate says of the `traces`, with the mutes carried over."""
+    # The dearest start first, and the mute last, so that threads finish together.
     jobs: list[Callable[[Trial], Array]] = [CANDIDATES[name] for name in reversed(names)]
-    jobs.append(lambda trial: trial.mute)  # the dearest go first, so that threads finish together
-    estimates = dict(zip(reversed(names), each(lambda job: job(trial), jobs), strict=False))
+    jobs.append(attrgetter("mute"))
+    *found, mute = each(lambda job: job(trial), jobs)
+    estimates = dict(zip(reversed(names), found, strict=True))
     results = {name: estimate[traces] for name, estimate in estimates.items()}
     if trial.live.ndim == 1 or names[0] == "kriging":
         results[VARIANCE] = trial.kriged[1][traces]
     else:
         results[DIFFICULTY] = difficulty(estimates[names[0]], trial.live)[traces]
-    mute = trial.mute[traces]
     for name in results.keys() - {DIFFICULTY}:
-        results[name][mute] = 0
+        results[name][mute[traces]] = 0
     return results
 
 
@@ -80,7 +82,7 @@ def worth_running(
     errors = (predictions - truth).reshape(len(names), -1).astype(np.float64)
     products = errors @ errors.T
 
-    def decibels(kept: list[int]) -> float:
+    def error_level(kept: list[int]) -> float:
         among = products[np.ix_(kept, kept)]
         weights = best_weights(among / (among.max() + 1e-300))
         misfit = float(weights @ among @ weights)
@@ -89,6 +91,6 @@ def worth_running(
     kept = list(range(len(names)))
     for index in reversed(range(1, len(names))):
         rest = [i for i in kept if i != index]
-        if decibels(rest) < decibels(kept) + EARNS:
+        if error_level(rest) < error_level(kept) + EARNS:
             kept = rest
     return [names[i] for i in kept]

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, energy
-from seismend.auto.pooling import across_traces, hats
+from seismend.auto.pooling import hats, nearby_sums, radius_holding
 from seismend.auto.testing import DIFFICULTY, VARIANCE
 from seismend.filters import smooth
 
@@ -97,8 +97,8 @@ class Calibration:
 
         sums = np.zeros((*held.shape, 2, nodes.shape[1]), np.float32)
         sums[held] = np.stack([squared @ nodes, (weights * guess) @ nodes], axis=1)
-        radius = (NEIGHBOURS / held.mean()) ** (1 / held.ndim) / 2
-        found, guessed = np.moveaxis(across_traces(sums, held.ndim, radius).astype(float), -2, 0)
+        radius = radius_holding(NEIGHBOURS, held)
+        found, guessed = np.moveaxis(nearby_sums(sums, held.ndim, radius).astype(float), -2, 0)
         overall = found.sum() / (guessed.sum() + _TINY)
         prior = PRIOR * np.maximum(guessed, np.median(guessed)) + _TINY
         ratio = np.minimum((found + prior * overall) / (guessed + prior), 1e12).astype(np.float32)

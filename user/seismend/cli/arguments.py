@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from seismend.errors import SeismendError, warn
-from seismend.io.header import assignments, decode, unquote
+from seismend.io.header import assignments, decode, spaced_keys, unquote
 from seismend.io.reader import MOST_HEADER_BYTES
 from seismend.options import REQUIRED, Choice, Flag, Number, Option, Parameter, Samples
 
@@ -36,10 +36,10 @@ def read_arguments(argv: Sequence[str], parameters: Sequence[Parameter]) -> Argu
     known = [*(parameter.name for parameter in parameters), *_ALWAYS_KNOWN]
     for word in argv:
         key, equals, value = word.partition("=")
-        if not equals:
+        if not (equals and key):
             arguments.words.append(word)
         elif key == "par":
-            arguments.text.update(assignments(_read_par(unquote(value))))
+            arguments.text.update(assignments(_read_par(unquote(value), known)))
         else:
             arguments.text[key] = unquote(value)
             if key not in known and key not in unknown:
@@ -60,12 +60,17 @@ def read_arguments(argv: Sequence[str], parameters: Sequence[Parameter]) -> Argu
     return arguments
 
 
-def _read_par(name: str) -> str:
+def _read_par(name: str, known: Sequence[str]) -> str:
     try:
         with open(name, "rb") as stream:
-            return decode(stream.read(MOST_HEADER_BYTES))
+            text = decode(stream.read(MOST_HEADER_BYTES))
     except OSError as error:
         raise SeismendError(f"cannot read par={name}: {error.strerror}; check the name") from None
+    if "\0\0" in text:
+        raise SeismendError(f"par={name} is not text; give a file of key=value words")
+    for key in set(spaced_keys(text)) & set(known):
+        warn(f"par={name}: '{key} =' sets nothing; write {key}= without blanks")
+    return text
 
 
 def parse(name: str, option: Option, text: str) -> Any:

@@ -9,7 +9,8 @@ from seismend.api.common import several
 from seismend.api.experiments import snr
 from seismend.arrays import Array, check_shape
 from seismend.axes import Axis
-from seismend.cli.job import Job, Output, OutputFile, Result, declared
+from seismend.cli.job import Job, declared
+from seismend.cli.outputs import Output, OutputFile, Result
 from seismend.cli.progress import Bar
 from seismend.cli.request import Filling
 from seismend.errors import SeismendError
@@ -26,7 +27,11 @@ def filling_parameters(function: Callable[..., Any], *more: Parameter) -> list[P
         Parameter("curve", OutputFile("write the SNR against ref after each iteration")),
         Parameter(
             "memory",
-            Number("MB for the data; more go block by block (default: half of RAM)", least=1),
+            Number(
+                "MB for the data, beyond which they stream (default: half of RAM, or 2048"
+                " with checkpoint or scheduler)",
+                least=1,
+            ),
         ),
         Parameter(
             "checkpoint", Option("a folder that keeps finished blocks, from which a run resumes")
@@ -85,9 +90,8 @@ def watched(filling: Filling) -> tuple[Any, Array]:
 
     with Bar(job) as bar:
         hooks = {"callback": score if job["curve"] else None, "progress": bar.show}
-        return job.call(filling.function, data, **hooks, **filling.overrides), np.array(
-            scores, np.float32
-        )
+        result = job.call(filling.function, data, **hooks, **filling.overrides)
+    return result, np.array(scores, np.float32)
 
 
 def announce_snr(job: Job, filled: Array) -> None:

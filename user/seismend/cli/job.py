@@ -3,50 +3,22 @@
 import os
 import shlex
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
 from functools import cached_property
 from io import BufferedReader
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from seismend.arrays import Array
 from seismend.cli.arguments import Arguments
+from seismend.cli.outputs import Output, Result, check_targets, write_results
 from seismend.errors import SeismendError
 from seismend.io.datapath import data_path, scratch_path
 from seismend.io.header import Header
 from seismend.io.reader import Source
-from seismend.io.units import NEED_SECONDS, time_step
-from seismend.io.writer import Target, describe_output
-from seismend.options import Option, Parameter, Samples, parameters_of
-
-# All the samples of an output, or an iterator over their pieces in order.
-Result = ArrayLike | Iterator[Array]
-
-
-@dataclass(frozen=True)
-class OutputFile(Option):
-    @property
-    def kind(self) -> str:
-        return "file"
-
-
-@dataclass(frozen=True)
-class Output:
-    """A dataset to come. `name` is the key that names its file; None is stdout.
-
-    `kind` is NumPy's letter for float, complex or integer samples, or "U" for a file of text.
-    `keys` may still be added to while the samples are computed.
-    """
-
-    shape: tuple[int, ...]
-    keys: dict[str, object] = field(default_factory=dict)
-    name: str | None = None
-    kind: str = "f"
+from seismend.io.units import time_step_for
+from seismend.io.writer import Target
+from seismend.options import Parameter, Samples, parameters_of
 
 
 def declared(function: Callable[..., Any], *more: Parameter) -> list[Parameter]:
@@ -95,6 +67,7 @@ class Job(ExitStack):
     def _taken(self, source: Source) -> Source:
         if not self.arguments.dry_run:
             source.check_whole()
+            source.warn_of_slips()
         self._sources.append(source)
         return source
 
@@ -154,9 +127,8 @@ class Job(ExitStack):
         names = [parameter.name for parameter in parameters_of(function)]
         keywords = {name: self[name] for name in names if name not in ("dt", *leaving)}
         if "dt" in names:
-            needs = next((x for x in NEED_SECONDS if x in names and self.given(x)), None)
-            frequency = self["fhi"] if needs == "fhi" else None
-            keywords["dt"] = time_step(self.input.header, needs, frequency)
+            given = {name: keywords.get(name) for name in names if self.given(name)}
+            keywords["dt"] = time_step_for(self.input.header, given)
         return keywords
 
     def call(self, function: Callable[..., Any], *first: Any, **overrides: Any) -> Any:
@@ -168,32 +140,19 @@ class Job(ExitStack):
     def write_all(self, outputs: Sequence[Output], compute: Callable[[], Sequence[Result]]) -> None:
         """Check the outputs' places, `compute` their samples unless this is a dry run, and write.
 
-        An output whose key was not given is dropped. Stdout is written last, and if anything
-        fails, whatever was written before is removed.
+        An output whose key was not given is dropped.
         """
         targets = [self._target(output) for output in outputs]
-        taken = self.files_in_use()
-        paths = [os.path.realpath(path) for target in targets if target for path in target.paths]
-        if len(set(paths)) < len(paths):
-            raise SeismendError("two outputs would share one file; give them different names")
-        for wanted in filter(None, targets):
-            wanted.check(taken)
-        results = [iter(())] * len(outputs) if self.arguments.dry_run else compute()
-        source = self.input.header if "input" in vars(self) else Header()
-        ready = zip(outputs, targets, results, strict=True)
-        with ExitStack() as written:
-            for output, target, result in sorted(ready, key=lambda item: item[0].name is None):
-                if target is None or (output.kind == "U" and self.arguments.dry_run):
-                    continue
-                written.enter_context(target.removed_on_failure())
-                if output.kind == "U":
-                    Path(self[output.name or ""]).write_text(str(result), encoding="utf-8")
-                    continue
-                shape = output.shape if isinstance(result, Iterator) else np.shape(result)
-                header = describe_output(source, self.program, shape, output.kind, output.keys)
-                target.write(
-                    header, result if isinstance(result, Iterator) else [np.asarray(result)]
-                )
+        check_targets([target for target in targets if target], self.files_in_use())
+        dry = self.arguments.dry_run
+        results = [iter(())] * len(outputs) if dry else compute()
+        ready = [
+            (output, target, result)
+            for output, target, result in zip(outputs, targets, results, strict=True)
+            if target and not (dry and output.text)
+        ]
+        has_read_input = "input" in vars(self)
+        write_results(ready, self.input.header if has_read_input else Header(), self.program)
 
     def _target(self, output: Output) -> Target | None:
         text, name = self.arguments.text, output.name
@@ -205,6 +164,6 @@ class Job(ExitStack):
             return None
         return (
             Target(self[name], None)
-            if output.kind == "U"
+            if output.text
             else Target.named(self[name], self.program, prefix)
         )

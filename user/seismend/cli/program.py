@@ -3,6 +3,7 @@
 import gc
 import os
 import signal
+import stat
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -12,6 +13,7 @@ from importlib import import_module
 from io import BufferedReader
 from typing import NoReturn, cast
 
+from seismend import __version__
 from seismend.allocator import keep_freed_arrays
 from seismend.cli import manual
 from seismend.cli.arguments import read_arguments
@@ -69,16 +71,27 @@ class Program:
         stdin = cast(BufferedReader, sys.stdin.buffer) if sys.stdin else None
         if stdin is not None and stdin.isatty():
             stdin = None
-        if {"-h", "--help"} & set(argv) or not (argv or (stdin and stdin.peek(1))):
+        if "--version" in argv:
+            print(f"seismend {__version__}")
+            return
+        if {"-h", "--help"} & set(argv) or not (argv or self._is_meant_to_run(stdin)):
             sys.stdout.write(self.manual())
             return
         arguments = read_arguments(argv, self.parameters)
         if arguments.words and not self.takes_words:
-            if stdin is None and self.files.startswith("<"):
+            if self.files.startswith("<") and not (stdin and stdin.peek(1)):
                 raise SeismendError(f"the input goes on stdin: {self.name} {self.files}")
             self._say(f"warning: {arguments.words[0]} is ignored; arguments are key=value")
         with Job(self.name, self.parameters, arguments, stdin, self._say) as job:
             self.run(job)
+
+    def _is_meant_to_run(self, stdin: BufferedReader | None) -> bool:
+        """Without arguments. An empty pipe or file whose result is being saved is a fault."""
+        if stdin is None or stdin.peek(1):
+            return stdin is not None
+        from_a_device = stat.S_ISCHR(os.fstat(stdin.fileno()).st_mode)
+        saved = stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+        return saved and not from_a_device and self.files.startswith("<")
 
     def _say(self, message: str) -> None:
         line = "".join(c if c.isprintable() else " " for c in message)
@@ -96,7 +109,8 @@ def _explain(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "out of memory; check the sizes, or work on a part of the data"
     if isinstance(error, OSError):
-        return f"{error.filename or 'input or output'}: {error.strerror or error}"
+        name = error.filename or "input or output"
+        return f"{name}: {error.strerror or error}; check it and its disk"
     return f"internal error ({type(error).__name__}: {error}); SEISMEND_DEBUG=1 shows where"
 
 

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from seismend.cli.job import Job, Output
+from seismend.cli.job import Job
+from seismend.cli.outputs import Output
 from seismend.errors import SeismendError
 from seismend.streaming.budget import most_samples
 

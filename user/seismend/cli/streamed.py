@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from seismend.api.common import several
-from seismend.arrays import Array, Flags, decibels
+from seismend.arrays import Array, Flags, check_shape, decibels, squeezed
 from seismend.cli.progress import Bar
 from seismend.cli.request import Filling
 from seismend.engine import warn_of_gathers
@@ -22,9 +22,6 @@ from seismend.streaming.inputs import examine, read_mask
 from seismend.streaming.store import Store
 from seismend.streaming.work import Work
 from seismend.survey import MOST_DIMENSIONS, check_length, check_ratio
-
-# These do not change the samples, so a checkpoint may be resumed with others.
-_INCIDENTAL = ("threads", "verb", "memory", "scheduler", "workers", "checkpoint", "error", "report")
 
 
 @dataclass(frozen=True)
@@ -97,10 +94,8 @@ class Stream:
         output = filling.output.shape[-dim:]
         mask = read_mask(self._files["mask"], self._shape, dim) if self._files else None
         at_once = max(min(FEWEST_SAMPLES, filling.most_samples) // math.prod(output), 1)
-        fill, bar = (
-            partial(filling.function, **self._keywords | {"dim": dim}),
-            job.enter_context(Bar(job)),
-        )
+        fill = partial(filling.function, **self._keywords | {"dim": dim})
+        bar = job.enter_context(Bar(job))
         return pass_through(
             job.input, mask, self._shape[-dim:], output, at_once, fill, self._only_fills, bar.show
         )
@@ -108,19 +103,8 @@ class Stream:
     def _plan(self) -> tuple[Work, Flags]:
         filling, job, dim = self._filling, self._filling.job, self._dim
         shifted = job.given("shift") or job.given("vshift")
-        cut = partial(
-            Blocks.fitting,
-            ratio=self._ratio,
-            dim=dim,
-            most=filling.most_samples,
-            whole_traces=shifted,
-        )
-        # A corner shows whether memory= is too small, before the input is read.
-        cut(
-            [*(min(n, 200) for n in self._shape[:-1]), self._shape[-1]],
-            separate=self._undensified(),
-        )
-
+        if "dip" in self._files and job["nslope"] == 1 and len(squeezed(self._shape)) < 3:
+            check_shape("dip", self._files["dip"].shape, filling.output.shape)
         store = Store(
             Path(job["checkpoint"] or job.scratch_folder()).resolve(), bool(job["checkpoint"])
         )
@@ -131,10 +115,16 @@ class Stream:
         )
         live = inputs.live
         warn_of_gathers(live.reshape(-1, math.prod(self._shape[-dim:-1])), self._only_fills)
+        lengths = zip(live.shape, filling.output.shape, strict=False)
         complete = [
-            axis for axis in self._undensified() if (live == live.any(axis, keepdims=True)).all()
+            axis
+            for axis, (n, dense) in enumerate(lengths)
+            if filling.by_lines and n == dense and (live == live.any(axis, keepdims=True)).all()
         ]
-        blocks = store.claim(inputs.digests | self._settings(), cut(self._shape, separate=complete))
+        blocks = Blocks.fitting(
+            self._shape, self._ratio, dim, filling.most_samples, shifted, complete
+        )
+        blocks = store.claim(inputs.digests | self._settings(), blocks)
 
         reported = None
         if job.arguments.values.get("report"):
@@ -165,20 +155,13 @@ class Stream:
             self._filling.job.say(f"SNR {decibels(signal, error):.2f} dB")
         return facts
 
-    def _undensified(self) -> list[int]:
-        """The spatial axes that a method which fills line by line may have nothing to do on."""
-        lengths = zip(self._shape[:-1], self._filling.output.shape, strict=False)
-        return [
-            axis for axis, (n, dense) in enumerate(lengths) if n == dense and self._filling.by_lines
-        ]
-
     def _settings(self) -> dict[str, Any]:
         """Only what was given, so that a later release with more parameters can resume this run."""
         job, fixed = self._filling.job, ("dt", *self._filling.overrides)
         given = {
             key: x
             for key, x in self._keywords.items()
-            if (job.given(key) or key in fixed) and key not in _INCIDENTAL
+            if (job.given(key) or key in fixed) and key != "threads"
         }
         given |= {key: True for key in ("error", "report") if job.arguments.values.get(key)}
         return {f"{key}=": x for key, x in given.items()} | {

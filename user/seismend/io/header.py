@@ -45,6 +45,11 @@ def assignments(text: str) -> Iterator[tuple[str, str]]:
             yield key, unquote(value)
 
 
+def spaced_keys(text: str) -> list[str]:
+    """Words that look like keys, but set nothing because a blank stands before their `=`."""
+    return re.findall(r"(?<![\w=\"])(\w{1,40})[ \t]+=", re.sub(r'"[^"\r\n]*"', "", text))
+
+
 def _spell(key: str, value: object) -> str:
     if isinstance(value, Integral):
         return str(int(value))

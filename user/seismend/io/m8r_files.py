@@ -6,7 +6,7 @@ from typing import Any
 
 from seismend.io.header import Header
 from seismend.io.rsf import read_rsf
-from seismend.io.units import NEED_SECONDS, time_step
+from seismend.io.units import time_step_for
 
 
 def read_files(call: BoundArguments) -> None:
@@ -27,8 +27,7 @@ def read_files(call: BoundArguments) -> None:
         return
     header, accepted = headers[0], call.signature.parameters
     if "dt" in accepted and "dt" not in given:
-        needs = next((name for name in NEED_SECONDS if given.get(name) is not None), None)
-        given["dt"] = time_step(header, needs, given.get("fhi"))
+        given["dt"] = time_step_for(header, {k: x for k, x in given.items() if x is not None})
     if "dx" in accepted and given.get("grid") is None:
         axes = header.axes((1, *header.shape))[1:]
         given.setdefault("dx", [axis.d for axis in axes])

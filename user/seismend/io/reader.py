@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import nullcontext, suppress
@@ -11,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from seismend.arrays import Array, describe
-from seismend.errors import SeismendError
-from seismend.io.header import Header, decode
+from seismend.errors import SeismendError, warn
+from seismend.io.header import Header, decode, spaced_keys
 
 SEPARATOR = b"\x0c\x0c\x04"
 MOST_HEADER_BYTES = 16 * 2**20
@@ -89,11 +90,23 @@ class Source:
 
     def check_whole(self) -> None:
         """Refuse a file that is too short, before any plan is made for its size."""
+        if (stored := self._stored()) is not None:
+            self._require(stored)
+
+    def warn_of_slips(self) -> None:
+        """Of a header that was edited by hand, and may not say what its owner meant."""
+        for key in spaced_keys(self.header.text):
+            if re.fullmatch(r"[nod]\d", key):
+                warn(f"{self.name}: '{key} =' sets nothing; write {key}= without blanks")
+        if (self._stored() or 0) > (count := math.prod(self.shape)):
+            warn(f"{self.name}: {describe(self.shape)} reads {count} of {self._stored()} samples")
+
+    def _stored(self) -> int | None:
+        """How many samples there are, if a file's size tells."""
         status = self._binary.stat() if self._binary else os.fstat(self._stream.fileno())
-        if stat.S_ISREG(status.st_mode) and not self._ascii:
-            self._require(
-                (status.st_size - self._start * (not self._binary)) // self.dtype.itemsize
-            )
+        if self._ascii or not stat.S_ISREG(status.st_mode):
+            return None
+        return (status.st_size - (0 if self._binary else self._start)) // self.dtype.itemsize
 
     def _find_binary(self) -> Path | None:
         name = self.header.get("in")
@@ -180,12 +193,16 @@ def _read_header(stream: BufferedReader) -> bytes:
 def _refuse_other_formats(text: bytes, header: Header) -> None:
     if not text.strip():
         raise SeismendError("it is empty; give an RSF file, or see why the program before failed")
+    if text.startswith(b"NAME\n"):
+        raise SeismendError(
+            "it is a manual, which a program prints if it gets no input or argument"
+        )
     if b"\0\0" in text or not ("in" in header or "n1" in header):
         # SEG-Y starts with a card "C" in EBCDIC or ASCII, and has its sample format at byte 3225.
         if text[:1] in b"\xc3C\x40 \0" and sorted(text[3224:3226]) in (
             [0, n] for n in range(1, 17)
         ):
-            raise SeismendError("it looks like SEG-Y, not RSF; convert it first")
+            raise SeismendError("it looks like SEG-Y, not RSF; convert it with sfmendbin")
         raise SeismendError("it is not RSF; give a text header with n1= and in=")
     if len(text) > MOST_HEADER_BYTES:
         raise SeismendError(f"the header is over {MOST_HEADER_BYTES >> 20} MB; trim its history")
@@ -195,7 +212,9 @@ def _sample_format(header: Header) -> tuple[bool, np.dtype[np.generic]]:
     """Whether the samples are text, and their type."""
     name = header.get("data_format") or ("ascii_float" if header.number("esize") == 0 else None)
     if name is None:
-        raise SeismendError("the header has no data_format=; add data_format=native_float if it is")
+        raise SeismendError(
+            "the header has no data_format=; add data_format=native_float, or close a quote"
+        )
     code = next((code for word, code in _TYPES.items() if word in name), "i1")
     order = ">" if name.startswith("xdr_") else "="
     return name.startswith("ascii_") and code[1] != "1", np.dtype(order + code)

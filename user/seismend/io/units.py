@@ -1,5 +1,8 @@
 """Hertz on a first axis that may be in seconds, milliseconds, metres, or nothing."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from seismend.axes import USUAL_DT
 from seismend.errors import SeismendError, warn
 from seismend.io.header import Header
@@ -12,6 +15,16 @@ _SECONDS = {
 }
 NEED_SECONDS = ("fhi", "vmin", "vshift", "shift")
 _LONGEST_STEP = 0.1  # with no unit, a longer step is not taken for seconds
+
+
+def is_time(unit: str) -> bool:
+    return unit.strip().lower() in _SECONDS
+
+
+def time_step_for(header: Header, given: Mapping[str, Any]) -> float:
+    """For a call with these arguments `given` by its user."""
+    needs = next((name for name in NEED_SECONDS if name in given), None)
+    return time_step(header, needs, given.get("fhi"))
 
 
 def time_step(header: Header, needs: str | None = None, frequency: float | None = None) -> float:
@@ -32,5 +45,5 @@ def time_step(header: Header, needs: str | None = None, frequency: float | None 
         raise SeismendError(f"{cause}, but unit1={unit} is not time; leave it out")
     if step:
         raise SeismendError(f"{cause}, but d1={step:g} has no unit; set unit1=s or ms")
-    warn(f"the header has no d1; {needs}= assumes {USUAL_DT} s")
+    warn(f"the header has no usable d1; {needs}= assumes {USUAL_DT} s")
     return USUAL_DT

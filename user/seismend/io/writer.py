@@ -96,7 +96,7 @@ def check_writable(path: str, taken: Sequence[os.stat_result]) -> None:
         )
     folder = os.path.dirname(path) or "."
     if not os.path.isdir(folder):
-        raise SeismendError(f"cannot write {path}: no such directory; make it, or set DATAPATH")
+        raise SeismendError(f"cannot write {path}: no such directory; make it, or check DATAPATH")
     if os.path.isdir(path) or not os.access(path if os.path.exists(path) else folder, os.W_OK):
         raise SeismendError(f"cannot write {path}; choose another name, or set DATAPATH")
 

@@ -1,1 +1,1 @@
-"""Numba kernels. Each works on rows `first` to `stop`, so that `parallel.split` can thread it."""
+"""Compiled loops. One that takes rows `first` to `stop` can be threaded by `parallel.split`."""

@@ -51,7 +51,8 @@ def around(source: Floats, weight: float, out: Floats) -> None:
     """Add `weight` times its two neighbours to each element, along a circular middle axis."""
     before, n, after = source.shape
     size = n * after
-    for block in range(0, before * size, size):
+    for index in range(before):
+        block = index * size
         # The first row, the last, and those between, with the distances to their neighbours.
         for part in range(min(n, 3)):
             first = 0 if part == 0 else size - after if part == 1 else after

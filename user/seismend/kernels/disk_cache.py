@@ -47,7 +47,7 @@ def read(name: str) -> bytes | None:
 def _writable(folder: Path) -> bool:
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-    return folder.is_dir() and os.access(folder, os.W_OK)
+    return os.path.isdir(folder) and os.access(folder, os.W_OK)
 
 
 def _write(path: Path, code: bytes) -> None:

@@ -21,7 +21,7 @@ from seismend.kernels.simd import (
 from seismend.kernels.sinc import MARGIN
 
 
-def _folded_shape(padded: Floats, cell: int, cross: Floats) -> tuple[int, int, int]:
+def _folded_shape(cell: int, cross: Floats) -> tuple[int, int, int]:
     return 2, cell + TAPS, 3 * cross.shape[2] + LANES + 4
 
 

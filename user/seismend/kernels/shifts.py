@@ -19,26 +19,29 @@ from seismend.kernels.simd import (
 from seismend.kernels.sinc import OUTSIDE, locate, read
 
 
-def _between(maps: Floats, row: int, time: Vector) -> Vector:
-    """Linear interpolation along a row, constant past its ends."""
+def _between(maps: Floats, row: int, time: Vector, base: Vector) -> Vector:
+    """`base` plus the linear interpolation along a row, which is constant past its ends.
+
+    Stored seislet coefficients depend, in their fifth digit, on how this rounds.
+    """
     last, before = maps.shape[1] - 1, floor(time)
     low, high = take_pair(maps, row * maps.shape[1], where_above(last, time, before, -1))
-    inside = where_above(0, time, maps[row, 0], low + (time - before) * (high - low))
-    return where_above(last, time, inside, maps[row, last])
+    inside = where_above(0, time, base + maps[row, 0], base + low + (time - before) * (high - low))
+    return where_above(last, time, inside, base + maps[row, last])
 
 
 def _travel(rightward: Floats, leftward: Floats, start: int, end: int, time: Vector) -> Vector:
     """When the events at `time` on trace `start` arrive on trace `end`."""
     maps, direction = (rightward, 1) if start < end else (leftward, -1)
     for moved in range(abs(end - start)):
-        time += _between(maps, start + moved * direction + min(direction, 0), time)
+        time = _between(maps, start + moved * direction + min(direction, 0), time, time)
     return time
 
 
 def _across(slope: Floats, interval: int, direction: int, t: int) -> Vector:
     """A slope belongs to the middle of its interval, so it is read half a step ahead."""
     here = load_part(slope, interval * slope.shape[1] + t, slope.shape[1] - t)
-    return direction * _between(slope, interval, ramp(t) + direction / 2 * here)
+    return direction * _between(slope, interval, ramp(t) + direction / 2 * here, 0 * here)
 
 
 @kernel
@@ -72,7 +75,7 @@ def follow(first: int, stop: int, slope: Floats, starts: Array, maps: Floats) ->
                     shift = ramp(samples)
                 elif level:
                     shift = load_part(known, finer * samples + t, samples - t)
-                    shift += _between(known, finer + direction, ramp(t) + shift)
+                    shift = _between(known, finer + direction, ramp(t) + shift, shift)
                 else:
                     shift = _across(slope, trace + side - 1, direction, t)
                 store_part(known, row * samples + t, samples - t, shift)

@@ -56,10 +56,8 @@ def table() -> Floats:
 
 
 def _cubic(tap: int, odd: int, square: Vector) -> Vector:
-    c = POLYNOMIALS
-    return ((c[tap, 6 + odd] * square + c[tap, 4 + odd]) * square + c[tap, 2 + odd]) * square + c[
-        tap, odd
-    ]
+    value = POLYNOMIALS[tap, 6 + odd] * square + POLYNOMIALS[tap, 4 + odd]
+    return (value * square + POLYNOMIALS[tap, 2 + odd]) * square + POLYNOMIALS[tap, odd]
 
 
 def _combine(samples: tuple[Vector, ...], fraction: Vector) -> Vector:
@@ -95,13 +93,11 @@ def extend(padded: Floats, trace: int) -> None:
 
 
 @kernel
-def copy_traces(
-    first: int, stop: int, source: Floats, rows: Array, gains: Floats, out: Floats
-) -> None:
+def copy_traces(source: Floats, rows: Array, gains: Floats, out: Floats) -> None:
     """`out[i]` is `source[rows[i]]` times `gains[i]`. One of the two may be padded."""
     samples = min(source.shape[1], out.shape[1])
     skipped, margin = (source.shape[1] - samples) // 2, (out.shape[1] - samples) // 2
-    for i in range(first, stop):
+    for i in range(len(rows)):
         for t in range(0, samples, LANES):
             values = load_part(source, rows[i] * source.shape[1] + skipped + t, samples - t)
             store_part(out, i * out.shape[1] + margin + t, samples - t, values * gains[i])

@@ -45,8 +45,6 @@ def _fit_filter(series: Array, count: int, order: int, matrix: Array, taps: Arra
 
 @kernel
 def predict(
-    first: int,
-    stop: int,
     low: Array,
     recorded: Array,
     ranks: Array,
@@ -64,8 +62,8 @@ def predict(
 
     Trace i is `recorded[:, ranks[i]]`, or if that rank is negative, `missing[:, ~ranks[i]]`.
     """
-    traces, length = len(ranks), order + 1
-    for start in range(first, stop, LANES):
+    traces, length, stop = len(ranks), order + 1, len(low)
+    for start in range(0, stop, LANES):
         to_lanes(low, start, stop, series)
         _fit_filter(series, len(series), order, matrix, taps)
         for a in range(length):

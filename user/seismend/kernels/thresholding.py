@@ -41,7 +41,7 @@ def shrink(
     for row in range(rows):
         place = 0
         for k in range(len(cycle)):
-            cycle[k] = levels[row, place >> parts - 1]
+            cycle[k] = levels[row, place // 2 if parts == 2 else place]
             place = place + 1 if place + 1 < period else 0
         place = 0
         for k in range(0, length, LANES):

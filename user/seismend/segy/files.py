@@ -57,7 +57,9 @@ def put(header: bytearray, byte: int, value: int) -> None:
             WIDTHS[byte], "big", signed=True
         )
     except OverflowError:
-        raise SeismendError(f"{value} does not fit the header word at byte {byte}") from None
+        raise SeismendError(
+            f"{value} does not fit the header word at byte {byte}; check the axes"
+        ) from None
 
 
 class SegyTraces(Traces):

@@ -23,12 +23,13 @@ DERIVED = {
 EMPTIEST = 1000  # cells for each trace, beyond which a grid is taken for a mistake
 
 
-def byte_of(name: str) -> int:
+def byte_of(name: str, role: str = "axis") -> int:
     byte = int(name) if name.isdecimal() else NAMES.get(name, 0)
     if byte not in WIDTHS:
+        derived = f", or one of {', '.join(DERIVED)}" * (role == "axis")
         raise SeismendError(
-            f"{name} is no axis; give a header word such as iline, xline, fldr, tracf, cdp or"
-            f" offset, its first byte, or one of {', '.join(DERIVED)}"
+            f"{name} is no {role}; give a header word such as iline, xline, fldr, tracf, cdp or"
+            f" offset, or its first byte{derived}"
         )
     return byte
 

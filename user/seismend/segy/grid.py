@@ -44,9 +44,8 @@ class Grid:
         self._starts = np.concatenate([[0], np.cumsum(self.fold)])
 
     def _members(self, cell: int) -> Array:
-        return self._binning.traces[self._starts[cell] : self._starts[cell + 1]][
-            : None if self._stack else 1
-        ]
+        members = self._binning.traces[self._starts[cell] : self._starts[cell + 1]]
+        return members if self._stack else members[:1]
 
     def samples(self) -> Iterator[Array]:
         """A trace for each cell in turn."""

@@ -9,7 +9,7 @@ from seismend.arrays import Array
 from seismend.errors import SeismendError
 from seismend.io.header import Header
 from seismend.io.rsf import read_rsf
-from seismend.io.units import time_step
+from seismend.io.units import is_time, time_step
 from seismend.segy.files import RsfTraces, SegyTraces, Traces
 from seismend.segy.geometry import DERIVED, byte_of
 from seismend.segy.grid import FORMAT
@@ -26,6 +26,8 @@ class Restoration:
             raise SeismendError("this grid comes from a later seismend; upgrade it")
         if not version or any(f"mend_bin_{key}" not in header for key in ("axes", "from", "kind")):
             raise SeismendError("the input is no grid from sfmendbin, so it has no trace headers")
+        if not is_time(header.get("unit1") or "s"):
+            raise SeismendError(f"SEG-Y has a time axis, but unit1={header['unit1']}; set unit1=s")
         self._header, self._names = header, header["mend_bin_axes"].split(",")
         self.source = like or header["mend_bin_from"]
         if not Path(self.source).exists():
@@ -58,7 +60,7 @@ class Restoration:
                     f"{self.source} is not the file that was binned; give that as like="
                 )
             angle = header.number("mend_bin_angle") or 0.0
-            headers = GridHeaders(traces, self._names, angle, self._axes, byte_of(flag))
+            headers = GridHeaders(traces, self._names, angle, self._axes, byte_of(flag, "flag"))
             time = replace(time, o=time.o * step / time.d, d=step)
             write_segy(Path(path), pieces, time, traces, headers, form)
         return len(headers.recorded), int((headers.recorded < 0).sum())

@@ -11,7 +11,7 @@ from seismend.filters import smooth
 from seismend.kernels import sinc
 from seismend.measures import dominant_period, live_spacing
 from seismend.slopes.estimate import COLD_STEPS, SlopeEstimator
-from seismend.slopes.maps import aligned, shift_maps
+from seismend.slopes.maps import moved_along, shift_maps
 
 # Events cross where one slope leaves over this share of the energy of the time derivative.
 CROSSING = 0.03
@@ -75,7 +75,9 @@ def _destroy(gather: Floats, live: Flags, slope: Floats) -> tuple[Floats, Flags]
     for where in np.ndindex(gather.shape[:-2]):
         index = np.flatnonzero(live[where])
         pairs, middle = np.stack([index[:-1], index[1:]], axis=1), (index[:-1] + index[1:]) // 2
-        moved, reached = aligned(sinc.pad(gather[where]), shift_maps(slope[where]), middle, pairs)
+        moved, reached = moved_along(
+            sinc.pad(gather[where]), shift_maps(slope[where]), middle, pairs
+        )
         change = (moved[:, 1] - moved[:, 0]) / np.diff(pairs)
         residual[where][middle], middles[where][middle] = reached.min(axis=1) * change, True
     return residual, middles

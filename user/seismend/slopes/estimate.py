@@ -27,6 +27,11 @@ class SlopeEstimator:
     rect1: int | None = None
     rect2: int | None = None
 
+    @classmethod
+    def broad(cls, period: float, spacing: float) -> "SlopeEstimator":
+        """With twice the usual smoothing."""
+        return cls(rect1=round(2 * PERIODS * period), rect2=round(2 * SPACINGS * spacing))
+
     def __call__(
         self, gather: Floats, live: Flags, start: Floats | None = None, steps: int = COLD_STEPS
     ) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 
 from seismend.arrays import Array
 from seismend.iterates import Watch, together
-from seismend.measures import NEGLIGIBLE, occupied_band
+from seismend.measures import NEGLIGIBLE, occupied, power_by_frequency, span
 from seismend.parallel import each
 from seismend.slice_fourier import GROUP, whole_groups
 from seismend.solvers.batch import BATCH, Batch, Recipe, iterate
@@ -22,13 +22,16 @@ from seismend.transforms.fourier import Fourier
 from seismend.transforms.wavenumbers import Wavenumbers
 
 
-def separable(recipe: Recipe, transform: Transform) -> bool:
+def goes_by_frequency(recipe: Recipe, transform: Transform) -> bool:
     set_beforehand = recipe.schedule.name in DECAYS and not recipe.tolerance
     return isinstance(transform, Wavenumbers) or (isinstance(transform, Fourier) and set_beforehand)
 
 
 def by_frequency(recipe: Recipe, whole: Transform, batch: Batch, watch: Watch) -> Iterator[Array]:
-    """Estimates of the windows. Slices that hold next to no energy keep their start."""
+    """Estimates of the windows.
+
+    Slices with next to none of their window's energy keep their start.
+    """
     size = batch.recorded.shape[1:]
     transform = Wavenumbers(
         size, Design(), whole.shape[:-1], () if batch.samplings else batch.faded
@@ -41,7 +44,8 @@ def by_frequency(recipe: Recipe, whole: Transform, batch: Batch, watch: Watch) -
     recorded, start, *traces = (
         to_spectra(x, length) * gains for x in (batch.recorded, batch.start, *batch.traces)
     )
-    band = occupied_band(recorded, negligible)
+    needed = occupied(power_by_frequency(recorded) + power_by_frequency(start), negligible)
+    band = span(needed)
     count = math.ceil((band.stop - band.start) / GROUP)
 
     def grouped(spectra: Array) -> Array:
@@ -55,8 +59,9 @@ def by_frequency(recipe: Recipe, whole: Transform, batch: Batch, watch: Watch) -
         [grouped(x[None]) for x in traces],
     )
     frequency = (band.start + np.arange(count * GROUP).reshape(count, GROUP)) / length
-    pieces = math.ceil(len(slices) * math.prod(transform.grid) * GROUP / BATCH)
-    parts = np.array_split(np.arange(len(slices)), min(pieces, len(slices)))
+    solved = np.flatnonzero(grouped(needed).any(axis=1) | (np.arange(len(slices)) == 0))
+    pieces = math.ceil(len(solved) * math.prod(transform.grid) * GROUP / BATCH)
+    parts = np.array_split(solved, min(pieces, len(solved)))
 
     def largest(rows: Array) -> Array:
         sizes = np.abs(transform.forward(transform.embed(slices[rows])))
@@ -64,7 +69,8 @@ def by_frequency(recipe: Recipe, whole: Transform, batch: Batch, watch: Watch) -
 
     peaks = None
     if isinstance(whole, Fourier):
-        peaks = np.concatenate(each(largest, parts)).reshape(-1, count).max(axis=1)
+        peaks = np.zeros(len(recorded), np.float32)
+        np.maximum.at(peaks, solved // count, np.concatenate(each(largest, parts)))
 
     def solve(rows: Array) -> Iterator[Array]:
         window, group = np.divmod(rows, count)
@@ -81,7 +87,10 @@ def by_frequency(recipe: Recipe, whole: Transform, batch: Batch, watch: Watch) -
         yield from iterate(recipe, transform, part, watch.part(1 / len(parts)))
 
     for estimates in together([solve(rows) for rows in parts], watch):
-        groups = np.concatenate(estimates).reshape(len(start), count, *slices.shape[1:])
-        solved = np.moveaxis(groups, 1, -2).reshape(*start.shape[:-1], -1)
-        start[..., band] = solved[..., : band.stop - band.start]
+        result = starts.copy()
+        result[solved] = np.concatenate(estimates)
+        groups = result.reshape(len(start), count, *slices.shape[1:])
+        start[..., band] = np.moveaxis(groups, 1, -2).reshape(*start.shape[:-1], -1)[
+            ..., : band.stop - band.start
+        ]
         yield to_traces(start / gains, size[-1], length)

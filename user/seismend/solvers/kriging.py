@@ -17,7 +17,7 @@ from seismend.measures import dominant_period, live_spacing
 from seismend.parallel import each
 from seismend.sections import along_each_axis
 from seismend.slopes.estimate import SlopeEstimator
-from seismend.slopes.maps import aligned, shift_maps
+from seismend.slopes.maps import moved_along, shift_maps
 
 NEIGHBOURS = 6
 BLOCK = 16  # missing traces that share their covariance models
@@ -79,7 +79,7 @@ def krige(gather: Floats, live: Flags, slope: Floats) -> tuple[Floats, Floats]:
 
 def _align(padded: Floats, maps: tuple[Floats, Floats], targets: Array, sources: Array) -> Floats:
     """Shape (targets, neighbours, samples). Where an event misses a neighbour, others stand in."""
-    moved, reached = aligned(padded, maps, targets, sources)
+    moved, reached = moved_along(padded, maps, targets, sources)
     nearness = reached * np.abs(sources - targets[:, None]).astype(np.float32)[..., None] ** -4
     stand_in = (nearness * moved).sum(axis=1) / (nearness.sum(axis=1) + np.float32(1e-30))
     return np.asarray(np.where(reached > 0, moved, stand_in[:, None]))

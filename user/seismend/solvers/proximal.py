@@ -15,6 +15,7 @@ from seismend.kernels.jit import aligned
 from seismend.kernels.traces import mix
 from seismend.transforms.base import Transform
 
+MOMENTUM = 0.6  # of POCS, where its thresholds are set beforehand
 STEP = 0.99  # the product of the step lengths and the squared norm must stay below 1
 
 

@@ -26,9 +26,9 @@ class Schedule:
     name: str
     mode: str
     niter: int
-    keep: float
     pmax: float
     pmin: float
+    keep: float = 100
 
     @property
     def lowest(self) -> float:

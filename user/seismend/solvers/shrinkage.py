@@ -6,8 +6,8 @@ import numpy as np
 
 from seismend.arrays import Array, Floats
 from seismend.kernels import thresholding
-from seismend.solvers.thresholds import MODES
 
+_MODES = {"soft": thresholding.SOFT, "hard": thresholding.HARD, "garrote": thresholding.GARROTE}
 _SUBSAMPLE = 61  # a prime, so that it does not fall into step with the length of a trace
 
 
@@ -25,7 +25,7 @@ def shrink(coefficients: Array, levels: Floats, mode: str, rest: bool = False) -
     rows = math.prod(coefficients.shape[:lead])
     values = coefficients.view(np.float32).reshape(rows, -1)
     levels = np.ascontiguousarray(levels, np.float32).reshape(rows, -1)
-    thresholding.shrink(values, coefficients.itemsize // 4, levels, MODES.index(mode), rest)
+    thresholding.shrink(values, coefficients.itemsize // 4, levels, _MODES[mode], rest)
     return coefficients
 
 

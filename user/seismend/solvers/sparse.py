@@ -10,7 +10,7 @@ from seismend.arrays import Array, Flags, Floats
 from seismend.iterates import Watch, over_windows
 from seismend.receivers import Receivers
 from seismend.solvers.batch import BATCH, Batch, Recipe, iterate
-from seismend.solvers.by_frequency import by_frequency, separable
+from seismend.solvers.by_frequency import by_frequency, goes_by_frequency
 from seismend.transforms.base import Transform
 from seismend.windows import Windows
 
@@ -38,7 +38,7 @@ def fill_sparse(
         )
         if receivers is not None:
             batch = _with_receivers(batch, recipe, transform, windows, indices, receivers)
-        yield from (by_frequency if separable(recipe, transform) else iterate)(
+        yield from (by_frequency if goes_by_frequency(recipe, transform) else iterate)(
             recipe, transform, batch, watch
         )
 

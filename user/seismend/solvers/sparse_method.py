@@ -18,6 +18,7 @@ from seismend.solvers.sparse import fill_sparse
 from seismend.spikes import tamed
 from seismend.transforms.base import Design, Transform
 from seismend.transforms.catalogue import CATALOGUE
+from seismend.transforms.lifting_plan import USUAL_WAVELET
 from seismend.windows import Tiling, Windows
 
 NSIGMA = 1.8
@@ -32,7 +33,7 @@ def adaptive_recipe(
 ) -> Recipe:
     """POCS without its last reinsertion, down to a threshold that the noise sets."""
     # A high first threshold would wipe out a good start.
-    schedule = Schedule("exponential", mode, niter, 0, 0.9 if cold else 1e-4, 1e-4)
+    schedule = Schedule("exponential", mode, niter, 0.9 if cold else 1e-4, 1e-4)
     return Recipe(partial(pocs, reinserted=False), schedule, noise=noise, final=nsigma)
 
 
@@ -65,7 +66,7 @@ class SparseMethod:
         recorded, live, index = gather.samples, gather.live, gather.index
         start = recorded
         if not isinstance(self.start, str):
-            start = np.asarray(self.start[index] * gather.gain, np.float32)
+            start = np.asarray(tamed(self.start[index]) * gather.gain, np.float32)
         receivers = None
         if self.receivers is not None:
             traces = np.asarray(tamed(self.receivers[index].traces) * gather.gain, np.float32)
@@ -131,5 +132,5 @@ class SparseMethod:
             first = two_slopes(estimator, pieces, flags)
 
         slope = first[0] if slopes.count == 1 else first.swapaxes(0, 1)
-        wavelet = self.design.wavelet or "biorthogonal"
+        wavelet = self.design.wavelet or USUAL_WAVELET
         return Seislet(slope, wavelet, recorded.ndim, slopes.count, estimator.update, slopes.every)

@@ -12,7 +12,7 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.iterates import Watch, last, over_windows
 from seismend.kernels.spitz import predict
-from seismend.measures import occupied_band
+from seismend.measures import occupied, power_by_frequency, span
 from seismend.time_fourier import to_spectra, to_traces
 from seismend.windows import Windows
 
@@ -41,7 +41,8 @@ def spitz(
         lines = np.moveaxis(known, axis, -2)
         sizes, laps = ((values[axis], values[-1]) for values in (size, overlap))
         lines[...] = _along(lines, *lattice[axis], order, sizes, laps, watch.part(1 / len(axes)))
-    watch.advance(not axes)
+    if not axes:
+        watch.advance(1)
     return filled
 
 
@@ -88,22 +89,14 @@ def _fill(pieces: Floats, faded: Floats, first: int, ratio: int, order: int) -> 
     batch, traces, samples = pieces.shape
     live = np.arange(traces) % ratio == first
     recorded = to_spectra(pieces[:, first::ratio])
-    band = occupied_band(recorded)
+    band = span(occupied(power_by_frequency(recorded)))
     low = to_spectra(faded[:, first::ratio], ratio * samples)
     lows, highs = (
         x[..., band].swapaxes(1, 2).copy().reshape(-1, x.shape[1]) for x in (low, recorded)
     )
     ranks = np.where(live, np.cumsum(live) - 1, -np.cumsum(~live))
     missing = np.empty((len(lows), traces - recorded.shape[1]), np.complex64)
-    predict(
-        0,
-        len(missing),
-        lows,
-        highs,
-        ranks,
-        min(order, recorded.shape[1] - 1),
-        missing,
-    )
+    predict(lows, highs, ranks, min(order, recorded.shape[1] - 1), missing)
     spectra = np.zeros((batch, missing.shape[1], recorded.shape[2]), np.complex64)
     spectra[..., band] = missing.reshape(batch, len(missing) // batch, -1).swapaxes(1, 2)
     pieces[:, ~live] = to_traces(spectra, samples)

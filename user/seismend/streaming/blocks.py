@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from seismend.errors import SeismendError
+from seismend.errors import warn
 
 TIME_HALO = 48  # samples
 TRACE_HALOS = 24, 8, 3, 2  # for one, two, ... spatial axes
@@ -37,9 +37,10 @@ class Blocks:
         whole_traces: bool,
         separate: Sequence[int] = (),
     ) -> "Blocks":
-        """Blocks of at most `most` output samples. `ratio` is in RSF's order, as users give it.
+        """Blocks of at most `most` output samples, or else the smallest that their halos allow.
 
-        Along the `separate` axes no trace depends on another, so they need no halo.
+        `ratio` is in RSF's order, as users give it. Along the `separate` axes no trace depends on
+        another, so they need no halo.
         """
         gathers, factors = len(shape) - dim, (1, *ratio, *[1] * len(shape))[: len(shape)][::-1]
         spatial = max(sum(n > 1 for n in shape[gathers:-1]), 1)
@@ -55,25 +56,26 @@ class Blocks:
                 width(axis, count) * factors[axis] for axis, count in enumerate(counts)
             )
 
-        def waste(axis: int) -> float:
-            """The extra work of the next cut that narrows this axis, for what it saves."""
+        def next_cut(axis: int) -> tuple[float, int, int]:
+            """Its extra work for what it saves, the axis, and the count that narrows it."""
             now = width(axis, counts[axis])
             count = next(n for n in itertools.count(counts[axis]) if width(axis, n) < now)
-            cuts[axis] = count
             work = width(axis, count) * count / (now * counts[axis])
-            return math.log(work) / math.log(now / width(axis, count))
+            return math.log(work) / math.log(now / width(axis, count)), axis, count
 
         while size() > most:
-            cuts: dict[int, int] = {}
             free = [
                 axis
                 for axis in range(gathers, len(shape) - whole_traces)
                 if width(axis, counts[axis]) > max(3 * halos[axis], 1)
             ]
             if not free:
-                raise SeismendError("memory= is too small for one block with its halo; raise it")
-            axis = min(free, key=waste)
-            counts[axis] = cuts[axis]
+                warn(
+                    f"the smallest block needs about {size() / most:.1f} times memory=, and is used"
+                )
+                break
+            _, axis, count = min(map(next_cut, free))
+            counts[axis] = count
         if gathers and math.prod(counts[gathers:]) == 1:
             counts[gathers - 1] = -(
                 -shape[gathers - 1] // max(min(FEWEST_SAMPLES, most) // size(), 1)

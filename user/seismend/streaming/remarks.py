@@ -6,19 +6,15 @@ from contextlib import contextmanager
 
 from seismend.errors import SeismendWarning, warn
 
-# What a single block's lack of missing or live traces gives rise to; the survey has its own.
-_OF_A_BLOCK = ("no trace is missing", "gathers have no live trace")
-
 
 @contextmanager
 def collected() -> Iterator[list[str]]:
-    """The list is filled as the block ends."""
+    """The list is filled as the block ends. A `SurveyWarning` is left out."""
     texts: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SeismendWarning)
         yield texts
-    messages = (str(w.message) for w in caught if w.category is SeismendWarning)
-    texts += [text for text in messages if not any(x in text for x in _OF_A_BLOCK)]
+    texts += [str(w.message) for w in caught if w.category is SeismendWarning]
 
 
 def pass_on(by_block: Sequence[Sequence[str]]) -> None:

@@ -42,9 +42,9 @@ class Entry:
         return transform
 
 
-# The seislet is made from slopes, not from a Design.
+# The seislet has no maker here: it is made from slopes, not from a Design.
 CATALOGUE = {
-    "seislet": Entry("seislet.Seislet", ("wavelet",)),
+    "seislet": Entry("", ("wavelet",)),
     "dreamlet": Entry(
         "dreamlet.Dreamlet", ("win", "step", "pad"), 3, (24, 12), (8, 4), fourier=True
     ),
@@ -61,5 +61,5 @@ def check_axes(name: str, axes: int) -> None:
     if axes > (most := CATALOGUE[name].most_axes):
         raise SeismendError(
             f"the {name} transform has at most {most} axes, and a gather here has {axes};"
-            f" give dim={most}, or use transform=fx"
+            f" give dim={most}, or choose another method"
         )

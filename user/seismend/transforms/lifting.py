@@ -74,5 +74,5 @@ class Lifting:
 
 def _arranged(source: Floats, rows: Array, gains: Floats, width: int) -> Floats:
     out = np.empty((len(rows), width), np.float32)
-    sinc.copy_traces(0, len(rows), np.ascontiguousarray(source), rows, gains, out)
+    sinc.copy_traces(np.ascontiguousarray(source), rows, gains, out)
     return out

@@ -29,6 +29,7 @@ WAVELETS = {
         (-1.586134342, -0.05298011854, 0.8829110762, 0.4435068522), 1.149604398
     ),
 }
+USUAL_WAVELET = "biorthogonal"
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from seismend.arrays import Flags, Floats
 from seismend.iterates import Watch, last
 from seismend.kernels import shifts, sinc
 from seismend.parallel import each
-from seismend.slopes.maps import aligned, shift_maps
+from seismend.slopes.maps import moved_along, shift_maps
 from seismend.solvers.mwni.slices import Settings
 from seismend.solvers.mwni.windowed import fill_windows
 from seismend.windows import Windows
@@ -38,7 +38,7 @@ def flattened_mwni(
             return result
         middle = first + width // 2
         sources = first + np.flatnonzero(flags)
-        moved, reached = aligned(padded, maps, np.array([middle]), sources[None])[:, 0]
+        moved, reached = moved_along(padded, maps, np.array([middle]), sources[None])[:, 0]
         flat, filled = np.zeros((2, width, samples), np.float32)
         flat[flags] = moved
         for batch in windows.batches(flat, flat.size * 4):

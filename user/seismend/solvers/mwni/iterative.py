@@ -142,9 +142,9 @@ def solve_iteratively(slices: Slices, settings: Settings) -> Iterator[Estimate]:
     def refit(powers: list[Floats], floor: float, last: bool, group: int) -> tuple[Floats, Floats]:
         weights = weights_of(powers, floor, group)
         sampling.solve(weights, damping[group], data[group], solutions[group], settings.ncg)
-        return weights, weights if last else blurred_shares(
-            weights * sampling.spectrum(solutions[group])
-        )
+        if last:  # nothing will need its power
+            return weights, weights
+        return weights, blurred_shares(weights * sampling.spectrum(solutions[group]))
 
     def estimate(weights: tuple[Floats, ...], solutions: Array, group: int) -> Array:
         return whole.adjoint(weights[group] * sampling.spectrum(solutions[group]))

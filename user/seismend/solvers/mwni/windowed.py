@@ -8,7 +8,14 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.iterates import Watch, last, over_windows
-from seismend.measures import live_spacing, occupied_band, window_length
+from seismend.measures import (
+    NEGLIGIBLE,
+    live_spacing,
+    occupied,
+    power_by_frequency,
+    span,
+    window_length,
+)
 from seismend.parallel import each
 from seismend.slice_fourier import GROUP, whole_groups
 from seismend.solvers.mwni import exact, iterative
@@ -22,7 +29,8 @@ from seismend.transforms.wavenumbers import Wavenumbers
 from seismend.windows import Windows
 
 MOST_EXACT = 160  # live traces in a window; beyond, conjugate gradients are quicker
-POCS_ITERATIONS = 4
+UNSOLVED = 3e-4  # share of the energy that is left out where conjugate gradients are needed
+UPDATES, POCS_ITERATIONS = 7, 4
 POCS_LEVELS = 0.002, 0.0005  # first and last threshold, as shares of a slice's largest coefficient
 _BATCH = 2**16
 
@@ -61,7 +69,7 @@ def fill_windows(pieces: Floats, live: Flags, settings: Settings, watch: Watch) 
     samples = pieces.shape[-1]
     spectra = to_spectra(pieces[:, live])
     few = spectra.shape[1] <= MOST_EXACT
-    band = occupied_band(spectra, *(() if few else (3e-4,)))
+    band = span(occupied(power_by_frequency(spectra).sum(axis=0), NEGLIGIBLE if few else UNSOLVED))
     data = np.moveaxis(spectra[..., band], -1, 0).astype(complex)
     power = across_frequencies(np.mean(np.abs(data) ** 2, axis=2), 2) / 2
     power += 1e-6 * power.max(axis=0) + 1e-60
@@ -107,7 +115,7 @@ def _sharpened(slices: Slices, estimate: Estimate, niter: int, group: int) -> Ar
     transform = Wavenumbers(start.shape[1:], Design(), slices.grid)
     live = np.zeros(start.shape[:-1], bool)
     live[(slice(None), *slices.inner)] = slices.live
-    schedule = Schedule("exponential", "garrote", niter, 0, *POCS_LEVELS)
+    schedule = Schedule("exponential", "garrote", niter, *POCS_LEVELS)
     shrink = schedule.shrinkage(lambda: transform.forward(start), by_slice=True)
     if slices.noise is None:
         data = slices.data[group * GROUP : (group + 1) * GROUP]

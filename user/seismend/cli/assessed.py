@@ -1,0 +1,41 @@
+"""The outputs of `sfmend`: samples, error, curve and report, with the line that sums them up."""
+
+import math
+
+import numpy as np
+
+from seismend.assessment import expected_snr, mean_by_name, overall_sigma, summarise
+from seismend.cli.filling import announce_snr, watched
+from seismend.cli.outputs import Result
+from seismend.cli.request import Filling
+
+
+def assessed(filling: Filling) -> list[Result]:
+    if filling.is_streamed:
+        return _in_blocks(filling)
+    job, keys = filling.job, filling.output.keys
+    result, curve = watched(filling)
+    job.say(result.summary())
+    announce_snr(job, result.data)
+    if result.snr is not None:
+        keys["mend_snr"] = round(result.snr, 2)
+    page = result.report(job.input.header.extended(keys), job.command) if job["report"] else ""
+    return [result.data, result.error, curve, page]
+
+
+def _in_blocks(filling: Filling) -> list[Result]:
+    """All blocks come before any output, because its header has the SNR of the whole."""
+    from seismend.cli.streamed import Stream
+
+    job, output, run = filling.job, filling.output, Stream(filling).all_blocks()
+    facts = [block for block in run.facts if "weights" in block]
+    traces = math.prod(output.shape[:-1])
+    snr, missing = None, traces - int(run.live.sum())
+    if missing:
+        snr = expected_snr(*np.sum([block["energies"] for block in run.facts], axis=0))
+        output.keys["mend_snr"] = round(snr, 2)
+    weights = mean_by_name([block["weights"] for block in facts], absent_is_zero=True)
+    sigma = overall_sigma([block["sigma"] for block in facts])
+    job.say(summarise(missing, traces, f"in {len(run.blocks)} blocks", sigma, weights, snr))
+    page = (run.store.folder / "report.html").read_text(encoding="utf-8") if job["report"] else ""
+    return [run.store.lines(run.blocks, "data"), run.store.lines(run.blocks, "error"), [], page]
