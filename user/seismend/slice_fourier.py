@@ -13,9 +13,9 @@ from seismend.arrays import Array, Floats
 from seismend.kernels import dft
 from seismend.kernels.jit import aligned
 from seismend.kernels.simd import LANES
+from seismend.parallel import split
 
 GROUP = LANES // 2
-_NO_WEIGHTS = np.zeros((1, 0), np.float32)
 
 
 def whole_groups(slices: Array) -> Array:
@@ -70,15 +70,20 @@ class _Stage:
             tables.append(_table(n, cells, forward, cells**-0.5 if unitary else 1.0))
             self._largest = max(self._largest, 2 * math.prod(shape))
         self._steps, self._table, self.shape = np.array(steps), np.concatenate(tables), shape
+        self._cost = int(self._steps[:, :4].prod(axis=1).sum()) // 64  # from arithmetic operations
 
     def __call__(self, array: Array, weights: Floats | None = None) -> Array:
         rows = np.ascontiguousarray(array, np.complex64).view(np.float32).reshape(-1, self._size)
         out = aligned((len(rows), 2 * math.prod(self.shape)), np.float32)
-        spare = aligned((2, self._largest * (len(self._steps) > 1)), np.float32)
-        factors = (
-            _NO_WEIGHTS if weights is None else np.ascontiguousarray(weights).reshape(len(rows), -1)
-        )
-        dft.run_steps(rows, self._steps, self._longest, self._table, factors, spare, out)
+        factors = np.ascontiguousarray(rows[:, :0] if weights is None else weights)
+        factors = factors.reshape(len(rows), factors.size // len(rows))
+
+        def run(first: int, stop: int) -> None:
+            spare = aligned((2, self._largest * (len(self._steps) > 1)), np.float32)
+            plan, part = (self._steps, self._longest, self._table), slice(first, stop)
+            dft.run_steps(rows[part], *plan, factors[part], spare, out[part])
+
+        split(run, len(rows), self._cost)
         return out.view(np.complex64)
 
 

@@ -1,6 +1,5 @@
 """Running a solver on a batch of windows or of frequency slices."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -110,9 +109,7 @@ def _shrinkage(recipe: Recipe, transform: Transform, recorded: Array, batch: Bat
             level = np.sqrt(np.mean(recipe.noise(np.linspace(0, 0.5, 65)) ** 2))
         else:
             level = recipe.noise(frequency)
-        # Slices are orthonormal. In f-k, a frequency carries the energy of its negative too.
-        gain = 1 if batch.peaks is None else math.sqrt(2)
-        gain = _noise_gain(transform, recorded) if batch.frequency is None else gain
+        gain = _noise_gain(transform, recorded) if batch.frequency is None else 1  # orthonormal
         final = np.asarray(recipe.final * level * gain, np.float32)
     if batch.peaks is not None:
         peaks = batch.peaks.reshape(-1, *[1] * len(transform.shape))

@@ -6,6 +6,7 @@ thresholds are set.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,6 +40,7 @@ def by_frequency(recipe: Recipe, whole: Transform, batch: Batch, watch: Watch) -
     length, gains, negligible = size[-1], np.array(1, np.float32), NEGLIGIBLE
     if isinstance(whole, Fourier):
         length, gains = whole.shape[-1], whole.gains
+        recipe = replace(recipe, final=recipe.final * math.sqrt(np.mean(gains**2)))
         negligible = min(NEGLIGIBLE, recipe.schedule.lowest**2 / 10)
     gains = gains * np.float32(length**-0.5)
     recorded, start, *traces = (
