@@ -61,6 +61,10 @@ def windows(solver: str, threads: str) -> Entry:
     return partial(in_windows, solver, read("seen"), int(threads)), np.asarray
 
 
+def filling(name: str, threads: str) -> Entry:
+    return partial(getattr(seismend, name), read("seen"), threads=int(threads)), np.asarray
+
+
 def pylops_windows(solver: str) -> Entry:
     """On our windows and thresholds, so that only the solver differs."""
     pylops, pyproximal = import_module("pylops"), import_module("pyproximal")
@@ -109,6 +113,8 @@ def pydrr(dt: str, denoise: str) -> Entry:
 
 if __name__ == "__main__":
     repeats, name, *arguments = sys.argv[1:]
+    if name == "filling":  # timed only once, so its imports and kernels are loaded before
+        getattr(seismend, arguments[0])(read("seen")[(slice(6),) * (read("seen").ndim - 1)])
     timed, scored = globals()[name](*arguments)
     times = []
     for _ in range(int(repeats)):

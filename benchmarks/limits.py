@@ -29,9 +29,9 @@ WINDOWS = partial(in_windows, "pd")
 # From a kernel's arguments to its arithmetic or its traffic, and the unit.
 WORK: dict[str, tuple[Callable[..., float], str]] = {
     "lift": (lambda first, stop, padded, *_: 2 * 76 * (stop - first) * padded.shape[1], "f4"),
-    "run_steps": (lambda rows, steps, *_: len(rows) * steps[:, :4].prod(axis=1).sum(), "f4"),
+    "run_steps": (lambda rows, steps, *_: len(rows) * steps[:, :4].prod(axis=1).sum() / 2, "f4"),
     "solve": (lambda first, stop, _, lags, *__: 4 * (stop - first) * len(lags) ** 3, "f8"),
-    "shrink": (lambda values, *_: 2 * values.nbytes, "bytes"),
+    "shrink": (lambda values, *others: 2 * values.nbytes + others[-1].nbytes, "bytes"),
     "mix": (lambda values, *_: 3 * values.nbytes, "bytes"),
 }
 

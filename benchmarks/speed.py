@@ -5,6 +5,7 @@ pylops, pyproximal and pydrr; one that is absent is skipped. All take a quarter 
 """
 
 import importlib.util
+import itertools
 import shlex
 import shutil
 import sys
@@ -73,10 +74,10 @@ def row(work: str, who: str, done: Run, snr: str = "", last: str = "") -> None:
     )
 
 
-def call(folder: Path, repeats: int, contestant: str) -> Run:
+def call(folder: Path, repeats: int, contestant: str, warm: bool = True) -> Run:
     """One of `contestants`, timed inside its process. Ours runs once before, to warm the cache."""
     script = shlex.join([sys.executable, str(Path(__file__).with_name("contestants.py"))])
-    if not contestant.startswith("py"):
+    if warm and not contestant.startswith("py"):
         run(f"{script} 1 {contestant}", folder)
     done = run(f"{script} {repeats} {contestant}", folder)
     return done._replace(seconds=float(done.stdout.split()[-1]))
@@ -179,19 +180,12 @@ def cold(folder: Path) -> None:
 
 
 def threads(folder: Path) -> None:
-    """The two counts take turns, since the machine's speed drifts."""
-    for name, command in (
-        ("cube-random", "sfmend"),
-        ("five-random", "sfmend"),
-        ("cube-random", "sfmendmwni"),
-        ("five-random", "sfmendmwni"),
-    ):
+    """In process. The two counts take turns, since the machine's speed drifts."""
+    for function, name in itertools.product(("mend", "mwni"), ("cube-random", "five-random")):
         truth, seen, _ = case(name)
-        race = Race(f"`{command}` on `{name}`", folder, truth, seen=seen)
-        runs = [
-            run(f"{command} threads={2 - i % 2} < seen.rsf > out.rsf", folder) for i in range(7)
-        ]
-        race.ours("two threads", median(runs[2::2]))
+        race = Race(f"`{function}` on `{name}`", folder, truth, seen=seen)
+        runs = [call(folder, 1, f"filling {function} {2 - i % 2}", warm=not i) for i in range(10)]
+        race.ours("two threads", median(runs[::2]))
         race.peer("one thread", "", partial(median, runs[1::2]))
 
 

@@ -151,7 +151,7 @@ def test_blur(rng, shape):
 
 @pytest.mark.parametrize(
     ("traces", "grid"),
-    [((1,), (1,)), ((2, 7), (2, 11)), ((6, 1, 3), (12, 1, 3)), ((3, 4, 5, 2), (5, 6, 9, 4))],
+    [((1,), (1,)), ((2, 7), (2, 10)), ((6, 1, 8), (12, 2, 8)), ((3, 4, 5, 17), (4, 6, 16, 18))],
 )
 def test_slice_fourier(rng, traces, grid):
     def dense(array, matrices):
@@ -160,9 +160,7 @@ def test_slice_fourier(rng, traces, grid):
         return array
 
     waves = [
-        np.exp(
-            -2j * np.pi * np.outer(np.arange(n) - (n - 1) / 2, -np.fft.fftfreq(m)[-np.arange(m)])
-        )
+        np.exp(-2j * np.pi * np.outer(np.arange(n) - n // 2, np.fft.fftfreq(m)))
         for n, m in zip(traces, grid, strict=True)
     ]
     fourier, weights = SliceFourier(traces, grid), rng.random((3, *grid, GROUP), "f4")

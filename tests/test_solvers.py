@@ -25,8 +25,8 @@ SEEN = planes(SHAPE) * LIVE[:, None]
 
 
 def problem(transform, mode="soft"):
-    def threshold(iteration, coefficients, rest=False):
-        return shrink(coefficients, np.array(LEVEL), mode, rest)
+    def threshold(iteration, coefficients, dual=None):
+        return shrink(coefficients, np.array(LEVEL), mode, dual)
 
     return proximal.Problem(SEEN, transform, threshold, on_grid(SEEN, LIVE), NITER)
 

@@ -28,20 +28,29 @@ def whole_groups(slices: Array) -> Array:
 
 @lru_cache(64)
 def _table(traces: int, cells: int, forward: bool, gain: float) -> Floats:
-    """Cosines and sines, in the order in which the kernel reads them."""
-    places, wavenumbers = (
-        np.arange((traces + 1) // 2) - (traces - 1) / 2,
-        np.arange((cells + 1) // 2),
-    )
-    angles = 2 * np.pi / cells * np.outer(wavenumbers, places)
-    terms = gain * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
-    terms[0, :, 1] = gain * np.sin(np.pi * places) * (cells % 2 == 0)
-    if forward:  # a middle trace is its own mirror image, and is added to itself
-        terms *= np.stack([np.where(places == 0, 0.5, 1), -np.ones_like(places)], axis=-1)
-    else:
-        terms = terms.swapaxes(0, 1)
+    """Cosines and sines for an even and the next odd distance, in the kernel's order."""
+    k, distance = np.arange(cells // 4 + 1)[:, None], np.arange(traces // 4 * 2 + 2)
+    angles = 2 * np.pi / cells * k * distance
+    # A row that is its own mirror image gets added to itself.
+    counts = 1 + (distance == 0) if forward else (1 + (k == 0)) * (1 + (2 * k == cells // 2))
+    terms = np.stack([np.cos(angles), np.sin(angles)], axis=-1) * (gain / counts)[..., None]
+    terms = terms.reshape(len(k), -1, 4).swapaxes(0, int(not forward))
     terms = np.pad(terms, ((0, len(terms) % 2), (0, 0), (0, 0)))
-    return np.asarray(terms.reshape(-1, 2, *terms.shape[1:]).swapaxes(1, 2).ravel(), np.float32)
+    return np.ascontiguousarray(
+        terms.reshape(-1, 2, *terms.shape[1:]).swapaxes(1, 2).reshape(-1, 4), np.float32
+    )
+
+
+def _quads(traces: int, cells: int, forward: bool, stride: int) -> Array:
+    """The offsets of the rows that fold together in the source, and then in the result."""
+    k, even = np.arange(cells // 4 + 1), 2 * np.arange(traces // 4 + 1)
+    wavenumbers = np.stack([k, -k, cells // 2 - k, cells // 2 + k], axis=1) % cells
+    places = traces // 2 + (-1 if forward else 1) * np.stack(
+        [even, -even, even + 1, -even - 1], axis=1
+    )
+    places = np.where((places >= 0) & (places < traces), places * stride, dft.ABSENT)
+    both = [places, wavenumbers * stride] if forward else [wavenumbers * stride, places]
+    return np.concatenate([*both, np.full((1, 4), dft.ABSENT)])  # the last tile may be half empty
 
 
 class _Stage:
@@ -58,19 +67,32 @@ class _Stage:
         self._size, shape = 2 * math.prod(shape), list(shape)
         steps, self._largest, self._longest = [], 0, max(grid)
         tables: list[Floats] = []
+        quads: list[Array] = []
         for move in moves:
             if move is None:
-                steps.append((0, dft.WEIGH, 0, 0, 0, 0))
+                steps.append((0, dft.WEIGH, 0, 0, 0, 0, 0))
                 continue
             axis, forward = move
             n, cells = traces[axis], grid[axis]
             old, shape[axis] = (n, cells) if forward else (cells, n)
             before, after = math.prod(shape[:axis]), 2 * math.prod(shape[axis + 1 :])
-            steps.append((before, old, shape[axis], after, sum(map(len, tables)), forward))
+            steps.append(
+                (
+                    before,
+                    old,
+                    shape[axis],
+                    after,
+                    sum(map(len, tables)),
+                    forward,
+                    sum(map(len, quads)),
+                )
+            )
+            quads.append(_quads(n, cells, forward, after))
             tables.append(_table(n, cells, forward, cells**-0.5 if unitary else 1.0))
             self._largest = max(self._largest, 2 * math.prod(shape))
         self._steps, self._table, self.shape = np.array(steps), np.concatenate(tables), shape
-        self._cost = int(self._steps[:, :4].prod(axis=1).sum()) // 64  # from arithmetic operations
+        self._rows = np.concatenate(quads)
+        self._cost = int(self._steps[:, :4].prod(axis=1).sum()) // 128  # from arithmetic operations
 
     def __call__(self, array: Array, weights: Floats | None = None) -> Array:
         rows = np.ascontiguousarray(array, np.complex64).view(np.float32).reshape(-1, self._size)
@@ -80,7 +102,7 @@ class _Stage:
 
         def run(first: int, stop: int) -> None:
             spare = aligned((2, self._largest * (len(self._steps) > 1)), np.float32)
-            plan, part = (self._steps, self._longest, self._table), slice(first, stop)
+            plan, part = (self._steps, self._longest, self._table, self._rows), slice(first, stop)
             dft.run_steps(rows[part], *plan, factors[part], spare, out[part])
 
         split(run, len(rows), self._cost)
@@ -88,10 +110,10 @@ class _Stage:
 
 
 class SliceFourier:
-    """Between groups on `traces` and their spectra on a `grid`, which pads each axis evenly.
+    """Between groups on `traces` and their spectra on a `grid`, whose lengths are even or 1.
 
-    Arrays are (batch, *axes, GROUP). Phases count from the middle of the traces. The transforms are
-    each other's adjoints, and are not scaled unless they are `unitary`.
+    Arrays are (batch, *axes, GROUP). Phases count from trace n // 2. The transforms are each
+    other's adjoints, and are not scaled unless they are `unitary`.
     """
 
     def __init__(self, traces: Sequence[int], grid: Sequence[int], unitary: bool = False) -> None:

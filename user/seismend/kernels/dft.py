@@ -1,9 +1,11 @@
 """Short Fourier transforms, as real matrix products on many columns at once.
 
-With phases counted from the middle sample, samples j and n - 1 - j share a cosine and a sine, and
-so do wavenumbers k and -k. That leaves a quarter of the work of a complex product, for any zero
-padding. Forward and backward have one form: of each pair of rows, the sum goes through the cosines
-and the difference through the sines. The lengths before and after are both even, or both odd.
+With phases counted from the middle trace, the traces d before and after it share a cosine and a
+sine. So do the wavenumbers k, -k, Nyquist - k and Nyquist + k, but for signs that alternate with d.
+That leaves an eighth of the work of a complex product, for any zero padding to an even length.
+
+Both directions *fold* four rows into a *quad*: what the cosines and the sines multiply for even d,
+and for odd d. Each quad of the result is a weighted sum of those, and unfolds into four rows.
 """
 
 import numpy as np
@@ -22,27 +24,54 @@ from seismend.kernels.simd import (
     swapped,
 )
 
+Quad = tuple[Vector, Vector, Vector, Vector]
+ABSENT = -1  # in place of a row's offset
 WEIGH = 0  # in place of a length: the step multiplies by weights
 
 
-def _mirror(row: int, rows: int, wavenumbers: bool) -> int:
-    """Wavenumbers are in the FFT's order, and 0 pairs with Nyquist's if there is one."""
-    if not wavenumbers:
-        return rows - 1 - row
-    return rows - row if row else rows // 2 * (1 - rows % 2)
+def _times_i(vector: Vector) -> Vector:
+    return swapped(vector) * (2 * ramp(0) - 4 * floor(0.5 * ramp(0)) - 1)
 
 
-def _put(out: Floats, low: int, high: int, apart: bool, cosine: Vector, sine: Vector) -> None:
-    """`cosine` plus and minus i times `sine`; or, for 0 and Nyquist, the two `apart`."""
-    turned = swapped(sine) * (2 * ramp(0) - 4 * floor(0.5 * ramp(0)) - 1)
-    store(out, high, turned if apart else cosine - turned)
-    store(out, low, cosine if apart else cosine + turned)
+def _row(source: Floats, at: int, offset: int) -> Vector:
+    return load(source, at + offset) if offset != ABSENT else spread(np.float32(0))
 
 
-def _product(source: Floats, out: Floats, step: Array, table: Floats, folded: Floats) -> None:
-    """From (before, n, after) to (before, m, after), in tiles of two vectors by four rows."""
-    before, n, m, after, first = step[0], step[1], step[2], step[3], step[4]
-    forward, pairs, block, column = step[5] != 0, (n + 1) // 2, 0, 0
+def _fold(source: Floats, at: int, rows: Array, forward: bool) -> Quad:
+    a, b = _row(source, at, rows[0]), _row(source, at, rows[1])
+    c, d = _row(source, at, rows[2]), _row(source, at, rows[3])
+    a, b, c, d = a + b, _times_i(a - b), c + d, _times_i(c - d)
+    return (a, b, c, d) if forward else (a + c, b - d, a - c, b + d)
+
+
+def _unfold(sums: Quad, out: Floats, at: int, rows: Array, forward: bool) -> None:
+    a, b, c, d = sums
+    if forward:
+        a, b, c, d = a + c, b + d, a - c, d - b
+    values = a + b, a - b, c + d, c - d
+    for i in range(4):
+        if rows[i] != ABSENT:
+            store(out, at + rows[i], values[i])
+
+
+def _added(sums: Quad, folded: Floats, at: int, table: Floats, entry: int) -> Quad:
+    factors = table[np.uint64(entry)]
+    return (
+        sums[0] + factors[0] * load(folded, at),
+        sums[1] + factors[1] * load(folded, at + LANES),
+        sums[2] + factors[2] * load(folded, at + 2 * LANES),
+        sums[3] + factors[3] * load(folded, at + 3 * LANES),
+    )
+
+
+def _product(
+    source: Floats, out: Floats, step: Array, table: Floats, rows: Array, folded: Floats
+) -> None:
+    """From (before, n, after) to (before, m, after), in tiles of two columns by two quads."""
+    before, n, m, after, first, forward = step[0], step[1], step[2], step[3], step[4], step[5] != 0
+    quads, zero = n // 4 + 1, spread(np.float32(0))
+    old, new = rows[step[6] :], rows[step[6] + quads :]
+    block = column = 0
     while block < before:
         from_a, to_a = block * n * after + column, block * m * after + column
         block, column = (block, column + LANES) if column + LANES < after else (block + 1, 0)
@@ -50,36 +79,24 @@ def _product(source: Floats, out: Floats, step: Array, table: Floats, folded: Fl
         if block < before:
             from_b, to_b = block * n * after + column, block * m * after + column
             block, column = (block, column + LANES) if column + LANES < after else (block + 1, 0)
-        for j in range(pairs):
-            other, apart = _mirror(j, n, not forward), j == 0 and not forward
-            for side in range(2):
-                at = from_b if side else from_a
-                low, high = load(source, at + j * after), load(source, at + other * after)
-                store(folded, (4 * j + 2 * side) * LANES, low if apart else low + high)
-                store(folded, (4 * j + 2 * side + 1) * LANES, high if apart else low - high)
-        for k in range(0, (m + 1) // 2, 2):
-            ca = sa = cb = sb = next_ca = next_sa = next_cb = next_sb = spread(np.float32(0))
-            for j in range(pairs):
-                at, entry = 4 * j * LANES, np.uint64(first + 2 * k * pairs + 4 * j)
-                sum_a, gap_a = load(folded, at), load(folded, at + LANES)
-                sum_b, gap_b = load(folded, at + 2 * LANES), load(folded, at + 3 * LANES)
-                cosine, sine = table[entry], table[entry + np.uint64(1)]
-                ca, sa, cb, sb = (
-                    ca + cosine * sum_a,
-                    sa + sine * gap_a,
-                    cb + cosine * sum_b,
-                    sb + sine * gap_b,
-                )
-                cosine, sine = table[entry + np.uint64(2)], table[entry + np.uint64(3)]
-                next_ca, next_sa = next_ca + cosine * sum_a, next_sa + sine * gap_a
-                next_cb, next_sb = next_cb + cosine * sum_b, next_sb + sine * gap_b
-            low, high, apart = k * after, _mirror(k, m, forward) * after, k == 0 and forward
-            _put(out, to_a + low, to_a + high, apart, ca, sa)
-            _put(out, to_b + low, to_b + high, apart, cb, sb)
-            if 2 * k + 2 < m:
-                low, high = low + after, _mirror(k + 1, m, forward) * after
-                _put(out, to_a + low, to_a + high, False, next_ca, next_sa)
-                _put(out, to_b + low, to_b + high, False, next_cb, next_sb)
+        for side in range(2):
+            for quad in range(quads):
+                parts = _fold(source, from_b if side else from_a, old[np.uint64(quad)], forward)
+                for i in range(4):
+                    store(folded, (8 * quad + 4 * side + i) * LANES, parts[i])
+        for result in range(0, m // 4 + 1, 2):
+            a = b = next_a = next_b = zero, zero, zero, zero
+            for quad in range(quads):
+                at, entry = 8 * quad * LANES, first + result * quads + 2 * quad
+                a = _added(a, folded, at, table, entry)
+                b = _added(b, folded, at + 4 * LANES, table, entry)
+                next_a = _added(next_a, folded, at, table, entry + 1)
+                next_b = _added(next_b, folded, at + 4 * LANES, table, entry + 1)
+            these, those = new[np.uint64(result)], new[np.uint64(result + 1)]
+            _unfold(a, out, to_a, these, forward)
+            _unfold(b, out, to_b, these, forward)
+            _unfold(next_a, out, to_a, those, forward)
+            _unfold(next_b, out, to_b, those, forward)
 
 
 @kernel
@@ -88,24 +105,26 @@ def run_steps(
     steps: Array,
     longest: int,
     table: Floats,
+    rows: Array,
     weights: Floats,
     spare: Floats,
     out: Floats,
-    folded: Floats = scratch(lambda longest: 2 * (longest + 1) * LANES),
+    folded: Floats = scratch(lambda longest: 8 * (longest // 4 + 1) * LANES),
 ) -> None:
-    """Take each row of `source` through all `steps`, while it is in the cache.
+    """Take each piece of `source` through all `steps`, while it is in the cache.
 
-    A step is (before, n, m, after, first entry of `table`, forward), with n at most `longest`.
-    `spare` has two rows for what lies between steps. Everything is complex, as pairs of floats, and
+    A step is (before, n, m, after, its first entry in `table`, forward, its first in `rows`), with
+    n at most `longest`. `rows` has the offsets of the rows of each quad, the source's and then the
+    result's. `spare` holds what lies between steps. Everything is complex, as pairs of floats, and
     `after` is a multiple of LANES.
     """
-    for row in range(len(source)):
-        current, turn = source[row], 0
+    for piece in range(len(source)):
+        current, turn = source[piece], 0
         for index in range(len(steps)):
             if steps[index, 1] == WEIGH:
                 for at in range(0, weights.shape[1], LANES // 2):
-                    store(current, 2 * at, load(current, 2 * at) * load_twice(weights[row], at))
+                    store(current, 2 * at, load(current, 2 * at) * load_twice(weights[piece], at))
                 continue
-            following, turn = out[row] if index == len(steps) - 1 else spare[turn], 1 - turn
-            _product(current, following, steps[index], table, folded)
+            following, turn = out[piece] if index == len(steps) - 1 else spare[turn], 1 - turn
+            _product(current, following, steps[index], table, rows, folded)
             current = following

@@ -28,12 +28,12 @@ def shrink(
     parts: int,
     levels: Floats,
     mode: int,
-    rest: int,
+    dual: Floats,
     cycle: Floats = scratch(lambda parts, levels: parts * levels.shape[1] + LANES),
 ) -> None:
     """In place, on rows of numbers of one or two `parts`. A row's `levels` repeat along it.
 
-    With `rest`, what remains is the part that the threshold removes.
+    Unless `dual` is empty it is added first, and the result is what the threshold removes.
     """
     rows, length = values.shape
     period = parts * levels.shape[1]
@@ -46,6 +46,8 @@ def shrink(
         place = 0
         for k in range(0, length, LANES):
             value, level = load_part(values, row * length + k, length - k), load(cycle, place)
+            if len(dual):
+                value += load_part(dual, row * length + k, length - k)
             power = value * value
             if parts == 2:
                 power += swapped(power)
@@ -58,7 +60,7 @@ def shrink(
             else:
                 loss = level * level / larger(power, _TINY)
                 kept = value * larger(1 - (root(loss) if mode == SOFT else loss), 0)
-            store_part(values, row * length + k, length - k, value - kept if rest else kept)
+            store_part(values, row * length + k, length - k, value - kept if len(dual) else kept)
             place += advance if place + advance < period else advance - period
 
 

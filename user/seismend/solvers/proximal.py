@@ -20,8 +20,8 @@ STEP = 0.99  # the product of the step lengths and the squared norm must stay be
 
 
 class Shrink(Protocol):
-    def __call__(self, iteration: int, coefficients: Array, rest: bool = False) -> Array:
-        """Threshold; with `rest`, give the part that the threshold removes."""
+    def __call__(self, iteration: int, coefficients: Array, dual: Array | None = None) -> Array:
+        """Threshold c. With a `dual` y, give c + y less its thresholded self, in one pass."""
 
 
 @dataclass(frozen=True)
@@ -68,11 +68,10 @@ def primal_dual(problem: Problem) -> Iterator[Array]:
     transform, estimate = problem.transform, problem.start
     step = STEP / transform.norm**2
     ahead = estimate
-    dual: Array | float = 0.0
+    dual: Array | None = None
     for k in range(problem.niter):
         moved = transform.forward(ahead)
-        moved += dual
-        dual = problem.shrink(k, moved, rest=True)
+        dual = problem.shrink(k, moved, np.zeros_like(moved) if dual is None else dual)
         previous, estimate = (
             estimate,
             problem.project(_mixed(1, estimate, -step, transform.adjoint(dual))),

@@ -67,18 +67,20 @@ class Schedule:
                 last = np.maximum(last, final)
                 first = np.maximum(first, last)
 
-        def apply(iteration: int, coefficients: Array, rest: bool = False) -> Array:
-            if allowed is not None and rest:
+        def apply(iteration: int, coefficients: Array, dual: Array | None = None) -> Array:
+            if allowed is not None and dual is not None:
+                coefficients += dual
                 return np.asarray(coefficients - apply(iteration, coefficients.copy()))
             if allowed is not None:
                 coefficients *= allowed
             if self.name in DECAYS:
                 done = iteration / (self.niter - 1) if self.niter > 1 else 1.0
-                return shrink(coefficients, DECAYS[self.name](first, last, done), self.mode, rest)
+                return shrink(coefficients, DECAYS[self.name](first, last, done), self.mode, dual)
+            total = coefficients if dual is None else coefficients + dual
             if by_slice:
-                levels = percentile_levels(columns(coefficients), self.keep, axis=1)
+                levels = percentile_levels(columns(total), self.keep, axis=1)
             else:
-                levels = np.array([percentile_level(x, emphasis, self.keep) for x in coefficients])
-            return shrink(coefficients, spread(levels, coefficients), self.mode, rest)
+                levels = np.array([percentile_level(x, emphasis, self.keep) for x in total])
+            return shrink(coefficients, spread(levels, coefficients), self.mode, dual)
 
         return apply

@@ -11,10 +11,10 @@ _MODES = {"soft": thresholding.SOFT, "hard": thresholding.HARD, "garrote": thres
 _SUBSAMPLE = 61  # a prime, so that it does not fall into step with the length of a trace
 
 
-def shrink(coefficients: Array, levels: Floats, mode: str, rest: bool = False) -> Array:
+def shrink(coefficients: Array, levels: Floats, mode: str, dual: Array | None = None) -> Array:
     """In place if they are contiguous. `levels` broadcasts against them.
 
-    With `rest`, gives the part that the threshold removes.
+    With a `dual`, gives what the threshold removes from their sum with it.
     """
     coefficients = np.ascontiguousarray(coefficients)
     shape = (1,) * (coefficients.ndim - levels.ndim) + levels.shape
@@ -25,7 +25,8 @@ def shrink(coefficients: Array, levels: Floats, mode: str, rest: bool = False) -
     rows = math.prod(coefficients.shape[:lead])
     values = coefficients.view(np.float32).reshape(rows, -1)
     levels = np.ascontiguousarray(levels, np.float32).reshape(rows, -1)
-    thresholding.shrink(values, coefficients.itemsize // 4, levels, _MODES[mode], rest)
+    added = values[:0] if dual is None else dual.view(np.float32).reshape(rows, -1)
+    thresholding.shrink(values, coefficients.itemsize // 4, levels, _MODES[mode], added)
     return coefficients
 
 

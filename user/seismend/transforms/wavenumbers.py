@@ -39,8 +39,6 @@ class Wavenumbers(Transform):
         for axis, (before, after) in enumerate(faded):
             first, stop = inner[axis].start, inner[axis].stop
             front, back = before * first, after * (grid[axis] - stop)
-            if (front + back) % 2:  # the products need an even number left out
-                front, back = (front - 1, back) if front else (front, back - 1)
             shape[axis], inner[axis] = grid[axis] - front - back, slice(first - front, stop - front)
         self.shape, self.inner = tuple(shape), tuple(inner)
         self._products = SliceFourier(shape[:-1], grid, unitary=True)

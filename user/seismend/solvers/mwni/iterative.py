@@ -31,7 +31,7 @@ _NEARBY = np.maximum(1 - np.abs(_APART) / RADIUS, 0).astype(np.float32).reshape(
 
 
 def padded_grid(shape: tuple[int, ...]) -> tuple[int, ...]:
-    return tuple(n + 2 * max(round((PAD - 1) * n / 2), n > 1) for n in shape)
+    return tuple(2 * math.ceil(PAD * n / 2) if n > 1 else 1 for n in shape)
 
 
 def _sums(values: Floats) -> Floats:

@@ -51,7 +51,7 @@ class Slices:
     def inner(self) -> tuple[slice, ...]:
         """Where the window's traces are on the padded grid."""
         sizes = zip(self.live.shape, self.grid, strict=True)
-        return tuple(slice((cells - n) // 2, (cells + n) // 2) for n, cells in sizes)
+        return tuple(slice(cells // 2 - n // 2, cells // 2 + (n + 1) // 2) for n, cells in sizes)
 
     @property
     def axes(self) -> tuple[int, ...]:
