@@ -7,7 +7,7 @@ import seismend
 from gathers import decimated, planes
 from seismend import SeismendError
 from seismend.kernels import hermitian
-from seismend.solvers.mwni import windowed
+from seismend.solvers.mwni import iterative, windowed
 
 
 @pytest.fixture(params=["exact", "iterative"])
@@ -36,6 +36,25 @@ def test_hermitian_kernel(rng, n):
         axis=(1, 2)
     )
     np.testing.assert_allclose(sums, expected, atol=1e-12)
+
+
+def test_conjugate_gradients_reach_the_dense_solution(rng):
+    live = rng.random((5, 6)) < 0.5
+    sampling, count = iterative.Sampling(live), int(live.sum())
+    weights = rng.random((2, *sampling.fourier.grid, 8), "f4") / 40
+    damping, data = (
+        rng.uniform(0.01, 0.1, (2, 1, 8)).astype("f4"),
+        rng.standard_normal((2, count, 16), "f4").view("c8"),
+    )
+    data[..., 7] = 0
+    solution = np.zeros_like(data)
+    for steps in 2, 30:  # the second starts from the first
+        sampling.solve(weights, damping, data, solution, steps)
+    lags = np.argwhere(live)[:, None] - np.argwhere(live)
+    covariance = np.fft.ifft2(weights, axes=(1, 2), norm="forward")[:, lags[..., 0], lags[..., 1]]
+    np.testing.assert_allclose(
+        np.einsum("wijf,wjf->wif", covariance, solution) + damping * solution, data, atol=2e-3
+    )
 
 
 @pytest.mark.usefixtures("either_solve")

@@ -32,7 +32,9 @@ def difficulty(estimate: Floats, live: Flags) -> Floats:
         field = fourier.adjoint(np.sqrt(weights / 2) * white.view(np.complex64)[..., 0])
         data = sampling.gathered(field)
         solution = np.zeros_like(data)
-        sampling.solve(weights, iterative.DAMPING, data, solution, STEPS)
+        sampling.solve(
+            weights, np.full((1, 1, GROUP), iterative.DAMPING, np.float32), data, solution, STEPS
+        )
         misfit = field - fourier.filtered(sampling.scattered(solution), weights)
         return np.asarray(np.mean(np.abs(misfit) ** 2, axis=-1))
 

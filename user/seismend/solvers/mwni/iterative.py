@@ -11,6 +11,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.filters import blurred
+from seismend.kernels import gradients
 from seismend.kernels.jit import aligned
 from seismend.parallel import each
 from seismend.slice_fourier import GROUP, SliceFourier, whole_groups
@@ -78,37 +79,28 @@ class Sampling:
         return self.fourier.forward(self.scattered(values))
 
     def solve(
-        self, weights: Floats, damping: Array | float, data: Array, solution: Array, steps: int
+        self, weights: Floats, damping: Floats, data: Array, solution: Array, steps: int
     ) -> None:
-        """Improve `solution` of (C + damping) x = data in place, by conjugate gradients."""
+        """Improve `solution` of (C + damping) x = data in place, by conjugate gradients.
 
-        def covariance(values: Array) -> Array:
-            image = self.gathered(self.fourier.filtered(self.scattered(values), weights))
-            image += _times(damping, values)
-            return image
-
+        `damping` is (windows, 1, GROUP).
+        """
         residual = data.copy()
         if solution.any():  # start from its best multiple
-            image = covariance(solution)
+            image = self.gathered(self.fourier.filtered(self.scattered(solution), weights))
+            image += damping * solution
             scale = _dots(solution, data) / (_dots(solution, image) + _TINY)
-            solution[...] = _times(scale, solution)
-            residual -= _times(scale, image)
-        direction, size = residual.copy(), _dots(residual, residual)
+            solution *= scale
+            residual -= scale * image
+        direction, sizes = self.scattered(residual), np.empty((len(data), 2 * GROUP), np.float32)
+        x, r, p = (v.view(np.float32).reshape(len(v), -1) for v in (solution, residual, direction))
         for _ in range(steps):
-            if not (unsolved := size > 1e-8 * data.shape[1]).any():
+            filtered = self.fourier.filtered(direction, weights).view(np.float32)
+            gradients.advance(
+                filtered.reshape(len(data), -1), self._places, damping, x, r, p, sizes
+            )
+            if sizes.max() <= gradients.SOLVED * len(self._places):
                 return
-            image = covariance(direction)
-            step = unsolved * size / (_dots(direction, image) + _TINY)
-            solution += _times(step, direction)
-            residual -= _times(step, image)
-            previous, size = size, _dots(residual, residual)
-            direction = residual + _times(unsolved * size / (previous + _TINY), direction)
-
-
-def _times(factors: Array | float, values: Array) -> Array:
-    """`values` times a real factor for each slice."""
-    pairs = np.repeat(factors, 2, axis=-1) if np.ndim(factors) else factors
-    return np.asarray(values.view(np.float32) * pairs).view(np.complex64)
 
 
 def solve_iteratively(slices: Slices, settings: Settings) -> Iterator[Estimate]:
