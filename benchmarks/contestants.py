@@ -65,6 +65,16 @@ def filling(name: str, threads: str) -> Entry:
     return partial(getattr(seismend, name), read("seen"), threads=int(threads)), np.asarray
 
 
+def by_windows(
+    solve: Callable[[Array, Array], Array], tiling: Windows, seen: Array, keep_recorded: bool
+) -> Array:
+    filled, live = np.zeros_like(seen), np.asarray(seen.any(axis=-1))
+    for batch in tiling.batches(seen, 1):
+        piece = solve(tiling.cut(seen, batch)[0], tiling.cut_traces(live, batch)[0])
+        tiling.paste(piece[None], batch, filled)
+    return np.where(live[..., None] & keep_recorded, seen, filled)
+
+
 def pylops_windows(solver: str) -> Entry:
     """On our windows and thresholds, so that only the solver differs."""
     pylops, pyproximal = import_module("pylops"), import_module("pyproximal")
@@ -87,28 +97,25 @@ def pylops_windows(solver: str) -> Entry:
         else:
             primal_dual = pyproximal.optimization.primaldual.PrimalDual
             found = primal_dual(honour, norm, fourier, start, 0.99, 1.0, niter=ITERATIONS)
-        return np.reshape(found.real, (1, *WINDOW))
+        return np.reshape(found.real, WINDOW)
 
-    def fill() -> Array:
-        filled, live = np.zeros_like(seen), np.asarray(seen.any(axis=-1))
-        for batch in tiling.batches(seen, 1):
-            tiling.paste(
-                solve(tiling.cut(seen, batch)[0], tiling.cut_traces(live, batch)[0]), batch, filled
-            )
-        return np.where(live[..., None], seen, filled)
-
-    return fill, np.asarray
+    return partial(by_windows, solve, tiling, seen, True), np.asarray
 
 
 def pydrr(dt: str, denoise: str) -> Entry:
-    seen, fill = read("seen").T[..., None].astype(float), import_module("pydrr").drr3drecon_win
-    mask, noisy = 0 * seen + seen.any(axis=0), denoise == "y"
+    """Rank 4, in our windows of 40 traces by 100 samples; its own fail on a 2D gather."""
+    vars(np).update(complex_=np.complex128, mat=np.asmatrix)  # it was written for NumPy 1
+    seen, reduce_rank, noisy = read("seen"), import_module("pydrr").drr3drecon, denoise == "y"
     weights = np.linspace(1, 0, 10) if noisy else np.ones(10)
-    sizes = {"n1win": 100, "n2win": 40, "n3win": 1}
-    call = partial(
-        fill, seen, mask, 0, 125, float(dt), 4, 4, 10, 1e-5, int(noisy), weights, 0, **sizes
-    )
-    return call, lambda found: np.squeeze(found).T
+
+    def solve(piece: Array, live: Array) -> Array:
+        samples, mask = (x.T[..., None].astype(float) for x in (piece, 0 * piece + live[:, None]))
+        found = reduce_rank(samples, mask, 0, 124, float(dt), 4, 4, 10, 1e-5, int(noisy), weights)
+        return np.asarray(np.squeeze(found).T)
+
+    return partial(
+        by_windows, solve, Windows(seen.shape, (40, 100), (20, 50)), seen, not noisy
+    ), np.asarray
 
 
 if __name__ == "__main__":
