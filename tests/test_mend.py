@@ -184,3 +184,14 @@ def test_the_program_says_what_it_expects_and_writes_error_and_report(sh):
         == [b"PNG"] * page.count("src=")
         == [b"PNG"] * 4
     )
+
+
+def test_a_weak_candidate_that_fails_on_one_new_trace_is_left_out_there(rng):
+    truth, held = planes((60, 200)), np.arange(60) % 2 == 0
+    said = np.array(
+        [truth + size * rng.standard_normal(truth.shape) for size in (0.02, 0.04)], "f4"
+    )
+    said[1, 31] *= -1
+    blended = Blend.fit(said[:, held], truth[held], held, 12).apply(said[:, ~held], ~held)
+    assert seismend.snr(blended[15], truth[31]) > seismend.snr(said[0, 31], truth[31]) - 1
+    assert seismend.snr(blended, truth[~held]) > seismend.snr(said[0, ~held], truth[~held]) + 0.5

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seismend.arrays import Array, Flags, Floats
+from seismend.arrays import Array, Flags, Floats, energy
 from seismend.auto.pooling import hats, nearby_sums, radius_holding
 from seismend.filters import bands
 from seismend.parallel import each
@@ -17,14 +17,23 @@ STRETCH = 8  # dominant periods between nodes in time
 NEIGHBOURS = 24  # held-out traces that a neighbourhood should hold
 OVERALL = 0.3  # weight of the whole gather's errors beside the neighbourhood's
 RIDGE = 0.005  # candidates whose errors differ by less than about this share are averaged
+# A candidate with this many times the least error loses weight where it strays from the best one by
+# over this many times what it did on the held-out traces.
+WEAKER, STRAY = 2, 2
 
 
 @dataclass(frozen=True)
 class Blend:
-    """`weights` is (bands, *traces, nodes, candidates)."""
+    """`weights` is (bands, *traces, nodes, candidates).
+
+    `best` is the candidate of least error. `leeway` is how far each may stray from it before it is
+    trusted less, as a share of the signal's energy.
+    """
 
     weights: Array
     period: float
+    best: int
+    leeway: Array
 
     @classmethod
     def fit(cls, predictions: Floats, truth: Floats, held: Flags, period: float) -> "Blend":
@@ -44,7 +53,13 @@ class Blend:
         # Held-out traces are harder to predict than missing ones, so a slight fade is not taken.
         total = np.sum(weights, axis=-1, keepdims=True)
         gain = (1 - (1 - total) ** 3) / (total + 1e-12)
-        return cls(np.asarray(gain * weights, np.float32), period)
+        misfits = np.array([energy(error) for error in errors[:-1]])
+        best = int(misfits.argmin())
+        apart = np.array([energy(x - predictions[best]) for x in predictions]) / (
+            energy(truth) + 1e-30
+        )
+        leeway = np.where(misfits > WEAKER * misfits[best], STRAY * apart, np.inf)
+        return cls(np.asarray(gain * weights, np.float32), period, best, leeway)
 
     def mean_weights(self, estimate: Floats, where: Flags) -> Array:
         """Each candidate's, over the traces `where` and by the energy of their `estimate`."""
@@ -59,10 +74,23 @@ class Blend:
         """The weighted sum of `predictions`, of shape (candidates, traces `where`, samples)."""
         nodes = hats(predictions.shape[-1], STRETCH * self.period)
         total = np.zeros(predictions.shape[1:], np.float32)
+        trust = self._trust(predictions, nodes)
         for weights, band in zip(self.weights, bands(predictions, self.period), strict=True):
+            trusted = weights[where] * trust
+            trusted[..., self.best] += (weights[where] - trusted).sum(axis=-1)
             for index, part in enumerate(band):
-                total += (weights[where][..., index] @ nodes.T) * part
+                total += (trusted[..., index] @ nodes.T) * part
         return total
+
+    def _trust(self, predictions: Floats, nodes: Array) -> Floats:
+        """Below 1 where a weaker candidate strays from the best.
+
+        It may fail on a new trace, as by a skipped cycle, though no held-out one nearby showed it.
+        """
+        signal = np.square(predictions[self.best]) @ nodes
+        signal = (signal + signal.mean()) / 2 + np.float32(1e-30)
+        apart = np.moveaxis(np.square(predictions - predictions[self.best]) @ nodes, 0, -1)
+        return np.asarray(1 / np.maximum(apart / signal[..., None] / self.leeway, 1), np.float32)
 
 
 def _normalised(products: Array) -> Array:
