@@ -189,7 +189,7 @@ def test_the_program_says_what_it_expects_and_writes_error_and_report(sh):
 def test_a_weak_candidate_that_fails_on_one_new_trace_is_left_out_there(rng):
     truth, held = planes((60, 200)), np.arange(60) % 2 == 0
     said = np.array(
-        [truth + size * rng.standard_normal(truth.shape) for size in (0.02, 0.04)], "f4"
+        [truth + size * rng.standard_normal(truth.shape) for size in (0.02, 0.04, 0.04)], "f4"
     )
     said[1, 31] *= -1
     blended = Blend.fit(said[:, held], truth[held], held, 12).apply(said[:, ~held], ~held)

@@ -26,14 +26,15 @@ WEAKER, STRAY = 2, 2
 class Blend:
     """`weights` is (bands, *traces, nodes, candidates).
 
-    `best` is the candidate of least error. `leeway` is how far each may stray from it before it is
-    trusted less, as a share of the signal's energy.
+    `best` is the candidate of least error, and the `weak` ones have much more. `usual` is how far
+    each was from the best on the held-out traces, as a share of the signal's energy.
     """
 
     weights: Array
     period: float
     best: int
-    leeway: Array
+    weak: Flags
+    usual: Array
 
     @classmethod
     def fit(cls, predictions: Floats, truth: Floats, held: Flags, period: float) -> "Blend":
@@ -58,8 +59,8 @@ class Blend:
         apart = np.array([energy(x - predictions[best]) for x in predictions]) / (
             energy(truth) + 1e-30
         )
-        leeway = np.where(misfits > WEAKER * misfits[best], STRAY * apart, np.inf)
-        return cls(np.asarray(gain * weights, np.float32), period, best, leeway)
+        weak = misfits > WEAKER * misfits[best]
+        return cls(np.asarray(gain * weights, np.float32), period, best, weak, apart + 1e-20)
 
     def mean_weights(self, estimate: Floats, where: Flags) -> Array:
         """Each candidate's, over the traces `where` and by the energy of their `estimate`."""
@@ -90,7 +91,11 @@ class Blend:
         signal = np.square(predictions[self.best]) @ nodes
         signal = (signal + signal.mean()) / 2 + np.float32(1e-30)
         apart = np.moveaxis(np.square(predictions - predictions[self.best]) @ nodes, 0, -1)
-        return np.asarray(1 / np.maximum(apart / signal[..., None] / self.leeway, 1), np.float32)
+        straying = apart / signal[..., None] / self.usual
+        # Where all others stray from the best, it may be the one that has failed.
+        others = np.delete(straying, self.best, axis=-1).min(axis=-1, keepdims=True, initial=np.inf)
+        excess = self.weak * straying / (STRAY * np.maximum(others, 1))
+        return np.asarray(1 / np.maximum(excess, 1), np.float32)
 
 
 def _normalised(products: Array) -> Array:
