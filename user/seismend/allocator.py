@@ -1,14 +1,21 @@
-"""The C allocator's settings, for processes that exist to run seismend."""
+"""Keeping freed arrays, since faulting them in again costs as much as a transform."""
 
 import ctypes
 from contextlib import suppress
+from functools import cache
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def keep_freed_arrays() -> None:
-    """glibc hands them back at once, and faulting them in again takes as long as a transform."""
+    """For a process that exists to run seismend, whose settings are ours to change."""
     with suppress(OSError, AttributeError, TypeError):
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
         mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+
+
+@cache
+def expect_large_arrays() -> None:
+    """For any other. glibc adapts to the largest block that it has seen freed, so show it one."""
+    bytes(30 * 2**20)
