@@ -55,11 +55,8 @@ def by_frequency(recipe: Recipe, whole: Transform, batch: Batch, watch: Watch) -
         groups = whole_groups(spectra[..., band]).reshape(*spectra.shape[:-1], count, GROUP)
         return np.moveaxis(groups, -2, 1).reshape(len(spectra) * count, *spectra.shape[1:-1], GROUP)
 
-    slices, starts, receivers = (
-        grouped(recorded),
-        grouped(start),
-        [grouped(x[None]) for x in traces],
-    )
+    slices, starts = grouped(recorded), grouped(start)
+    receivers = [grouped(x[None]) for x in traces]
     frequency = (band.start + np.arange(count * GROUP).reshape(count, GROUP)) / length
     solved = np.flatnonzero(grouped(needed).any(axis=1) | (np.arange(len(slices)) == 0))
     pieces = math.ceil(len(solved) * math.prod(transform.grid) * GROUP / BATCH)
@@ -92,7 +89,6 @@ def by_frequency(recipe: Recipe, whole: Transform, batch: Batch, watch: Watch) -
         result = starts.copy()
         result[solved] = np.concatenate(estimates)
         groups = result.reshape(len(start), count, *slices.shape[1:])
-        start[..., band] = np.moveaxis(groups, 1, -2).reshape(*start.shape[:-1], -1)[
-            ..., : band.stop - band.start
-        ]
+        spectra = np.moveaxis(groups, 1, -2).reshape(*start.shape[:-1], -1)
+        start[..., band] = spectra[..., : band.stop - band.start]
         yield to_traces(start / gains, size[-1], length)
