@@ -10,6 +10,7 @@ from seismend.arrays import Array, Flags, Floats, decibels, energy
 from seismend.auto import testing
 from seismend.auto.blend import Blend
 from seismend.auto.candidates import Trial
+from seismend.auto.difficulty import Difficulty
 from seismend.auto.holdout import plan_holdout
 from seismend.auto.pooling import nearby_sums
 from seismend.auto.testing import Test
@@ -71,15 +72,16 @@ def fill_automatically(
         names = sift(*some)
     thorough = live.ndim == 1 and gather.size <= SMALL
     plan = plan_holdout(live, (2 if trial.noise else 3) if thorough else 1)
+    difficulty = Difficulty()
     share = 1 / (len(plan.folds) + bool(plan.rim.any()) + 1)
 
     def tried(hidden: Flags) -> Test:
-        found = Test.of(trial, hidden, names)
+        found = Test.of(trial, hidden, names, difficulty)
         advance(share)
         return found
 
     def in_full() -> Test:
-        found = Test(wanted, testing.run(trial, names, wanted))
+        found = Test(wanted, testing.run(trial, names, wanted, difficulty))
         advance(share)
         return found
 

@@ -15,30 +15,43 @@ from seismend.solvers.mwni import iterative
 from seismend.time_fourier import to_spectra
 
 DRAWS = 16
-STEPS = 40  # of conjugate gradients
+STEPS = 120  # of conjugate gradients; short of convergence the error swings by a fifth
 
 
-def difficulty(estimate: Floats, live: Flags) -> Floats:
-    """The error variance of each trace, as a share of the power."""
-    sampling = iterative.Sampling(live)
-    fourier, spectra = sampling.fourier, to_spectra(estimate)
-    energies = np.cumsum(power_by_frequency(spectra[None]))
-    frequencies = np.searchsorted(energies, energies[-1] * (np.arange(DRAWS) + 0.5) / DRAWS)
+class Difficulty:
+    """The first estimate sets the fields for all patterns, so that chance cancels between them."""
 
-    def draw(first: int) -> Array:
-        slices = spectra[None][..., frequencies[first : first + GROUP]]
-        weights = iterative.blurred_shares(fourier.forward(slices))
-        white = np.random.default_rng(first).standard_normal((*weights.shape, 2), np.float32)
-        field = fourier.adjoint(np.sqrt(weights / 2) * white.view(np.complex64)[..., 0])
-        data = sampling.gathered(field)
-        solution = np.zeros_like(data)
-        sampling.solve(
-            weights, np.full((1, 1, GROUP), iterative.DAMPING, np.float32), data, solution, STEPS
-        )
-        misfit = field - fourier.filtered(sampling.scattered(solution), weights)
-        return np.asarray(np.mean(np.abs(misfit) ** 2, axis=-1))
+    def __init__(self) -> None:
+        self._slices: Array | None = None
 
-    # The draws are few, so neighbouring missing traces share half of theirs.
-    errors = np.mean(each(draw, range(0, DRAWS, GROUP)), axis=0).reshape(live.shape)
-    sums = nearby_sums(np.stack([~live * errors, ~live], axis=-1), live.ndim, radius=2)
-    return np.asarray(~live * (errors + sums[..., 0] / (sums[..., 1] + 1e-30)) / 2 + 1e-6)
+    def __call__(self, estimate: Floats, live: Flags) -> Floats:
+        """The error variance of each trace, as a share of the power."""
+        if self._slices is None:
+            spectra = to_spectra(estimate)
+            energies = np.cumsum(power_by_frequency(spectra[None]))
+            shares = (np.arange(DRAWS) + 0.5) / DRAWS
+            self._slices = spectra[..., np.searchsorted(energies, energies[-1] * shares)]
+        sampling = iterative.Sampling(live)
+        fourier, model = sampling.fourier, self._slices
+
+        def draw(first: int) -> Array:
+            slices = model[None, ..., first : first + GROUP]
+            weights = iterative.blurred_shares(fourier.forward(slices))
+            white = np.random.default_rng(first).standard_normal((*weights.shape, 2), np.float32)
+            field = fourier.adjoint(np.sqrt(weights / 2) * white.view(np.complex64)[..., 0])
+            data = sampling.gathered(field)
+            solution = np.zeros_like(data)
+            sampling.solve(
+                weights,
+                np.full((1, 1, GROUP), iterative.DAMPING, np.float32),
+                data,
+                solution,
+                STEPS,
+            )
+            misfit = field - fourier.filtered(sampling.scattered(solution), weights)
+            return np.asarray(np.mean(np.abs(misfit) ** 2, axis=-1))
+
+        # The draws are few, so neighbouring missing traces share half of theirs.
+        errors = np.mean(each(draw, range(0, DRAWS, GROUP)), axis=0).reshape(live.shape)
+        sums = nearby_sums(np.stack([~live * errors, ~live], axis=-1), live.ndim, radius=2)
+        return np.asarray(~live * (errors + sums[..., 0] / (sums[..., 1] + 1e-30)) / 2 + 1e-6)

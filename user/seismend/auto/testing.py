@@ -10,7 +10,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.blend import best_weights
 from seismend.auto.candidates import CANDIDATES, Trial
-from seismend.auto.difficulty import difficulty
+from seismend.auto.difficulty import Difficulty
 from seismend.auto.holdout import plan_holdout
 from seismend.parallel import each
 
@@ -20,7 +20,9 @@ EARNS = 0.03  # dB that a candidate must add to the others
 VARIANCE, DIFFICULTY = "variance", "difficulty"
 
 
-def run(trial: Trial, names: Sequence[str], traces: Flags) -> dict[str, Floats]:
+def run(
+    trial: Trial, names: Sequence[str], traces: Flags, difficulty: Difficulty
+) -> dict[str, Floats]:
     """What each candidate says of the `traces`, with the mutes carried over."""
     # The dearest start first, and the mute last, so that threads finish together.
     jobs: list[Callable[[Trial], Array]] = [CANDIDATES[name] for name in reversed(names)]
@@ -45,8 +47,10 @@ class Test:
     said: dict[str, Floats]
 
     @classmethod
-    def of(cls, trial: Trial, hidden: Flags, names: Sequence[str]) -> "Test":
-        return cls(hidden, run(trial.without(hidden), names, hidden))
+    def of(
+        cls, trial: Trial, hidden: Flags, names: Sequence[str], difficulty: Difficulty
+    ) -> "Test":
+        return cls(hidden, run(trial.without(hidden), names, hidden, difficulty))
 
     def stack(self, names: Sequence[str]) -> Floats:
         return np.array([self.said[name] for name in names])
@@ -70,7 +74,7 @@ def on_patches(trial: Trial, names: Sequence[str]) -> tuple[Floats, Floats] | No
         box = tuple(slice(start, start + n) for start, n in zip(corner, size, strict=True))
         patch = replace(trial, gather=trial.gather[box].copy(), live=trial.live[box[:-1]])
         for hidden in plan_holdout(patch.live, 1).folds if patch.gather.any() else ():
-            predictions.append(Test.of(patch, hidden, names).stack(names))
+            predictions.append(Test.of(patch, hidden, names, Difficulty()).stack(names))
             truth.append(patch.gather[hidden])
     return (np.concatenate(predictions, axis=1), np.concatenate(truth)) if truth else None
 

@@ -32,7 +32,7 @@ _NEARBY = np.maximum(1 - np.abs(_APART) / RADIUS, 0).astype(np.float32).reshape(
 
 
 def padded_grid(shape: tuple[int, ...]) -> tuple[int, ...]:
-    return tuple(2 * math.ceil(PAD * n / 2) if n > 1 else 1 for n in shape)
+    return tuple(2 * max(round(PAD * n / 2), 2) if n > 1 else 1 for n in shape)
 
 
 def _sums(values: Floats) -> Floats:
