@@ -161,6 +161,19 @@ def test_eight_programs_start_at_once_on_a_cold_cache_that_is_then_damaged(sh):
     np.testing.assert_array_equal(sh.get("3.rsf"), sh.get("1.rsf"))
 
 
+def test_a_closed_stderr_keeps_messages_out_of_the_output(sh):
+    sh.put("in.rsf", decimated(planes())[0])
+    sh("sfmendspitz < in.rsf > open.rsf")
+    piped = sh("sfmendspitz < in.rsf stray verb=y 2>&- | tee closed.rsf").stdout
+    assert b"is ignored" not in piped
+    np.testing.assert_array_equal(sh.get("closed.rsf"), sh.get("open.rsf"))
+    assert not sh("sfmendspitz < in.rsf ratio=-1 2>&-", status=1).stdout
+
+
+def test_a_closed_stdout_is_named(sh):
+    assert "stdout is closed" in sh("sfmendsynth >&-", status=1).stderr
+
+
 def test_an_installation_that_cannot_be_written_to_and_no_home(sh):
     """A file stands where the cache would go, which stops root too."""
     site = sh.folder / "site/seismend"

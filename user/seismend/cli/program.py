@@ -36,6 +36,7 @@ class Program:
 
     def main(self) -> NoReturn:
         _tune_process()
+        sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115 (None if it was closed)
         status = self._guarded(sys.argv[1:])
         with suppress(OSError, AttributeError):
             sys.stdout.flush()
@@ -68,6 +69,8 @@ class Program:
         return 0
 
     def _start(self, argv: list[str]) -> None:
+        if sys.stdout is None:
+            raise SeismendError("stdout is closed; send it to a file or a pipe")
         stdin = cast(BufferedReader, sys.stdin.buffer) if sys.stdin else None
         if stdin is not None and stdin.isatty():
             stdin = None
@@ -95,8 +98,10 @@ class Program:
 
     def _say(self, message: str) -> None:
         line = "".join(c if c.isprintable() else " " for c in message)
+        # In one write, since the programs of a flow share their stderr.
         with suppress(OSError):
-            print(f"{self.name}: {line}", file=sys.stderr, flush=True)
+            sys.stderr.write(f"{self.name}: {line}\n")
+            sys.stderr.flush()
 
 
 def programs() -> list[Program]:
