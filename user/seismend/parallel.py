@@ -19,6 +19,7 @@ Result = TypeVar("Result")
 
 # The least work, in interpolated samples, that is worth waking a thread for, and sharing in phases.
 GRAIN, SMALL_GRAIN = 400_000, 200_000
+PIECE = 2**18  # samples
 
 _limit: ContextVar[int | None] = ContextVar("threads", default=None)
 _within: ContextVar["_Loop | None"] = ContextVar("loop", default=None)
@@ -166,6 +167,12 @@ def each(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Resu
     loop = _Loop(function, items)
     _team(threads, os.getpid()).run(loop)
     return loop.results
+
+
+def by_rows(function: Callable[[slice], Result], rows: int, samples: int) -> list[Result]:
+    """`function` of runs of `rows` that fit the cache, cut alike for any number of threads."""
+    step = max(PIECE // samples, 1)
+    return each(function, [slice(first, first + step) for first in range(0, rows, step)])
 
 
 def split(kernel: Callable[..., object], rows: int, cost: int, *arguments: object) -> None:

@@ -92,11 +92,17 @@ class _Stage:
             self._largest = max(self._largest, 2 * math.prod(shape))
         self._steps, self._table, self.shape = np.array(steps), np.concatenate(tables), shape
         self._rows = np.concatenate(quads)
-        self._cost = int(self._steps[:, :4].prod(axis=1).sum()) // 128  # from arithmetic operations
+        self._cost = int(self._steps[:, :4].prod(axis=1).sum()) // 32  # from arithmetic operations
 
-    def __call__(self, array: Array, weights: Floats | None = None) -> Array:
+    def __call__(self, array: Array, weights: Floats | None = None, spent: bool = False) -> Array:
+        """The result may overwrite an array that is `spent`, which keeps less in the cache."""
         rows = np.ascontiguousarray(array, np.complex64).view(np.float32).reshape(-1, self._size)
-        out = aligned((len(rows), 2 * math.prod(self.shape)), np.float32)
+        size = 2 * math.prod(self.shape)
+        # A step reads a column whole before it writes it, so a lone piece may shrink in place.
+        if spent and (size == self._size or (size < self._size and len(rows) == 1)):
+            out = rows[:, :size]
+        else:
+            out = aligned((len(rows), size), np.float32)
         factors = np.ascontiguousarray(rows[:, :0] if weights is None else weights)
         factors = factors.reshape(len(rows), factors.size // len(rows))
 
@@ -109,6 +115,9 @@ class _Stage:
         return out.view(np.complex64)
 
 
+_stage = lru_cache(64)(_Stage)
+
+
 class SliceFourier:
     """Between groups on `traces` and their spectra on a `grid`, whose lengths are even or 1.
 
@@ -119,25 +128,32 @@ class SliceFourier:
     def __init__(self, traces: Sequence[int], grid: Sequence[int], unitary: bool = False) -> None:
         self.traces, self.grid = tuple(traces), tuple(grid)
         # With many axes, the first is done alone, and the others piece by piece in the cache.
-        alone = len(traces) > 2
-        there = [(axis, True) for axis in range(len(traces) - alone)]
-        back = [(axis, False) for axis, _ in reversed(there)]
+        alone = self._alone = len(traces) > 2
+        there = tuple((axis, True) for axis in range(len(traces) - alone))
+        back = tuple((axis, False) for axis, _ in reversed(there))
         small, large = (*traces[alone:], GROUP), (*grid[alone:], GROUP)
         self._there, self._back, self._round = (
-            _Stage(small, large, moves, shape, unitary)
-            for moves, shape in ((there, small), (back, large), ([*there, None, *back], small))
+            _stage(small, large, moves, shape, unitary)
+            for moves, shape in ((there, small), (back, large), ((*there, None, *back), small))
         )
         self._enter, self._leave = (
-            _Stage(traces, grid, [(0, forward)], (n, *small), unitary) if alone else np.asarray
+            _stage(self.traces, self.grid, ((0, forward),), (n, *small), unitary)
             for forward, n in ((True, traces[0]), (False, grid[0]))
         )
 
     def forward(self, slices: Array) -> Array:
-        return self._there(self._enter(slices)).reshape(-1, *self.grid, GROUP)
+        spectra = self._there(self._enter(slices) if self._alone else slices)
+        return spectra.reshape(-1, *self.grid, GROUP)
 
     def adjoint(self, spectra: Array) -> Array:
-        return self._leave(self._back(spectra)).reshape(-1, *self.traces, GROUP)
+        slices = self._back(spectra)
+        if self._alone:
+            slices = self._leave(slices, spent=True)
+        return slices.reshape(-1, *self.traces, GROUP)
 
     def filtered(self, slices: Array, weights: Floats) -> Array:
         """`adjoint(weights * forward(slices))`, without ever holding the whole spectrum."""
-        return self._leave(self._round(self._enter(slices), weights)).reshape(slices.shape)
+        if not self._alone:
+            return self._round(slices, weights).reshape(slices.shape)
+        inner = self._round(self._enter(slices), weights, spent=True)
+        return self._leave(inner, spent=True).reshape(slices.shape)

@@ -1,15 +1,13 @@
 """Real Fourier transforms along time, unscaled as NumPy's are."""
 
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.parallel import each
+from seismend.parallel import by_rows
 
 LONGEST_PRODUCT = 320  # samples; up to here a matrix product is quicker than NumPy's FFT
-_PIECE = 2**19  # samples; pieces of one size round alike for any number of threads
 
 
 @lru_cache(16)
@@ -30,37 +28,34 @@ def _duals(samples: int, length: int) -> Floats:
     return np.ascontiguousarray((_waves(samples, length) * counts / length).T, np.float32)
 
 
-def _by_pieces(operation: Callable[[Array, Array], object], rows: Array, out: Array) -> None:
-    step = max(_PIECE // rows.shape[1], 1)
-    each(lambda i: operation(rows[i : i + step], out[i : i + step]), range(0, len(rows), step))
-
-
 def to_spectra(traces: Floats, length: int | None = None) -> Array:
     """Of traces that are followed by zeros up to `length`."""
     samples = traces.shape[-1]
     size = length or samples
     spectra = np.empty((*traces.shape[:-1], size // 2 + 1), np.complex64)
+    source, out = traces.reshape(-1, samples), spectra.reshape(-1, size // 2 + 1)
 
-    def transform(rows: Array, out: Array) -> None:
+    def transform(rows: slice) -> None:
         if samples <= LONGEST_PRODUCT:
-            np.matmul(rows, _waves(samples, size), out=out.view(np.float32))
+            np.matmul(source[rows], _waves(samples, size), out=out[rows].view(np.float32))
         else:
-            np.fft.rfft(rows, size, out=out)
+            np.fft.rfft(source[rows], size, out=out[rows])
 
-    _by_pieces(transform, traces.reshape(-1, samples), spectra.reshape(-1, size // 2 + 1))
+    by_rows(transform, len(out), samples)
     return spectra
 
 
 def to_traces(spectra: Array, samples: int, length: int | None = None) -> Floats:
     """The first `samples` of the traces of `length` that have these spectra."""
     size, traces = length or samples, np.empty((*spectra.shape[:-1], samples), np.float32)
+    source = np.ascontiguousarray(spectra).reshape(-1, spectra.shape[-1])
+    out = traces.reshape(-1, samples)
 
-    def transform(rows: Array, out: Array) -> None:
+    def transform(rows: slice) -> None:
         if samples <= LONGEST_PRODUCT:
-            np.matmul(rows.view(np.float32), _duals(samples, size), out=out)
+            np.matmul(source[rows].view(np.float32), _duals(samples, size), out=out[rows])
         else:
-            out[...] = np.fft.irfft(rows, size)[:, :samples]
+            out[rows] = np.fft.irfft(source[rows], size)[:, :samples]
 
-    rows = np.ascontiguousarray(spectra).reshape(-1, spectra.shape[-1])
-    _by_pieces(transform, rows, traces.reshape(-1, samples))
+    by_rows(transform, len(out), size)
     return traces

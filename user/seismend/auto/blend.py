@@ -11,7 +11,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats, energy
 from seismend.auto.pooling import hats, nearby_sums, radius_holding
 from seismend.filters import bands
-from seismend.parallel import each
+from seismend.parallel import by_rows, each
 
 STRETCH = 8  # dominant periods between nodes in time
 NEIGHBOURS = 24  # held-out traces that a neighbourhood should hold
@@ -65,22 +65,30 @@ class Blend:
     def mean_weights(self, estimate: Floats, where: Flags) -> Array:
         """Each candidate's, over the traces `where` and by the energy of their `estimate`."""
         nodes = hats(estimate.shape[-1], STRETCH * self.period)
-        pairs = zip(self.weights, bands(estimate, self.period), strict=True)
-        sums = sum(
-            np.tensordot(np.square(band) @ nodes, weights[where], 2) for weights, band in pairs
-        )
+        weights = self.weights[:, where]
+
+        def weighted(rows: slice) -> Array:
+            pairs = zip(weights[:, rows], bands(estimate[rows], self.period), strict=True)
+            return np.array([np.tensordot(np.square(band) @ nodes, w, 2) for w, band in pairs])
+
+        sums = np.sum(by_rows(weighted, *estimate.shape), axis=(0, 1))
         return np.asarray(sums / (np.sum(sums) + 1e-30))
 
     def apply(self, predictions: Floats, where: Flags) -> Floats:
         """The weighted sum of `predictions`, of shape (candidates, traces `where`, samples)."""
         nodes = hats(predictions.shape[-1], STRETCH * self.period)
         total = np.zeros(predictions.shape[1:], np.float32)
-        trust = self._trust(predictions, nodes)
-        for weights, band in zip(self.weights, bands(predictions, self.period), strict=True):
-            trusted = weights[where] * trust
-            trusted[..., self.best] += (weights[where] - trusted).sum(axis=-1)
-            for index, part in enumerate(band):
-                total += (trusted[..., index] @ nodes.T) * part
+        weights, trust = self.weights[:, where], self._trust(predictions, nodes)
+
+        def add(rows: slice) -> None:
+            parts = bands(predictions[:, rows], self.period)
+            for given, band in zip(weights[:, rows], parts, strict=True):
+                trusted = given * trust[rows]
+                trusted[..., self.best] += (given - trusted).sum(axis=-1)
+                for index, part in enumerate(band):
+                    total[rows] += (trusted[..., index] @ nodes.T) * part
+
+        by_rows(add, len(total), len(nodes))
         return total
 
     def _trust(self, predictions: Floats, nodes: Array) -> Floats:
@@ -88,9 +96,14 @@ class Blend:
 
         It may fail on a new trace, as by a skipped cycle, though no held-out one nearby showed it.
         """
-        signal = np.square(predictions[self.best]) @ nodes
-        signal = (signal + signal.mean()) / 2 + np.float32(1e-30)
-        apart = np.moveaxis(np.square(predictions - predictions[self.best]) @ nodes, 0, -1)
+
+        def energies(rows: slice) -> Floats:
+            best = predictions[self.best, rows]
+            return np.array([np.square(x) @ nodes for x in (best, *predictions[:, rows] - best)])
+
+        found = np.concatenate(by_rows(energies, *predictions.shape[1:]), axis=1)
+        signal = (found[0] + found[0].mean()) / 2 + np.float32(1e-30)
+        apart = np.moveaxis(found[1:], 0, -1)
         straying = apart / signal[..., None] / self.usual
         # Where all others stray from the best, it may be the one that has failed.
         others = np.delete(straying, self.best, axis=-1).min(axis=-1, keepdims=True, initial=np.inf)
