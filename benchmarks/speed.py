@@ -1,7 +1,7 @@
 """seismend and each peer in turn, on the same input: time, peak memory and SNR.
 
 Name parts to run only those. Peers are Madagascar's programs on PATH, and the Python packages
-pylops, pyproximal and pydrr; one that is absent is skipped. All take a quarter of an hour.
+pylops, pyproximal and pydrr; one that is absent is skipped. All take twenty minutes.
 """
 
 import importlib.util
@@ -10,6 +10,7 @@ import shlex
 import shutil
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -60,11 +61,8 @@ class Race:
             print(f"| | {who}: skipped, as {', '.join(absent)} is not installed | | | | |")
             return
         done = contest()
-        self._row(
-            who,
-            done,
-            ", ".join(f"{done.seconds / x:.{int(done.seconds < 20 * x)}f}" for x in self._ours),
-        )
+        ratios = [done.seconds / ours for ours in self._ours]
+        self._row(who, done, ", ".join(f"{x:.0f}" if x >= 100 else f"{x:#.3g}" for x in ratios))
 
 
 def row(work: str, who: str, done: Run, snr: str = "", last: str = "") -> None:
@@ -180,13 +178,28 @@ def cold(folder: Path) -> None:
 
 
 def threads(folder: Path) -> None:
-    """In process. The two counts take turns, since the machine's speed drifts."""
+    """In process, and in turns, since the machine's speed drifts.
+
+    Two processes at once share nothing of ours, so they show what the machine itself loses.
+    """
+    (other := folder / "other").mkdir()
     for function, name in itertools.product(("mend", "mwni"), ("cube-random", "five-random")):
         truth, seen, _ = case(name)
         race = Race(f"`{function}` on `{name}`", folder, truth, seen=seen)
-        runs = [call(folder, 1, f"filling {function} {2 - i % 2}", warm=not i) for i in range(10)]
-        race.ours("two threads", median(runs[::2]))
-        race.peer("one thread", "", partial(median, runs[1::2]))
+        seismend.write_rsf(other / "seen.rsf", seen)
+        both, alone = (
+            partial(call, repeats=1, contestant=f"filling {function} {count}", warm=False)
+            for count in (2, 1)
+        )
+        both(folder)
+        with ThreadPoolExecutor() as pool:
+            turns = [
+                (both(folder), alone(folder), *pool.map(alone, (folder, other))) for _ in range(7)
+            ]
+        two, one, first, second = zip(*turns, strict=True)
+        race.ours("two threads", median(two))
+        race.peer("one thread", "", partial(median, one))
+        race.peer("one thread, two such at once", "", partial(median, first + second))
 
 
 if __name__ == "__main__":
