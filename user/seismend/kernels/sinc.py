@@ -93,16 +93,19 @@ def extend(padded: Floats, trace: int) -> None:
 
 
 @kernel
-def copy_traces(source: Floats, rows: Array, gains: Floats, out: Floats) -> None:
-    """`out[i]` is `source[rows[i]]` times `gains[i]`. One of the two may be padded."""
+def copy_traces(
+    first: int, stop: int, source: Floats, rows: Array, gains: Floats, places: Array, out: Floats
+) -> None:
+    """`out[places[i]]` is `source[rows[i]]` times `gains[i]`. One of the two may be padded."""
     samples = min(source.shape[1], out.shape[1])
     skipped, margin = (source.shape[1] - samples) // 2, (out.shape[1] - samples) // 2
-    for i in range(len(rows)):
+    for i in range(first, stop):
+        start, end = rows[i] * source.shape[1] + skipped, places[i] * out.shape[1] + margin
         for t in range(0, samples, LANES):
-            values = load_part(source, rows[i] * source.shape[1] + skipped + t, samples - t)
-            store_part(out, i * out.shape[1] + margin + t, samples - t, values * gains[i])
+            values = load_part(source, start + t, samples - t)
+            store_part(out, end + t, samples - t, values * gains[i])
         if margin:
-            extend(out, i)
+            extend(out, places[i])
 
 
 def pad(gather: Floats) -> Floats:

@@ -26,7 +26,7 @@ def _positions(slope: Floats, lengths: list[int], two_sided: bool) -> Floats:
     split_phases(
         shifts.follow, starts, 2 * samples, np.ascontiguousarray(slope), np.array(starts), found
     )
-    split_phases(shifts.to_positions, (0, starts[-1]), samples, found)
+    split_phases(shifts.to_positions, starts, samples, found)  # each thread has the same rows again
     # With one side only, odd traces look left, and even ones right.
     for first, stop in () if two_sided else pairwise(starts):
         found[0, first:stop:2] = found[1, first + 1 : stop : 2] = sinc.OUTSIDE
@@ -46,22 +46,22 @@ class Lifting:
         self.emphasis = self._plan.emphasis
 
     def forward(self, gather: Floats, emphasised: bool = False) -> Floats:
-        plan, padded = self._plan, sinc.pad(gather)
+        plan, samples = self._plan, gather.shape[1]
+        unchanged = np.ones(len(gather), np.float32)
+        padded = _copied(gather, plan.traces, unchanged, plan.traces, samples + 2 * sinc.MARGIN)
         self._lift(padded, plan.forward)
-        gains = plan.gains * plan.emphasis.ravel() if emphasised else plan.gains
-        return _arranged(padded, plan.order, gains, gather.shape[1])
+        gains = plan.gains * plan.emphasis.take(plan.places) if emphasised else plan.gains
+        return _copied(padded, plan.traces, gains, plan.places, samples)
 
     def inverse(self, coefficients: Floats) -> Floats:
         plan, width = self._plan, coefficients.shape[1] + 2 * sinc.MARGIN
-        padded = _arranged(coefficients, plan.places, 1 / plan.gains[plan.places], width)
+        padded = _copied(coefficients, plan.places, 1 / plan.gains, plan.traces, width)
         self._lift(padded, plan.inverse)
         return padded[:, sinc.MARGIN : -sinc.MARGIN]
 
     def adjoint(self, coefficients: Floats) -> Floats:
         plan = self._plan
-        gather = _arranged(
-            coefficients, plan.places, plan.gains[plan.places], coefficients.shape[1]
-        )
+        gather = _copied(coefficients, plan.places, plan.gains, plan.traces, coefficients.shape[1])
         lift_adjoint(
             gather, plan.inverse.moves, -plan.inverse.weights, self._positions, sinc.table()
         )
@@ -72,7 +72,9 @@ class Lifting:
         split_phases(lift, steps.starts, 2 * padded.shape[1], *arguments)
 
 
-def _arranged(source: Floats, rows: Array, gains: Floats, width: int) -> Floats:
+def _copied(source: Floats, rows: Array, gains: Floats, places: Array, width: int) -> Floats:
+    """Each trace by the thread that lifts it, since fetching it from another's cache is slow."""
     out = np.empty((len(rows), width), np.float32)
-    sinc.copy_traces(np.ascontiguousarray(source), rows, gains, out)
+    arguments = np.ascontiguousarray(source, np.float32), rows, gains, places, out
+    split_phases(sinc.copy_traces, (0, len(rows)), 2 * width, *arguments)
     return out

@@ -49,7 +49,7 @@ class Steps:
 
 
 class Plan:
-    """`lengths` counts each level's traces. Coefficient i is trace `order[i]` times `gains[i]`."""
+    """`lengths` counts each level's traces. Trace i times `gains[i]` goes to `places[i]`."""
 
     def __init__(self, traces: int, wavelet: Wavelet) -> None:
         strides = [2**level for level in range((traces - 1).bit_length())]
@@ -74,10 +74,10 @@ class Plan:
             *(np.arange(stride, traces, 2 * stride) for stride in reversed(strides)),
         ]
         depths = np.repeat(np.arange(len(strides), -1, -1), [len(scale) for scale in scales])
-        self.order = np.concatenate(scales)
-        self.places = np.argsort(self.order)
+        order = np.concatenate(scales)
+        self.traces, self.places = np.arange(traces), np.argsort(order)
         # Gains commute with lifting, so all of a trace's gains are applied at the end.
-        self.gains = (wavelet.gain ** (depths - (self.order > 0))).astype(np.float32)
+        self.gains = (wavelet.gain ** (depths - (order > 0))).astype(np.float32)[self.places]
         self.emphasis = (COARSE_EMPHASIS**depths).astype(np.float32)[:, None]
 
 
