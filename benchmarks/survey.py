@@ -14,7 +14,7 @@ import seismend
 from harness import each_part, run
 from seismend.arrays import Array
 
-SAMPLES = 500
+SAMPLES, TURNS = 500, 3
 QUICK = "sfmendspitz memory=512"
 
 
@@ -42,20 +42,19 @@ def write_volume(path: Path, lines: int) -> None:
 
 
 def growth(folder: Path) -> None:
-    """The small volume runs before and after the large one, since the machine's speed drifts."""
+    """The two sizes take turns, since the machine's speed drifts."""
     times: dict[int, list[float]] = {321: [], 1015: []}
     for lines in times:
         write_volume(folder / f"{lines}.rsf", lines)
     run("sfmendsynth model=shot | sfmendspitz ratio=2 > warm.rsf && sync", folder)
-    for lines in 321, 321, 1015, 321, 321:
+    for lines in (321, 321, 1015, 321, 321) * TURNS:
         done = run(f"{QUICK} < {lines}.rsf > out.rsf", folder)
         (folder / "out.rsf@").unlink()
         times[lines].append(done.seconds)
         size = lines**2 * SAMPLES * 4 / 1e9
         print(f"{QUICK}, {size:.2f} GB: {done.seconds:.1f} s, peak {done.megabytes:.0f} MB")
-    print(
-        f"ten times the data takes {times[1015][0] / statistics.mean(times[321]):.1f} times as long"
-    )
+    small, large = map(statistics.mean, times.values())
+    print(f"means of {small:.1f} and {large:.1f} s: {large / small:.1f} times as long")
 
 
 def write_cube(folder: Path) -> Array:
@@ -74,13 +73,15 @@ def seams(folder: Path) -> None:
 
 
 def workers(folder: Path) -> None:
+    """Starting the cluster is included."""
     write_cube(folder)
-    times = []
-    for count in 1, 2:
+    times: dict[int, list[float]] = {1: [], 2: []}
+    for count in (1, 2, 2, 1) * TURNS:
         command = f"sfmendpocs transform=fk niter=200 memory=100 scheduler=local workers={count}"
-        times.append(run(f"{command} < cube.rsf > out.rsf", folder).seconds)
-        print(f"{command}: {times[-1]:.0f} s")
-    print(f"two workers are {times[0] / times[1]:.2f} times as fast as one")
+        times[count].append(run(f"{command} < cube.rsf > out.rsf", folder).seconds)
+        print(f"{command}: {times[count][-1]:.0f} s")
+    one, two = map(statistics.mean, times.values())
+    print(f"means of {one:.1f} and {two:.1f} s: two workers are {one / two:.2f} times as fast")
 
 
 def memory(folder: Path) -> None:
