@@ -54,8 +54,10 @@ class Race:
     def run(self, turns: int) -> None:
         for turn in range(turns):
             for side in self._sides:
-                if not side.absent and (turn == turns // 2 or not side.once):
-                    side.runs.append(side.contest())
+                if side.absent or (side.once and turn != turns // 2):
+                    continue
+                side.runs.append(side.contest())
+                if len(side.runs) == 1:
                     result = seismend.read_rsf(self._folder / "out.rsf")[0]
                     side.snr = self._score(result.reshape(self._truth.shape), self._truth)
         ours = [median(side.runs).seconds for side in self._sides if not side.is_peer]
