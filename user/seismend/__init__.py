@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from seismend.errors import SeismendError, SeismendWarning
     from seismend.io.rsf import read_rsf, write_rsf
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Assessment",

@@ -2,7 +2,6 @@
 
 import ctypes
 from contextlib import suppress
-from functools import cache
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
@@ -13,9 +12,3 @@ def keep_freed_arrays() -> None:
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
         mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
-
-
-@cache
-def expect_large_arrays() -> None:
-    """For any other. glibc adapts to the largest block that it has seen freed, so show it one."""
-    bytes(30 * 2**20)

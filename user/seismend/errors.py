@@ -1,10 +1,13 @@
 """The one exception and the one warning that seismend raises on purpose, and its notices."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 # Each is told of a delay that is no fault. A program prints it; the API stays silent.
 listeners: list[Callable[[str], None]] = []
+_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
 class SeismendError(ValueError):
@@ -20,7 +23,24 @@ class SurveyWarning(SeismendWarning):
 
 
 def warn(message: str, kind: type[SeismendWarning] = SeismendWarning) -> None:
-    warnings.warn(message, kind, stacklevel=3)
+    if (texts := _collected.get()) is None:
+        warnings.warn(message, kind, stacklevel=3)
+    elif kind is SeismendWarning:
+        texts.append(message)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """The block's warnings go to this list instead, whatever other threads do meanwhile.
+
+    A `SurveyWarning` is left out.
+    """
+    texts: list[str] = []
+    token = _collected.set(texts)
+    try:
+        yield texts
+    finally:
+        _collected.reset(token)
 
 
 def notify(message: str) -> None:

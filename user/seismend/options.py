@@ -15,7 +15,6 @@ from functools import wraps
 from numbers import Real
 from typing import Any, ParamSpec, TypeVar, get_args
 
-from seismend.allocator import expect_large_arrays
 from seismend.blas import single_threaded_blas
 from seismend.errors import SeismendError
 from seismend.parallel import use_threads
@@ -176,7 +175,6 @@ def checked(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
             name = parameter.name
             if values[name] is not None or parameter.default is not None:
                 values[name] = parameter.option.check(name, values[name])
-        expect_large_arrays()
         with use_threads(values.get("threads")), single_threaded_blas():
             return function(*bound.args, **bound.kwargs)
 

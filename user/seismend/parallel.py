@@ -8,11 +8,12 @@ programs of a flow when they have no work.
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
-from functools import cache
+from contextvars import ContextVar, copy_context
 from itertools import pairwise
 from threading import Condition, Lock, Thread, current_thread, main_thread
 from typing import Any, Generic, TypeVar
+
+from seismend.limits import cores_allowed
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -21,30 +22,41 @@ Result = TypeVar("Result")
 GRAIN, SMALL_GRAIN = 400_000, 200_000
 PIECE = 2**18  # samples
 
-_limit: ContextVar[int | None] = ContextVar("threads", default=None)
+_team: ContextVar["_Team | None"] = ContextVar("team", default=None)
 _within: ContextVar["_Loop | None"] = ContextVar("loop", default=None)
 
 
 def thread_count() -> int:
     """The enclosing `use_threads`, else OMP_NUM_THREADS, else the cores allowed."""
-    if limit := _limit.get():
-        return limit
+    if team := _present_team():
+        return team.threads
     asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-    if asked.isdecimal() and int(asked) > 0:
-        return int(asked)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    return int(asked) if asked.isdecimal() and int(asked) > 0 else cores_allowed()
 
 
 @contextmanager
 def use_threads(count: int | None) -> Iterator[None]:
-    """Run the block on `count` threads; None keeps the present number."""
-    token = _limit.set(count or thread_count())
+    """Run the block on `count` threads, which end with it; None keeps the present number."""
+    if (present := _present_team()) and count in (None, present.threads):
+        yield
+        return
+    team = _Team(count or thread_count())
+    token = _team.set(team)
+    interrupted = False
     try:
         yield
+    except KeyboardInterrupt:
+        interrupted = True
+        raise
     finally:
-        _limit.reset(token)
+        _team.reset(token)
+        team.disband(wait=not interrupted)
+
+
+def _present_team() -> "_Team | None":
+    """A forked child inherits its parent's team, but none of the threads."""
+    team = _team.get()
+    return team if team and team.process == os.getpid() else None
 
 
 class once(Generic[Result]):
@@ -67,6 +79,7 @@ class _Loop:
 
     def __init__(self, function: Callable[[Any], Any], items: Sequence[Any]) -> None:
         self.function, self.items, self.parent = function, items, _within.get()
+        self.context = copy_context()
         self.results: list[Any] = [None] * len(items)
         self.taken = self.running = 0
         self.failure: BaseException | None = None
@@ -85,7 +98,9 @@ class _Team:
     """Threads that share the items of loops. One that has none left helps with the loops inside."""
 
     def __init__(self, threads: int) -> None:
-        self._threads, self._changed = threads, Condition()
+        self.threads, self.process, self._changed = threads, os.getpid(), Condition()
+        self._members: list[Thread] = []
+        self._disbanded = False
         self._loops: list[_Loop] = []
         self._idle, self._unstarted = 0, threads - 1
 
@@ -97,7 +112,18 @@ class _Team:
         with suppress(RuntimeError):  # the system allows no more
             for _ in range(min(wanted - self._idle, self._unstarted)):
                 self._unstarted -= 1
-                Thread(target=self._work, name="seismend", daemon=True).start()
+                member = Thread(target=self._work, name="seismend", daemon=True)
+                member.start()
+                self._members.append(member)
+
+    def disband(self, wait: bool) -> None:
+        """A thread ends after the item that it has, which may take long."""
+        if self._members and self.process == os.getpid():
+            with self._changed:
+                self._disbanded = True
+                self._changed.notify_all()
+            for member in self._members if wait else ():
+                member.join()
 
     def run(self, loop: _Loop) -> None:
         try:
@@ -118,7 +144,7 @@ class _Team:
     def _take(self, own: _Loop | None) -> tuple[_Loop, int] | None:
         """The next item of `own` or of a loop inside it; None once `own` is over."""
         with self._changed:
-            while own is None or own.running or own.has_work:
+            while (own.running or own.has_work) if own else not self._disbanded:
                 for loop in self._loops:
                     if loop.has_work and (own is None or own in loop.lineage):
                         loop.taken, loop.running = loop.taken + 1, loop.running + 1
@@ -131,14 +157,12 @@ class _Team:
         return None
 
     def _work(self, own: _Loop | None = None) -> None:
-        if own is None:
-            _limit.set(self._threads)
         while taken := self._take(own):
-            self._do(*taken)
+            taken[0].context.copy().run(self._do, *taken)
             del taken  # or an idle thread would keep the loop's arrays alive
 
     def _do(self, loop: _Loop, index: int) -> None:
-        token = _within.set(loop)
+        _within.set(loop)
         try:
             loop.results[index] = loop.function(loop.items[index])
         except BaseException as error:
@@ -146,26 +170,21 @@ class _Team:
             if isinstance(error, KeyboardInterrupt) and current_thread() is main_thread():
                 raise
         finally:
-            _within.reset(token)
             with self._changed:
                 loop.running -= 1
                 if not (loop.running or loop.has_work):
                     self._changed.notify_all()
 
 
-@cache
-def _team(threads: int, process: int) -> _Team:
-    """A team for each process, because a forked child inherits no threads."""
-    return _Team(threads)
-
-
 def each(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """`function` of every item, in order. Calls may be nested; the outermost items go first."""
-    threads = thread_count()
-    if min(threads, len(items)) < 2:
+    if len(items) < 2 or thread_count() < 2:
         return [function(item) for item in items]
+    if (team := _present_team()) is None:
+        with use_threads(None):
+            return each(function, items)
     loop = _Loop(function, items)
-    _team(threads, os.getpid()).run(loop)
+    team.run(loop)
     return loop.results
 
 
@@ -206,4 +225,5 @@ def split_phases(
 
 
 def _free_threads() -> int:
-    return 1 + _team(thread_count(), os.getpid()).free if _within.get() else thread_count()
+    team = _present_team()
+    return 1 + team.free if team and _within.get() else thread_count()

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from seismend.arrays import Array, Flags, as_samples, describe, squeezed
 from seismend.errors import SeismendError, warn
+from seismend.limits import check_fits
 
 MOST_DIMENSIONS = 5
 MOST_SAMPLES = 2_000_000  # a trace; times are held in single precision
@@ -55,7 +56,10 @@ def lay_out(
     check_ratio(ratio, dim)
     wanted = None if mask is None else trace_mask(mask, samples.shape, dim)
     live = live_among(np.isfinite(samples).all(axis=-1), samples.any(axis=-1), wanted, name)
-    dense = np.zeros(dense_shape(samples.shape, ratio), samples.dtype)
+    shape = dense_shape(samples.shape, ratio)
+    if shape != samples.shape:  # no method does with fewer than three copies
+        check_fits(describe(shape), 3 * math.prod(shape) * samples.itemsize, "lower ratio=")
+    dense = np.zeros(shape, samples.dtype)
     dense_live = np.zeros(dense.shape[:-1], bool)
     recorded: tuple[Any, ...] = (
         ...,

@@ -7,6 +7,10 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
+from seismend.locks import Taken, locked
+
+PATIENCE = 20  # seconds to wait for another process that is compiling; it may have been stopped
+
 
 def _folders() -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
@@ -69,8 +73,6 @@ def turn_to_write(name: str) -> Iterator[Callable[[bytes], None]]:
         yield lambda code: None
         return
     with ExitStack() as stack:
-        with suppress(OSError, ImportError):  # without locks, the work is only done twice
-            import fcntl
-
-            fcntl.flock(stack.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX)
+        with suppress(OSError, Taken):  # without the lock, the work is only done twice
+            stack.enter_context(locked(folder / "lock", PATIENCE))
         yield partial(_write, folder / f"{name}.kernel")

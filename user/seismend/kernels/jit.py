@@ -7,12 +7,14 @@ or return a value: results go into arrays, and temporaries are declared with `sc
 
 import ctypes
 import inspect
+import logging  # noqa: F401
 import math
+import os
 import struct
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import update_wrapper
-from threading import Lock
+from threading import RLock
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -27,7 +29,13 @@ Kind = tuple[str, int]
 _WHOLE, _REAL = ("i8", 0), ("f8", 0)
 
 _FLOATS = float, np.floating
-_loading = Lock()
+# A fork waits for this. The child would inherit the locks of Numba and LLVM, but not the thread
+# that is to release them. `logging` is imported first so that its own lock is taken after ours.
+_loading = RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release
+    )
 
 
 @dataclass(frozen=True)
@@ -106,11 +114,11 @@ class Kernel:
         return Call(code, code.pack(*words), arguments)
 
     def _load(self, key: tuple[Any, ...]) -> _Code:
-        from seismend.kernels.machine_code import load
-
         kinds = tuple((np.dtype(code).str[1:], axes) for code, axes in key)
         layout = "".join("d" if kind == _REAL else "q" * (1 + kind[1]) for kind in kinds)
         with _loading:
+            from seismend.kernels.machine_code import load
+
             if key not in self._compiled:
                 address = load(self._function, kinds)
                 run = ctypes.CFUNCTYPE(None, ctypes.c_char_p)(address)

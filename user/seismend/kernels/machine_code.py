@@ -1,15 +1,16 @@
 """Finding a kernel's machine code on disk, or having it compiled, and linking it into memory."""
 
 import hashlib
+import sys
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any
 
+import llvmlite
 import llvmlite.binding as llvm
 
 from seismend.errors import notify
-from seismend.kernels import disk_cache
+from seismend.kernels import disk_cache, sources
 from seismend.kernels.jit import Kind
 
 
@@ -32,12 +33,20 @@ def _processor() -> tuple[str, str]:
 
 
 @cache
-def _fingerprint() -> bytes:
-    """Of all that machine code depends on, so that the nodes of a cluster can share a cache."""
-    digest = hashlib.sha256(repr((llvm.get_process_triple(), _processor())).encode())
-    for path in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.digest()
+def _numba_version() -> str:
+    """That of the Numba which would compile a kernel, without the time that importing it takes."""
+    if "numba" in sys.modules:
+        return str(sys.modules["numba"].__version__)
+    from importlib.metadata import version
+
+    return version("numba")
+
+
+def _name(function: Callable[..., None], kinds: tuple[Kind, ...]) -> str:
+    """After all that machine code depends on, so that the nodes of a cluster can share a cache."""
+    tools = _numba_version(), llvmlite.__version__, llvm.get_process_triple(), _processor()
+    digest = hashlib.sha256(repr((sources.digest(), tools, function.__module__, kinds)).encode())
+    return f"{function.__name__.lstrip('_')}_{digest.hexdigest()[:16]}"
 
 
 @cache
@@ -52,8 +61,11 @@ def _announce() -> None:
 
 def load(function: Callable[..., None], kinds: tuple[Kind, ...]) -> int:
     """The address of a C function that takes a pointer to the words of a `jit.Call`."""
-    digest = hashlib.sha256(_fingerprint() + repr((function.__module__, kinds)).encode())
-    name = f"{function.__name__.lstrip('_')}_{digest.hexdigest()[:16]}"
+    if sources.digest() is None or not sources.unchanged():
+        from seismend.kernels.compiler import compile_kernel
+
+        return compile_kernel(function, kinds).address
+    name = _name(function, kinds)
     if (code := disk_cache.read(name)) is None:
         _announce()
         with disk_cache.turn_to_write(name) as write:
@@ -63,7 +75,8 @@ def load(function: Callable[..., None], kinds: tuple[Kind, ...]) -> int:
                 compiled = compile_kernel(function, kinds)
                 if (code := compiled.standing_alone(name, target())) is None:
                     return compiled.address
-                write(code)
+                if sources.unchanged() and sys.modules["numba"].__version__ == _numba_version():
+                    write(code)
     _linker().add_object_file(llvm.ObjectFileRef.from_data(code))
     _linker().finalize_object()
     return int(_linker().get_function_address(name))
