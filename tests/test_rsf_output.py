@@ -7,6 +7,8 @@ import socket
 import numpy as np
 import pytest
 
+from seismend.io.datapath import scratch_path
+
 COPY = "sfmendthresh value=0"
 VALUES = np.arange(1, 13, dtype="f4").reshape(3, 4)
 
@@ -28,17 +30,54 @@ def test_packed(sh, tail):
 
 @pytest.mark.parametrize(
     ("arguments", "binary"),
-    [("", "o.rsf@"), ("--out=a/x", "a/x"), ("out=a/y --out=a/x", "a/y"), ("datapath=p", "po.rsf@")],
+    [
+        ("", "./o.rsf@"),
+        ("--out=a/x", "a/x"),
+        ("out=a/y --out=a/x", "a/y"),
+        ("datapath=p", "po.rsf@"),
+    ],
 )
 def test_header_plus_binary(sh, arguments, binary):
     sh(f"{COPY} < in.rsf {arguments} > o.rsf")
     assert (sh.folder / binary).read_bytes() == VALUES.tobytes()
-    assert sh.header("o.rsf")["in"] == (binary if "out" in arguments else str(sh.folder / binary))
+    assert sh.header("o.rsf")["in"] == binary
 
 
 def test_a_header_elsewhere_gets_a_fresh_binary(sh):
     sh(f"{COPY} < in.rsf > a/o.rsf", DATAPATH="b/")
-    assert re.fullmatch(rf"{sh.folder}/b/sfmendthresh\w{{6}}", sh.header("a/o.rsf")["in"])
+    assert re.fullmatch(r"b/sfmendthresh\w{6}", sh.header("a/o.rsf")["in"])
+    sh(f"cd c && {COPY} < ../in.rsf > ../a/o.rsf")  # it would not move with the working directory
+    assert re.fullmatch(rf"{sh.folder}/c/sfmendthresh\w{{6}}", sh.header("a/o.rsf")["in"])
+
+
+def test_a_moved_or_copied_folder_has_its_own_samples(sh):
+    sh(f"cd a && {COPY} < ../in.rsf > o.rsf && cd .. && mv a moved && cp -r moved copy")
+    sh(f"cd copy && sfmendthresh value=1 < ../in.rsf > o.rsf && {COPY} < ../moved/o.rsf > p.rsf")
+    np.testing.assert_array_equal(sh.get("moved/o.rsf"), VALUES)
+    np.testing.assert_array_equal(sh.get("copy/o.rsf"), VALUES - 1)
+    np.testing.assert_array_equal(sh.get("copy/p.rsf"), VALUES)
+
+
+def test_sfrm_in_a_copied_folder_spares_the_original(madagascar):
+    sh = madagascar
+    sh(f"cd a && {COPY} < ../in.rsf > o.rsf && cp -r . ../copy && cd ../copy && sfrm o.rsf")
+    assert not list((sh.folder / "copy").iterdir())
+    np.testing.assert_array_equal(sh.get("a/o.rsf"), VALUES)
+
+
+def test_order_of_the_scratch_paths(sh, monkeypatch):
+    monkeypatch.chdir(sh.folder)
+    monkeypatch.setenv("HOME", str(sh.folder / "a"))
+    monkeypatch.delenv("TMPDATAPATH", raising=False)
+    found = [scratch_path(None, "d/")]
+    (sh.folder / "a/.tmpdatapath").write_text("tmpdatapath=a/\n")
+    found.append(scratch_path(None, "d/"))
+    monkeypatch.setenv("TMPDATAPATH", "b/")
+    found.append(scratch_path(None, "d/"))
+    (sh.folder / ".tmpdatapath").write_text("tmpdatapath=c/\n")
+    assert [*found, scratch_path(None, "d/"), scratch_path("./", "d/")] == [
+        f"{name}/" for name in "dabc."
+    ]
 
 
 def test_dev_null_leaves_nothing(sh):
@@ -49,7 +88,7 @@ def test_dev_null_leaves_nothing(sh):
 def test_order_of_the_data_paths(sh):
     def folder(arguments="", **env):
         sh(f"{COPY} < in.rsf {arguments} > o.rsf", HOME=str(sh.folder / "a"), **env)
-        return os.path.relpath(os.path.dirname(sh.header("o.rsf")["in"]), sh.folder)
+        return os.path.dirname(sh.header("o.rsf")["in"]) or "."
 
     (sh.folder / "a/.datapath").write_text("datapath=a/\nelsewhere datapath=d/\n")
     assert (folder(), folder(DATAPATH=""), folder(DATAPATH="b/")) == ("a", ".", "b")

@@ -13,6 +13,7 @@ import numpy as np
 
 from seismend.arrays import Array, describe
 from seismend.errors import SeismendError, warn
+from seismend.io.datapath import find_binary
 from seismend.io.header import Header, decode, spaced_keys
 
 SEPARATOR = b"\x0c\x0c\x04"
@@ -112,15 +113,7 @@ class Source:
         name = self.header.get("in")
         if not name:
             raise SeismendError("the header has no in=; add the name of the file of samples")
-        if name == "stdin":
-            return None
-        places = [Path(name)]
-        if (header := path_of(self._stream.fileno())) is not None:
-            places.append(header.parent / name)
-        for place in places:
-            if os.path.exists(place) and not os.path.isdir(place):
-                return place
-        raise SeismendError(f"its samples, in={name}, are not there; restore them or correct in=")
+        return None if name == "stdin" else find_binary(name, path_of(self._stream.fileno()))
 
     def _samples(self, stream: BufferedReader) -> Array:
         count = math.prod(self.shape)

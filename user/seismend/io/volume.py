@@ -1,6 +1,7 @@
 """Samples in a file, read a box at a time. A memory map would count against the memory used."""
 
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,10 +17,13 @@ PIECE = 2**21  # samples read at once
 
 @dataclass(frozen=True)
 class Volume:
+    """`written` is when a user's file was last changed, so that a later change is noticed."""
+
     path: Path
     offset: int
     dtype: str
     shape: tuple[int, ...]
+    written: int | None = None
 
     @classmethod
     def of(
@@ -27,9 +31,10 @@ class Volume:
     ) -> "Volume":
         """Show every trace to `look` once. A pipe or text is copied to `spool` on the way."""
         if (place := source.place()) is not None:
+            written = place[0].stat().st_mtime_ns
             for traces in source.traces(PIECE):
                 look(traces)
-            return cls(*place, source.dtype.str, shape)
+            return cls(*place, source.dtype.str, shape, written)
         with spool.open("wb") as copy:
             for traces in source.traces(PIECE):
                 look(traces)
@@ -57,4 +62,6 @@ class Volume:
                     if not (count := stream.readinto(run)):
                         raise SeismendError(f"{self.path} shrank during the run; start again")
                     run = run[count:]
+            if self.written not in (None, os.fstat(stream.fileno()).st_mtime_ns):
+                raise SeismendError(f"{self.path} was changed during the run; start again")
         return result.astype(result.dtype.newbyteorder("="), copy=False)

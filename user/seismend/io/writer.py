@@ -18,7 +18,7 @@ from seismend.arrays import Array
 from seismend.errors import SeismendError
 from seismend.io import datapath
 from seismend.io.header import MOST_AXES, Header, Keys, encode
-from seismend.io.reader import SEPARATOR
+from seismend.io.reader import SEPARATOR, path_of
 
 _FORMATS = {"f": ("native_float", "f4"), "c": ("native_complex", "c8")}
 _INTEGERS = ("native_int", "i4")
@@ -35,9 +35,9 @@ class Target:
     def named(cls, path: str, program: str, prefix: str) -> "Target":
         if os.path.exists(path) and not os.path.isfile(path):
             return cls(path, None)
-        folder, name = os.path.split(os.path.abspath(path))
-        here = os.path.realpath(folder) == os.path.realpath(".")
-        return cls(path, datapath.binary_for(name if here else None, program, prefix))
+        header = Path(path).parent.resolve() / Path(path).name
+        name = header.name if header.parent == Path.cwd() else None
+        return cls(path, datapath.binary_for(header, name, program, prefix))
 
     @classmethod
     def stream(cls, stream: BinaryIO, program: str, prefix: str, out: str | None) -> "Target":
@@ -48,7 +48,8 @@ class Target:
         status = os.fstat(stream.fileno())
         if not datapath.is_file(status):
             return cls(stream, None)
-        return cls(stream, datapath.binary_for(datapath.name_here(status), program, prefix))
+        header, name = path_of(stream.fileno()), datapath.name_here(status)
+        return cls(stream, datapath.binary_for(header, name, program, prefix))
 
     @property
     def paths(self) -> list[str]:
