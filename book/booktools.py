@@ -11,7 +11,8 @@ import numpy as np
 import seismend
 from seismend.arrays import Array
 from seismend.baseline import linear
-from seismend.flows import commands, datasets, plain
+from seismend.flows import datasets, plain
+from seismend.installation import source_digest
 from seismend.proj import End, Fetch, Flow, Result, project
 
 __all__ = ["Compute", "Curves", "Figure", "Marine", "Row", "Skip", "Summary", "np", "seismend"]
@@ -28,7 +29,7 @@ def _read(node: Any) -> tuple[Array, Mapping[str, str]]:
 def _rule(target: str, sources: list[str], work: Callable[..., None], *settings: object) -> None:
     """A step in Python, run again when its `settings`, the SConstruct or seismend change."""
     nodes = project.Command(target, sources, project.Action(work, "Compute $TARGET"))
-    stamp = project.Value(repr((settings, commands.source_digest())))
+    stamp = project.Value(repr((settings, source_digest())))
     project.Depends(nodes, [stamp, "SConstruct", __file__])
     project.Default(nodes)
 

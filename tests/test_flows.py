@@ -78,7 +78,7 @@ Flow('sub/c', 'a b', 'mendinsert data=${{SOURCES[1]}}')
 
 
 def test_the_digest_follows_the_source(monkeypatch, tmp_path):
-    from seismend.flows.commands import source_digest
+    from seismend.installation import source_digest
 
     monkeypatch.setattr(seismend, "__path__", [str(tmp_path)])
     digests = set()
@@ -103,7 +103,35 @@ def test_file_names_reach_the_shell_quoted(world):
     first = f"Flow([{name!r}], None, '{SMALL}')"
     write(world, f"{first}\nFlow('c', [{name!r}], 'mendinsert data=$SOURCE | mendthresh value=0')")
     world(SCONS)
-    assert world.get("c.rsf").shape == (20, 120)
+    np.testing.assert_array_equal(world.get("c.rsf"), seismend.synth("crossing", n1=120, n2=20))
+    assert not [
+        path for path in world.folder.rglob("*") if "$" in path.name or path.name == "hacked"
+    ]
+
+
+def test_each_target_in_a_subfolder_has_its_own_samples(world):
+    world.put("in.rsf", np.full((2, 4), 5.0))
+    write(world, "for i in 1, 2:\n    Flow(f'sub/{i}', 'in', f'mendthresh value={i}')")
+    world(SCONS)
+    assert [set(world.get(f"sub/{i}.rsf").flat) for i in (1, 2)] == [{4}, {3}]
+
+
+def test_quoted_operators_belong_to_their_program(world):
+    (world.folder / "p.txt").write_text("3 1\n-1 2\n2 5\n")
+    write(world, """Flow("q.txt", "p.txt", "awk '$$1>0 && $$2>0' | sort")""")
+    world(SCONS)
+    assert (world.folder / "q.txt").read_text() == "2 5\n3 1\n"
+
+
+def test_the_usual_modules_come_with_the_import(world):
+    write(world, "print(os.sep, sys.maxsize > 0, re.sub('a', 'b', 'a'))")
+    assert world(SCONS).stdout.startswith(b"/ True b\n")
+
+
+def test_a_program_that_is_killed_inside_a_pipe_fails_the_target(world):
+    kill = "sh -c 'sleep 3 | sfmendthresh value=0 & sleep 2; kill -9 $$!'"
+    write(world, f"Flow('a.txt', None, {kill!r} + ' | /bin/cat')")
+    assert "a.txt" in world(SCONS, status=2).stderr
 
 
 def test_a_flow_may_quote_names_itself(world):
@@ -160,7 +188,8 @@ def test_after_install_madagascar_knows_the_programs(registered):
     assert b"also remove random noise" in sh("root/bin/sfdoc sfmend").stdout
     write(sh, f"Flow('a', None, '{SMALL} | bandpass fhi=60 | mend ratio=2')", "rsf.proj")
     sh(f"{SCONS} CHECKPAR=y")
-    assert sh.get("a.rsf").shape == (39, 120)
+    sh(f"sf{SMALL} | sfbandpass fhi=60 | sfmend ratio=2 > by-hand.rsf")
+    np.testing.assert_array_equal(sh.get("a.rsf"), sh.get("by-hand.rsf"))
     (sh.folder / "use.py").write_text("""
 import m8r, numpy as np, seismend
 truth = seismend.synth("crossing", n1=120, n2=21)
@@ -182,7 +211,7 @@ def test_it_builds_as_a_user_directory(sh):
         "SConscript('build/user/seismend/SConstruct', exports='env bindir pkgdir')\n"
     )
     sh(f"{SCONS} install && bin/sf{SMALL} > a.rsf", PYTHONPATH="site")
-    assert sh.get("a.rsf").shape == (20, 120)
+    np.testing.assert_array_equal(sh.get("a.rsf"), seismend.synth("crossing", n1=120, n2=20))
     assert (sh.folder / "site/seismend/solvers/mwni/exact.py").exists()
     compile((sh.folder / "site/rsf/sfseismend.py").read_text(), "sfseismend.py", "exec")
 
@@ -226,6 +255,26 @@ def test_fetch_takes_files_from_the_named_folder(world, shared, monkeypatch):
     assert "f3.sgy is not in SEISMEND_DATA" in world(f"{SCONS} f3.sgy", 2, SEISMEND_DATA=".").stderr
     world(f"{SCONS} f3.sgy", SEISMEND_DATA=str(shared / "data"))
     assert (world.folder / "f3.sgy").stat().st_size == 165060
+
+
+def test_fetch_from_a_local_folder_takes_that_folders_file(world, shared):
+    (world.folder / "mine").mkdir()
+    (world.folder / "mine/f3.sgy").write_text("my own")
+    write(world, f"Fetch('f3.sgy', '{world.folder}/mine', server='local')")
+    world(f"{SCONS} f3.sgy", SEISMEND_DATA=str(shared / "data"))
+    assert (world.folder / "f3.sgy").read_text() == "my own"
+    write(world, "Fetch('f3.sgy', 'other', server='local', top='.')")
+    assert "finds no other/f3.sgy" in world(f"{SCONS} f3.sgy", status=2).stderr
+
+
+def test_fetch_from_a_server_without_madagascar(sh, server):
+    sh.env.pop("PYTHONPATH", None)
+    server.write_bytes(b"served")
+    url = os.environ["SEISMEND_DATA_URL"]
+    write(sh, f"Fetch(['x.bin', 'y.bin'], 'repo/abc', server='{url}', top='owner')")
+    sh(f"{SCONS} x.bin", no_proxy="127.0.0.1")
+    assert (sh.folder / "x.bin").read_bytes() == b"served"
+    assert "cannot get" in sh(f"{SCONS} y.bin", status=2, no_proxy="127.0.0.1").stderr
 
 
 def test_a_book_says_which_data_are_missing(sh):

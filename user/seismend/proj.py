@@ -1,20 +1,18 @@
 """`from seismend.proj import *` gives Flow, Plot, Result, Fetch and End in an SConstruct.
 
 With Madagascar this is `rsf.proj`, with our programs made known. Without it the same syntax runs on
-plain SCons. In both, a failure anywhere in a pipe fails the target.
+plain SCons. In both, a failure of one of our programs fails the target, wherever it is in a pipe.
 """
 
-import re
-import shutil
 from importlib import import_module
 from typing import Any
 
+import SCons.Script
 from SCons.Errors import UserError
 
-from seismend.errors import SeismendError
-from seismend.flows import commands, datasets, plain
+from seismend.flows import commands, fetching, plain, shell
 
-__all__ = ["MADAGASCAR", "End", "Fetch", "Flow", "Plot", "Result", "project"]
+__all__ = ["MADAGASCAR", "End", "Fetch", "Flow", "Get", "Plot", "Result", "project"]
 
 try:
     _theirs: Any = import_module("rsf.proj")
@@ -27,64 +25,81 @@ MADAGASCAR = _theirs is not None
 project: Any = _theirs.project if MADAGASCAR else plain.Project()
 commands.equip(project)
 
-if MADAGASCAR:
-    _more = {k: v for k, v in vars(_theirs).items() if k not in __all__ and k[0].isupper()}
-    globals().update(_more)
-    __all__ += list(_more)
+# SConstructs lean on all that `from rsf.proj import *` happens to bring, these modules among it.
+_MODULES = ("os", "sys", "re", "string", "copy", "json", "stat", "types")
+_inherited = {name: import_module(name) for name in _MODULES} | {
+    name: value
+    for name, value in vars(_theirs or SCons.Script).items()
+    if name not in __all__ and (name[0] != "_" if MADAGASCAR else name[0].isupper())
+}
+globals().update(_inherited)
+__all__ += list(_inherited)
 
 _STOCK_PLOTS = {"grey": "section", "grey3": "cube", "graph": "curve"}
+_SHARED_KEYS = ("title=", "clip=", "pclip=")
 
 
-def Flow(target: Any, source: Any, flow: str, **keywords: Any) -> Any:
+def Flow(target: Any, source: Any, flow: Any, **keywords: Any) -> Any:
     """Make the targets by `< source flow > target`. Programs go without their `sf`."""
     return project.Flow(target, source, flow and commands.with_full_names(flow), **keywords)
 
 
-def Plot(target: str, source: Any, flow: str | None = None, **keywords: Any) -> Any:
+def Plot(target: str, source: Any, flow: Any = None, **keywords: Any) -> Any:
     """A picture: `target.png` from `mendplot`, or whatever Madagascar makes of its own plots."""
     return _draw("Plot", "", target, source, flow, keywords)
 
 
-def Result(target: str, source: Any, flow: str | None = None, **keywords: Any) -> Any:
+def Result(target: str, source: Any, flow: Any = None, **keywords: Any) -> Any:
     """The same, in the folder `Fig`."""
     return _draw("Result", "Fig/", target, source, flow, keywords)
 
 
 def _draw(
-    rule: str, folder: str, target: str, source: Any, flow: str | None, keywords: dict[str, Any]
+    rule: str, folder: str, target: str, source: Any, flow: Any, keywords: dict[str, Any]
 ) -> Any:
-    if flow is None:
+    if not flow:
         source, flow = target, source
     flow = commands.with_full_names(flow)
-    before, pipe, stage = flow.rpartition("|")
-    program = "".join(stage.split()[:1]).removeprefix("sf")
+    stage = next(reversed(shell.stages(flow)), [])
+    word = shell.program_of(stage) or shell.Word(0, flow)
+    program = word.text.removeprefix("sf")
     if program != "mendplot":
         if MADAGASCAR:
             return getattr(_theirs, rule)(target, source, flow, **keywords)
         if program not in _STOCK_PLOTS:
             raise UserError(f"{rule} {target}: {program} needs Madagascar; use mendplot")
-        shared = re.findall(r"""\b(?:title|clip|pclip)=(?:"[^"]*"|'[^']*'|\S+)""", stage)
-        flow = f"{before}{pipe} sfmendplot type={_STOCK_PLOTS[program]} {' '.join(shared)}"
-    return Flow(f"{folder}{target}.png", source, f"{flow} out=$TARGET", stdout=-1, **keywords)
+        shared = " ".join(x.text for x in stage if x.text.startswith(_SHARED_KEYS))
+        flow = f"{flow[: word.start]}sfmendplot type={_STOCK_PLOTS[program]} {shared}"
+    return Flow([f"{folder}{target}.png"], source, f"{flow} out=$TARGET", stdout=-1, **keywords)
 
 
-def Fetch(files: Any, *place: Any, **keywords: Any) -> Any:
-    """Get public field files that seismend knows, by checksum. Others go to Madagascar's Fetch."""
+def Fetch(
+    files: Any,
+    dir: Any = None,
+    private: Any = 0,
+    *,
+    server: str | None = None,
+    top: str | None = "data",
+    usedatapath: bool = True,
+) -> Any:
+    """Get `server/top/dir/file`, as Madagascar does. With no `dir`, one of the books' files."""
     wanted = plain.names(files, "")
-    if unknown := [name for name in wanted if name not in datasets.DATASETS]:
-        if MADAGASCAR and (place or keywords):
-            return _theirs.Fetch(files, *place, **keywords)
-        raise UserError(
-            f"Fetch does not know {unknown[0]}; it knows {', '.join(datasets.DATASETS)}"
-        )
-    return [project.Command(name, None, project.Action(_copy, "Fetch $TARGET")) for name in wanted]
+    if dir is None:
+        if server or private:
+            raise UserError(f"Fetch {wanted[0]}: give the folder that it has on that server")
+        return [fetching.known(project, name) for name in wanted]
+    if server == "local" and not private:
+        return [x for name in wanted for x in fetching.linked(project, name, str(dir), top)]
+    if MADAGASCAR:
+        return _theirs.Fetch(files, dir, private, server=server, top=top, usedatapath=usedatapath)
+    if private:
+        raise UserError(f"Fetch {wanted[0]}: a private server needs Madagascar")
+    return [x for name in wanted for x in fetching.downloaded(project, name, dir, top, server)]
 
 
-def _copy(target: Any, source: Any, env: Any) -> None:
-    try:
-        shutil.copyfile(datasets.locate(target[0].name), str(target[0]))
-    except SeismendError as error:
-        raise UserError(str(error)) from None
+def Get(name: str) -> Any:
+    """A variable of the environment in which the commands run."""
+    return project["ENV"].get(name)
 
 
 def End(**keywords: Any) -> None:

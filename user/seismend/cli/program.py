@@ -18,9 +18,10 @@ from seismend.allocator import keep_freed_arrays
 from seismend.cli import manual
 from seismend.cli.arguments import read_arguments
 from seismend.cli.job import Job
+from seismend.cli.receipts import Receipt
 from seismend.errors import SeismendError, SeismendWarning, listeners
+from seismend.installation import program_modules
 from seismend.options import Parameter
-from seismend.program_names import program_modules
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Program:
     def main(self) -> NoReturn:
         _tune_process()
         sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115 (None if it was closed)
-        status = self._guarded(sys.argv[1:])
+        status = self._guarded(sys.argv[1:], Receipt())
         with suppress(OSError, AttributeError):
             sys.stdout.flush()
         # Every file is closed by now, and taking the interpreter apart takes time.
@@ -46,7 +47,7 @@ class Program:
     def manual(self) -> str:
         return manual.as_text(self.name, self.doc, self.files, self.parameters)
 
-    def _guarded(self, argv: list[str]) -> int:
+    def _guarded(self, argv: list[str], receipt: Receipt) -> int:
         """Run, and turn any fault into one line and status 1."""
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", SeismendWarning)
@@ -57,7 +58,8 @@ class Program:
                 signal.signal(getattr(signal, name), _interrupt)
         try:
             self._start(argv)
-        except BrokenPipeError:
+        except BrokenPipeError:  # the reader wants no more, which is no failure
+            receipt.settle()
             _die_of(signal.SIGPIPE)
         except KeyboardInterrupt as interruption:
             _die_of(*interruption.args or [signal.SIGINT])
@@ -66,6 +68,7 @@ class Program:
                 raise
             self._say(_explain(error))
             return 1
+        receipt.settle()
         return 0
 
     def _start(self, argv: list[str]) -> None:

@@ -9,8 +9,8 @@ from seismend import __version__
 from seismend.cli import manual
 from seismend.cli.program import programs
 from seismend.errors import SeismendError
+from seismend.installation import program_modules
 from seismend.options import Samples
-from seismend.program_names import program_modules
 
 MODULE = "sfseismend"  # in the package rsf, whose module prog imports one for each user directory
 
