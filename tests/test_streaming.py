@@ -1,43 +1,18 @@
-"""Block by block: under a memory budget, from a checkpoint, and on a cluster."""
+"""Block by block: under a memory budget."""
 
 import json
 import math
-import shutil
 import signal
 import subprocess
 import threading
-import time
-from pathlib import Path
 
 import numpy as np
-import psutil
 import pytest
 
 import seismend
 from gathers import planes
+from long_runs import SLOW, put_cube, start, wait_for
 from seismend.streaming.blocks import Blocks
-
-SLOW = "sfmendpocs transform=fk win=64,24 overlap=16,6 niter=25 memory=30 < in.rsf"
-
-
-@pytest.fixture
-def cube(sh):
-    truth = seismend.synth("seabed", n2=100)[20:60]
-    sh.put("true.rsf", truth)
-    sh.put("in.rsf", seismend.sample(truth, type="random", keep=60)[0], d1=0.008)
-    return truth
-
-
-def wait_for(condition):
-    for _ in range(4000):
-        if condition():
-            return
-        time.sleep(0.01)
-    pytest.fail("timed out")
-
-
-def start(sh, command):
-    return subprocess.Popen(["bash", "-c", f"exec {command}"], cwd=sh.folder, env=sh.env)
 
 
 def test_blocks_fit_and_their_cores_cover_the_output_once(rng):
@@ -96,81 +71,15 @@ def test_two_slope_fields_stream_too(sh):
     np.testing.assert_array_equal(sh.get("b.rsf"), sh.get("a.rsf"))
 
 
-@pytest.mark.usefixtures("cube")
-def test_a_killed_run_resumes_to_the_same_output_and_refuses_other_work(sh):
-    sh(f"{SLOW} > whole.rsf")
-    process = start(sh, f"{SLOW} checkpoint=ck > out.rsf")
-    wait_for((sh.folder / "ck/1.json").exists)
-    process.kill()
-    process.wait()
-    assert (sh.folder / "out.rsf").read_bytes() == b""
-    stamp = (sh.folder / "ck/0.data").stat().st_mtime_ns
-    assert "resuming: " in sh(f"{SLOW} checkpoint=ck threads=1 > out.rsf").stderr
-    assert (sh.folder / "ck/0.data").stat().st_mtime_ns == stamp
-    np.testing.assert_array_equal(sh.get("out.rsf"), sh.get("whole.rsf"))
-
-    assert "other niter=" in sh(f"{SLOW} checkpoint=ck niter=5 > x.rsf", status=1).stderr
-    assert "other data" in sh(f"{SLOW} checkpoint=ck < whole.rsf > x.rsf", status=1).stderr
-    assert "holds other files" in sh(f"{SLOW} checkpoint=. > x.rsf", status=1).stderr
-    manifest = sh.folder / "ck/checkpoint.json"
-    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format": 99}))
-    assert "later seismend" in sh(f"{SLOW} checkpoint=ck > x.rsf", status=1).stderr
-
-
-def test_a_stored_checkpoint_of_format_1_still_opens(sh):
-    stored = Path(__file__).with_name("stored")
-    shutil.copytree(stored / "checkpoint1", sh.folder / "ck")
-    done = sh(f"sfmendspitz < '{stored}/seislet1-gather.rsf' ratio=2 checkpoint=ck > out.rsf")
-    assert "1 of 1 blocks are finished" in done.stderr
-    np.testing.assert_array_equal(
-        sh.get("out.rsf").ravel(), np.fromfile(stored / "checkpoint1/0.data", "<f4")
-    )
-
-
-@pytest.mark.usefixtures("cube")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_leaves_no_scratch_files(sh, number):
+    put_cube(sh)
     process = start(sh, f"{SLOW} > out.rsf 2> log")
     wait_for(lambda: list(sh.folder.glob("sfmend*/0.json")))
     process.send_signal(number)
     assert process.wait() == -number
     assert sh.names() == ["in.rsf", "log", "out.rsf", "true.rsf"]
     assert (sh.folder / "log").read_text() == (sh.folder / "out.rsf").read_text() == ""
-
-
-@pytest.mark.usefixtures("cube")
-def test_a_cluster_gives_the_local_output_even_if_a_worker_is_killed(sh):
-    local = (
-        "--host 127.0.0.1 --dashboard-address 127.0.0.1:0 --no-dashboard --scheduler-file s.json"
-    )
-    servers = [start(sh, f"dask scheduler --port 0 {local} 2> s.log")]
-    try:
-        servers += [
-            start(sh, f"dask worker --nthreads 1 --no-nanny {local} 2> {i}.log") for i in "ab"
-        ]
-        sh(f"{SLOW} > whole.rsf")
-        wait_for(lambda: all("Registered to" in (sh.folder / f"{i}.log").read_text() for i in "ab"))
-        address = json.loads((sh.folder / "s.json").read_text())["address"]
-        run = start(sh, f"{SLOW} scheduler={address} checkpoint=ck > out.rsf")
-        wait_for(lambda: len(list(sh.folder.glob("ck/[0-9]*.json"))) > 1)
-        servers[1].kill()
-        assert run.poll() is None
-        assert run.wait(120) == 0
-    finally:
-        for server in servers:
-            server.kill()
-            server.wait()
-    np.testing.assert_array_equal(sh.get("out.rsf"), sh.get("whole.rsf"))
-
-
-@pytest.mark.usefixtures("cube")
-def test_a_local_cluster_listens_on_loopback_only(sh):
-    run = start(sh, f"{SLOW} scheduler=local workers=2 checkpoint=ck > out.rsf 2> log")
-    wait_for(lambda: list(sh.folder.glob("ck/[0-9]*.json")))
-    family = psutil.Process(run.pid), *psutil.Process(run.pid).children(recursive=True)
-    sockets = [x for process in family for x in process.net_connections() if x.status == "LISTEN"]
-    assert {x.laddr.ip for x in sockets} == {"127.0.0.1"}
-    assert (run.wait(120), (sh.folder / "log").read_text()) == (0, "")
 
 
 def test_a_gather_is_passed_on_before_the_next_arrives(sh):
@@ -211,3 +120,12 @@ def test_spitz_needs_no_halo_across_complete_lines(sh):
     blocks = json.loads((sh.folder / "ck/checkpoint.json").read_text())["blocks"]
     assert (blocks["halos"][0], [len(x) > 2 for x in blocks["edges"]]) == (0, [True, False, False])
     assert seismend.snr(sh.get("out.rsf"), seismend.spitz(truth[:, ::2], ratio=2)) > 60
+
+
+def test_a_block_that_cannot_fit_the_machine_is_refused_at_once(sh):
+    sh.put("in.rsf", np.ones((6, 6, 6, 6, 200)))
+    said = sh("sfmend < in.rsf ratio=64,64,64 > out.rsf", status=1).stderr
+    assert said.count("\n") == 1
+    assert "the smallest block needs about" in said
+    with pytest.raises(seismend.SeismendError, match="lower ratio="):
+        seismend.mend(sh.get("in.rsf"), ratio=(64, 64, 64, 64))

@@ -26,6 +26,7 @@ def assessed(filling: Filling) -> list[Result]:
 def _in_blocks(filling: Filling) -> list[Result]:
     """All blocks come before any output, because its header has the SNR of the whole."""
     from seismend.cli.streamed import Stream
+    from seismend.streaming.store import REPORT
 
     job, output, run = filling.job, filling.output, Stream(filling).all_blocks()
     facts = [block for block in run.facts if "weights" in block]
@@ -37,5 +38,5 @@ def _in_blocks(filling: Filling) -> list[Result]:
     weights = mean_by_name([block["weights"] for block in facts], absent_is_zero=True)
     sigma = overall_sigma([block["sigma"] for block in facts])
     job.say(summarise(missing, traces, f"in {len(run.blocks)} blocks", sigma, weights, snr))
-    page = (run.store.folder / "report.html").read_text(encoding="utf-8") if job["report"] else ""
+    page = (run.store.folder / REPORT).read_text(encoding="utf-8") if job["report"] else ""
     return [run.store.lines(run.blocks, "data"), run.store.lines(run.blocks, "error"), [], page]

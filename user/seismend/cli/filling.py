@@ -36,7 +36,9 @@ def filling_parameters(function: Callable[..., Any], *more: Parameter) -> list[P
         Parameter(
             "checkpoint", Option("a folder that keeps finished blocks, from which a run resumes")
         ),
-        Parameter("scheduler", Option("the address of a Dask scheduler for the blocks, or local")),
+        Parameter(
+            "scheduler", Option("a Dask scheduler for the blocks: its address, its file, or local")
+        ),
         Parameter(
             "workers", Number("processes for scheduler=local", least=1, most=1024, whole=True)
         ),

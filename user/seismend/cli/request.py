@@ -29,9 +29,12 @@ class Filling:
     @property
     def most_samples(self) -> int:
         job = self.job
-        return most_samples(
-            self.function.__name__, job["memory"], job["checkpoint"] or job["scheduler"]
-        )
+        resumable = bool(job["checkpoint"] or job["scheduler"])
+        return most_samples(self.function.__name__, job["memory"], resumable, self.runs_here)
+
+    @property
+    def runs_here(self) -> bool:
+        return self.job["scheduler"] in (None, "", "local")
 
     @property
     def is_streamed(self) -> bool:

@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,12 +14,15 @@ from seismend.cli.progress import Bar
 from seismend.cli.request import Filling
 from seismend.engine import warn_of_gathers
 from seismend.errors import SeismendError, warn
+from seismend.limits import check_fits, memory_allowed
 from seismend.options import Samples, parameters_of
-from seismend.streaming import remarks
+from seismend.parallel import thread_count
+from seismend.streaming import checkpoint, remarks
 from seismend.streaming.blocks import FEWEST_SAMPLES, Blocks
+from seismend.streaming.budget import APPETITES
 from seismend.streaming.gathers import pass_through
 from seismend.streaming.inputs import examine, read_mask
-from seismend.streaming.store import Store
+from seismend.streaming.store import Finished, Store
 from seismend.streaming.work import Work
 from seismend.survey import MOST_DIMENSIONS, check_length, check_ratio
 
@@ -64,30 +67,49 @@ class Stream:
         return itertools.chain([next(pieces)], pieces)  # so that most faults come before any output
 
     def all_blocks(self) -> Streamed:
-        work, live = self._plan()
+        work, store, live = self._plan()
         job, total = self._filling.job, len(work.blocks)
-        waiting = [index for index in range(total) if not work.store.finished(index)]
+        waiting = [index for index in range(total) if not store.whole(index, work.sizes(index))]
+        if damaged := sum(map(store.begun, waiting)):
+            warn(f"{damaged} blocks of the checkpoint are damaged, and are done again")
         if len(waiting) < total:
             job.say(f"resuming: {total - len(waiting)} of {total} blocks are finished")
         with Bar(job) as bar:
             if job["scheduler"] and waiting:
-                from seismend.streaming.cluster import run_on_cluster
-
-                run_on_cluster(work, waiting, job["scheduler"], job["workers"], bar.show)
+                self._on_cluster(work, store, waiting, bar.show)
             else:
                 for done, index in enumerate(waiting):
-                    work(index, bar.part(done, len(waiting)))
-        return Streamed(work.store, work.blocks, live, self._conclude(work))
+                    store.save(index, work(index, bar.part(done, len(waiting))))
+        return Streamed(store, work.blocks, live, self._conclude(work, store))
+
+    def _on_cluster(
+        self, work: Work, store: Store, waiting: Sequence[int], progress: Callable[[float], None]
+    ) -> None:
+        from seismend.streaming.cluster import connected
+        from seismend.streaming.dispatch import Dispatcher
+
+        job, done = self._filling.job, itertools.count(1)
+
+        def keep(index: int, finished: Finished) -> None:
+            store.save(index, finished)
+            progress(next(done) / len(waiting))
+
+        # Dask gives each of a worker's threads a block, so a block gets one unless asked.
+        work = replace(work, keywords={**work.keywords, "threads": work.keywords["threads"] or 1})
+        room = max(memory_allowed() // self._need(work.blocks), 1)
+        with connected(job["scheduler"], job["workers"] or min(thread_count(), room)) as client:
+            Dispatcher(client, work, ours=job["scheduler"] == "local").run(waiting, keep)
 
     def _by_slabs(self) -> Iterator[Array]:
-        work, bar = self._plan()[0], self._filling.job.enter_context(Bar(self._filling.job))
+        work, store, _ = self._plan()
+        bar = self._filling.job.enter_context(Bar(self._filling.job))
         for slab in range(work.blocks.counts[0]):
             for index in work.blocks.slab(slab):
-                work(index, bar.part(index, len(work.blocks)))
-            yield from work.store.lines(work.blocks, "data", slab)
-            work.store.discard(work.blocks.slab(slab))
+                store.save(index, work(index, bar.part(index, len(work.blocks))))
+            yield from store.lines(work.blocks, "data", slab)
+            store.discard(work.blocks.slab(slab))
         bar.close()
-        self._conclude(work)
+        self._conclude(work, store)
 
     def _by_gathers(self) -> Iterator[Array]:
         filling, job, dim = self._filling, self._filling.job, self._dim
@@ -100,18 +122,15 @@ class Stream:
             job.input, mask, self._shape[-dim:], output, at_once, fill, self._only_fills, bar.show
         )
 
-    def _plan(self) -> tuple[Work, Flags]:
+    def _plan(self) -> tuple[Work, Store, Flags]:
         filling, job, dim = self._filling, self._filling.job, self._dim
-        shifted = job.given("shift") or job.given("vshift")
         if "dip" in self._files and job["nslope"] == 1 and len(squeezed(self._shape)) < 3:
             check_shape("dip", self._files["dip"].shape, filling.output.shape)
-        store = Store(
-            Path(job["checkpoint"] or job.scratch_folder()).resolve(), bool(job["checkpoint"])
-        )
-        store.check_usable()
-        job.callback(store.sweep)
+        # Before the input is read, with the smallest blocks that any pattern of live traces allows.
+        self._cut(range(len(self._shape) - 1) if filling.by_lines else ())
+        store = self._store()
         inputs = examine(
-            job.input, self._files, filling.output.shape, dim, store.folder, store.durable
+            job.input, self._files, filling.output.shape, dim, store.scratch, store.durable
         )
         live = inputs.live
         warn_of_gathers(live.reshape(-1, math.prod(self._shape[-dim:-1])), self._only_fills)
@@ -121,10 +140,15 @@ class Stream:
             for axis, (n, dense) in enumerate(lengths)
             if filling.by_lines and n == dense and (live == live.any(axis, keepdims=True)).all()
         ]
-        blocks = Blocks.fitting(
-            self._shape, self._ratio, dim, filling.most_samples, shifted, complete
-        )
-        blocks = store.claim(inputs.digests | self._settings(), blocks)
+        blocks = self._cut(complete)
+        if self._need(blocks) > (budget := self._appetite * filling.most_samples):
+            warn(
+                f"the smallest block needs about {self._need(blocks) / budget:.1f} times memory=,"
+                " and is used"
+            )
+        if store.durable:
+            made_from = inputs.digests | self._settings()
+            blocks = Blocks.stored(checkpoint.claim(store, made_from, vars(blocks)))
 
         reported = None
         if job.arguments.values.get("report"):
@@ -134,18 +158,43 @@ class Stream:
             self._keywords,
             inputs.volumes,
             blocks,
-            store,
             inputs.typical,
             bool(job.arguments.values.get("error")),
             reported,
             job.input.header.extended(filling.output.keys).text,
             job.command,
         )
-        return work, live
+        return work, store, live
 
-    def _conclude(self, work: Work) -> list[dict[str, Any]]:
+    @property
+    def _appetite(self) -> int:
+        return APPETITES[self._filling.function.__name__]
+
+    def _need(self, blocks: Blocks) -> int:
+        """Bytes, for one block."""
+        return blocks.largest * self._appetite
+
+    def _cut(self, separate: Sequence[int]) -> Blocks:
+        filling, job = self._filling, self._filling.job
+        shifted = job.given("shift") or job.given("vshift")
+        blocks = Blocks.fitting(
+            self._shape, self._ratio, self._dim, filling.most_samples, shifted, separate
+        )
+        if filling.runs_here:
+            check_fits("the smallest block", self._need(blocks), "lower ratio= or dim=")
+        return blocks
+
+    def _store(self) -> Store:
+        job = self._filling.job
+        if job["checkpoint"]:
+            folder = Path(job["checkpoint"]).resolve()
+            return job.enter_context(checkpoint.opened(folder, self._settings()))
+        folder = job.scratch_folder().resolve()
+        return Store(folder, folder, durable=False)
+
+    def _conclude(self, work: Work, store: Store) -> list[dict[str, Any]]:
         """Say what the blocks found, and return their facts."""
-        facts = [work.store.facts(index) for index in range(len(work.blocks))]
+        facts = [store.facts(index) for index in range(len(work.blocks))]
         empty = sum(block["empty"] for block in facts)
         if empty and math.prod(work.blocks.counts[-self._dim :]) > 1:
             warn(f"{empty} of {len(facts)} blocks have no live trace, and stay zero")

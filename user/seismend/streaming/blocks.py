@@ -6,10 +6,9 @@ as they would in one piece, and no block depends on another's result.
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-
-from seismend.errors import warn
+from typing import Any
 
 TIME_HALO = 48  # samples
 TRACE_HALOS = 24, 8, 3, 2  # for one, two, ... spatial axes
@@ -70,9 +69,6 @@ class Blocks:
                 if width(axis, counts[axis]) > max(3 * halos[axis], 1)
             ]
             if not free:
-                warn(
-                    f"the smallest block needs about {size() / most:.1f} times memory=, and is used"
-                )
                 break
             _, axis, count = min(map(next_cut, free))
             counts[axis] = count
@@ -86,12 +82,29 @@ class Blocks:
         )
         return cls(tuple(shape), tuple(factors), tuple(halos), tuple(edges))
 
+    @classmethod
+    def stored(cls, fields: Mapping[str, Any]) -> "Blocks":
+        """From the JSON of its fields."""
+        shape, ratio, halos = (tuple(fields[name]) for name in ("shape", "ratio", "halos"))
+        return cls(shape, ratio, halos, tuple(map(tuple, fields["edges"])))
+
     @property
     def counts(self) -> tuple[int, ...]:
         return tuple(len(edges) - 1 for edges in self.edges)
 
     def __len__(self) -> int:
         return math.prod(self.counts)
+
+    @property
+    def largest(self) -> int:
+        """The most output samples that a block has, with its halo."""
+        size = 1
+        for n, ratio, halo, edges in zip(
+            self.shape, self.ratio, self.halos, self.edges, strict=True
+        ):
+            widest = max(min(b + halo, n) - max(a - halo, 0) for a, b in itertools.pairwise(edges))
+            size *= (widest - 1) * ratio + 1
+        return size
 
     def slab(self, place: int) -> range:
         """The blocks at one place on the slowest axis, whose output is all in one run."""

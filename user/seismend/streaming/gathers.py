@@ -7,6 +7,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.engine import Progress, warn_of_gathers
+from seismend.errors import collected_warnings
 from seismend.io.reader import Source
 from seismend.streaming import remarks
 from seismend.survey import live_among
@@ -36,7 +37,7 @@ def pass_through(
         part = slice(first, first + len(piece))
         finite[part], holds_data[part] = np.isfinite(piece).all(axis=-1), piece.any(axis=-1)
         if (live := wanted[part] & finite[part]).any():
-            with remarks.collected() as texts:
+            with collected_warnings() as texts:
                 filled = fill(
                     piece.reshape(-1, *gather), live.reshape(-1, *gather[:-1]), progress=advance
                 )

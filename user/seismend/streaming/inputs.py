@@ -53,7 +53,7 @@ def examine(
             if hashed:
                 digest.update(traces.data)
 
-        volumes[name] = Volume.of(source, wanted, folder / f"scratch-{name}", see)
+        volumes[name] = Volume.of(source, wanted, folder / f"{name}.input", see)
         digests[name] = digest.hexdigest()
 
     flags, powers = [], []
@@ -77,7 +77,7 @@ def examine(
     mask = read_mask(files["mask"], shape, dim) if "mask" in files else None
     finite, holds_data = np.concatenate(flags, axis=1).reshape(2, *shape[:-1])
     live = np.ascontiguousarray(live_among(finite, holds_data, mask, "the input"))
-    (folder / "scratch-mask").write_bytes(live.data)
-    volumes["mask"] = Volume(folder / "scratch-mask", 0, "?", live.shape)
+    (folder / "mask.input").write_bytes(live.data)
+    volumes["mask"] = Volume(folder / "mask.input", 0, "?", live.shape)
     typical = math.sqrt(np.concatenate(powers)[live.ravel()].mean())
     return Inputs(volumes, live, typical, digests | {"mask": hashlib.sha256(live.data).hexdigest()})

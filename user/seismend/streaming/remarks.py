@@ -1,20 +1,8 @@
 """The warnings of a survey's blocks, gathered so that each kind is given once."""
 
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
-from seismend.errors import SeismendWarning, warn
-
-
-@contextmanager
-def collected() -> Iterator[list[str]]:
-    """The list is filled as the block ends. A `SurveyWarning` is left out."""
-    texts: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", SeismendWarning)
-        yield texts
-    texts += [str(w.message) for w in caught if w.category is SeismendWarning]
+from seismend.errors import warn
 
 
 def pass_on(by_block: Sequence[Sequence[str]]) -> None:

@@ -1,12 +1,13 @@
-"""The folder of finished blocks, which is also the format of a checkpoint.
+"""The folder of finished blocks.
 
-`checkpoint.json` has the format's version and what the run was made from. For block N, `N.data` and
-`N.error` hold its core as little-endian float32, and `N.json`, written last, marks it finished.
+For block N, `N.data` and `N.error` hold its core as little-endian float32. `N.json`, written last,
+has what the block found and the checksum of each of its files. Release 0.1 wrote no checksums.
 """
 
 import itertools
 import json
 import os
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,79 +16,69 @@ from typing import Any
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.errors import SeismendError
 from seismend.io.volume import Volume
 from seismend.streaming.blocks import Blocks
 
-FORMAT = 1
+REPORT = "report.html"
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A block's result: the content of each of its `files`, and `facts` that JSON can hold."""
+
+    files: dict[str, bytes]
+    facts: dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Store:
-    """Only a `durable` one is made to outlast a crash of the machine."""
+    """Files are made in `scratch`. Only a `durable` store is made to outlast a crash."""
 
     folder: Path
+    scratch: Path
     durable: bool
 
-    def check_usable(self) -> None:
-        self.folder.mkdir(parents=True, exist_ok=True)
-        names = [
-            path.name for path in self.folder.iterdir() if not path.name.startswith("scratch-")
-        ]
-        if names and "checkpoint.json" not in names:
-            raise SeismendError(f"checkpoint={self.folder} holds other files; name a new folder")
+    def write(self, name: str, content: bytes) -> None:
+        """All or nothing."""
+        partly = self.scratch / "partly-written"
+        with partly.open("wb") as stream:
+            stream.write(content)
+            if self.durable:
+                stream.flush()
+                os.fsync(stream.fileno())
+        partly.replace(self.folder / name)
 
-    def claim(self, made_from: Mapping[str, Any], blocks: Blocks) -> Blocks:
-        """The blocks of the run that the folder holds, which must be this one; else `blocks`."""
-        path, ours = self.folder / "checkpoint.json", json.loads(json.dumps(made_from))
-        if not path.exists():
-            manifest = {"format": FORMAT, "made_from": ours, "blocks": vars(blocks)}
-            self.write(path.name, json.dumps(manifest).encode())
-            return blocks
-        try:
-            manifest = json.loads(path.read_text())
-            if manifest["format"] > FORMAT:
-                raise SeismendError(
-                    f"checkpoint={self.folder} is from a later seismend; upgrade it"
-                )
-            theirs, stored = manifest["made_from"], manifest["blocks"]
-        except (json.JSONDecodeError, KeyError, TypeError):
-            raise SeismendError(f"{path} is damaged; delete the folder and start again") from None
-        if differing := sorted(key for key in theirs | ours if theirs.get(key) != ours.get(key)):
-            raise SeismendError(
-                f"checkpoint={self.folder} was made with other {', '.join(differing)};"
-                " name a new folder, or run as before"
-            )
-        edges = tuple(map(tuple, stored.pop("edges")))
-        return Blocks(edges=edges, **{key: tuple(value) for key, value in stored.items()})
+    def save(self, index: int, finished: Finished) -> None:
+        for name, content in finished.files.items():
+            self.write(name, content)
+        checksums = {name: zlib.crc32(content) for name, content in finished.files.items()}
+        checksums[f"{index}.json"] = _checksum(finished.facts)
+        self.write(f"{index}.json", json.dumps(finished.facts | {"checksums": checksums}).encode())
 
-    def write(self, name: str, content: bytes | memoryview) -> None:
-        """All or nothing, even if two workers were given the same block."""
-        scratch = self.folder / f"scratch-{os.urandom(6).hex()}"
-        try:
-            with scratch.open("wb") as stream:
-                stream.write(content)
-                if self.durable:
-                    stream.flush()
-                    os.fsync(stream.fileno())
-            scratch.replace(self.folder / name)
-        finally:
-            scratch.unlink(missing_ok=True)
-
-    def save(self, index: int, arrays: Mapping[str, Array], facts: Mapping[str, Any]) -> None:
-        for kind, array in arrays.items():
-            self.write(f"{index}.{kind}", np.ascontiguousarray(array, "<f4").data)
-        self.write(f"{index}.json", json.dumps(facts).encode())
-
-    def finished(self, index: int) -> bool:
+    def begun(self, index: int) -> bool:
         return (self.folder / f"{index}.json").exists()
 
-    def facts(self, index: int) -> Any:
-        return json.loads((self.folder / f"{index}.json").read_text())
+    def whole(self, index: int, sizes: Mapping[str, int | None]) -> bool:
+        """Whether a block is as it was saved. `sizes` has its files, and their bytes if known."""
+        try:
+            facts = self.facts(index)
+            checksums = facts.pop("checksums", None)
+            for name, size in sizes.items():
+                content = (self.folder / name).read_bytes()
+                if not content or size not in (None, len(content)):
+                    return False
+                if checksums is not None and zlib.crc32(content) != checksums[name]:
+                    return False
+                if checksums is None and size and not _plausible(content, name, facts):
+                    return False
+            if checksums is None:
+                return bool({"warnings", "empty"} <= facts.keys())
+            return bool(_checksum(facts) == checksums[f"{index}.json"])
+        except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
+            return False
 
-    def sweep(self) -> None:
-        for path in self.folder.glob("scratch-*"):
-            path.unlink(missing_ok=True)
+    def facts(self, index: int) -> Any:
+        return json.loads((self.folder / f"{index}.json").read_bytes())
 
     def discard(self, indices: Iterable[int]) -> None:
         for index in indices:
@@ -113,3 +104,14 @@ class Store:
     def _core(self, blocks: Blocks, index: int, kind: str) -> Volume:
         shape = tuple(part.stop - part.start for part in blocks.core(index))
         return Volume(self.folder / f"{index}.{kind}", 0, "<f4", shape)
+
+
+def _checksum(facts: Mapping[str, Any]) -> int:
+    return zlib.crc32(json.dumps(facts).encode())
+
+
+def _plausible(content: bytes, name: str, facts: Mapping[str, Any]) -> bool:
+    """All that can be asked of samples with no checksum. A crash leaves zeros."""
+    samples = np.frombuffer(content, "<f4")
+    may_be_zero = facts["empty"] or not name.endswith(".data")
+    return bool(np.isfinite(samples).all() and (may_be_zero or samples.any()))

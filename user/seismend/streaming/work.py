@@ -1,21 +1,22 @@
-"""Filling one block. A worker gets only this description, and reads and writes the files itself."""
+"""Filling one block. A worker gets only this description, and reads the samples itself."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 
 import seismend
-from seismend.allocator import keep_freed_arrays
 from seismend.arrays import Array, energy
 from seismend.assessment import Assessment
 from seismend.engine import Progress
+from seismend.errors import collected_warnings
 from seismend.io.header import Header
 from seismend.io.volume import Volume
-from seismend.streaming import remarks
 from seismend.streaming.blocks import Blocks
-from seismend.streaming.store import Store
+from seismend.streaming.store import REPORT, Finished
 
 
 @dataclass(frozen=True)
@@ -29,15 +30,26 @@ class Work:
     keywords: Mapping[str, Any]
     volumes: Mapping[str, Volume]
     blocks: Blocks
-    store: Store
     typical: float  # the root mean square of the live traces
     with_error: bool
     reported: int | None
     header: str
     command: str
 
-    def __call__(self, index: int, progress: Progress | None = None) -> None:
-        keep_freed_arrays()  # Dask starts its workers with the opposite setting
+    @property
+    def files(self) -> list[Path]:
+        """Those that are read."""
+        return [volume.path for volume in self.volumes.values()]
+
+    def sizes(self, index: int) -> dict[str, int | None]:
+        """The files that a block makes, with their bytes where those are known."""
+        size = 4 * math.prod(part.stop - part.start for part in self.blocks.core(index))
+        kinds = ("data", "error") if self.with_error else ("data",)
+        return {f"{index}.{kind}": size for kind in kinds} | (
+            {REPORT: None} if index == self.reported else {}
+        )
+
+    def __call__(self, index: int, progress: Progress | None = None) -> Finished:
         blocks = self.blocks
         read, computed, core = blocks.read(index), blocks.computed(index), blocks.core(index)
         whole = (slice(0, None),)
@@ -59,7 +71,7 @@ class Work:
             keywords["x0"] = [origin + step * part.start for origin, step, part in places]
 
         result: Array | Assessment = np.zeros([x.stop - x.start for x in computed], np.float32)
-        with remarks.collected() as texts:
+        with collected_warnings() as texts:
             if arrays["mask"].any():
                 result = getattr(seismend, self.function)(**arrays, **keywords, progress=progress)
         facts: dict[str, Any] = {"warnings": texts, "empty": not arrays["mask"].any()}
@@ -74,18 +86,21 @@ class Work:
         if truth is not None:
             truth = np.where(np.isfinite(truth).all(axis=-1, keepdims=True), truth, 0)[core]
             facts["ref"] = energy(truth), energy(truth - filled)
-        self.store.save(
-            index, {"data": filled} | ({"error": error} if self.with_error else {}), facts
-        )
+        arrays = {"data": filled} | ({"error": error} if self.with_error else {})
+        files = {f"{index}.{kind}": np.asarray(x, "<f4").tobytes() for kind, x in arrays.items()}
+        if index == self.reported:
+            files[REPORT] = self._page(index, cast(Assessment, result)).encode()
+        return Finished(files, facts)
+
+    def _page(self, index: int, result: Assessment) -> str:
+        header = Header(self.header)
+        corner = [part.start for part in reversed(self.blocks.computed(index))]
+        axes = enumerate(zip(header.axes(result.data.shape), corner, strict=True), 1)
+        header = header.extended({f"o{i}": axis.o + axis.d * n for i, (axis, n) in axes})
+        command = f"{self.command}\n# This page shows block {index + 1} of {len(self.blocks)}."
+        return result.report(header, command)
 
     def _assessed(self, index: int, result: Assessment) -> dict[str, Any]:
-        if index == self.reported:
-            header = Header(self.header)
-            corner = [part.start for part in reversed(self.blocks.computed(index))]
-            axes = enumerate(zip(header.axes(result.data.shape), corner, strict=True), 1)
-            header = header.extended({f"o{i}": axis.o + axis.d * n for i, (axis, n) in axes})
-            command = f"{self.command}\n# This page shows block {index + 1} of {len(self.blocks)}."
-            self.store.write("report.html", result.report(header, command).encode())
         *traces, times = self.blocks.core(index)
         missing = ~result.live[tuple(traces)]
         # The energies are of whole traces of the block, so the halo in time is taken out pro rata.
