@@ -13,7 +13,7 @@ import numpy as np
 import seismend
 from harness import scoreboard
 from seismend.arrays import Array
-from seismend.baseline import linear
+from seismend.experiments.baseline import linear
 
 SINGLE: dict[str, Callable[[Array], Array]] = {
     "seislet": partial(seismend.pocs, transform="seislet"),

@@ -16,7 +16,7 @@ import numpy as np
 
 import seismend
 from seismend.arrays import Array
-from seismend.windows import Windows
+from seismend.gathers.windows import Windows
 from workloads import ITERATIONS, LEVELS, OVERLAP, WINDOW, in_windows
 
 Entry = tuple[Callable[[], Any], Callable[[Any], Array]]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import seismend
 from harness import run, scoreboard
-from seismend.baseline import linear
+from seismend.experiments.baseline import linear
 
 
 def main() -> None:

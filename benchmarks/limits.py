@@ -16,11 +16,9 @@ import numpy as np
 
 import seismend
 from harness import case, each_part
-from seismend.allocator import keep_freed_arrays
 from seismend.arrays import Array
-from seismend.blas import single_threaded_blas
-from seismend.kernels.jit import Kernel
-from seismend.parallel import use_threads
+from seismend.runtime import keep_freed_arrays, single_threaded_blas, use_threads
+from seismend.runtime.jit import Kernel
 from workloads import PAPER_RUN, cube, in_windows
 
 PAPER = partial(seismend.pocs, **PAPER_RUN)

@@ -10,7 +10,7 @@ import numpy as np
 
 import seismend
 from seismend.arrays import Array
-from seismend.baseline import linear
+from seismend.experiments.baseline import linear
 from seismend.flows import datasets, plain
 from seismend.installation import source_digest
 from seismend.proj import End, Fetch, Flow, Result, project

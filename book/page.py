@@ -7,7 +7,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from seismend.report import document
+from seismend.pictures.report import document
 
 COLUMNS = {"label": "", "paper": "paper", "ours": "ours", "linear": "linear", "sfmend": "sfmend"}
 

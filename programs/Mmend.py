@@ -9,13 +9,13 @@ header as `mend_snr=`. Recorded traces come out bit for bit, unless `denoise=y`.
 from functools import partial
 
 import seismend
+from seismend.api.options import Parameter
 from seismend.cli.assessed import assessed
 from seismend.cli.filling import curve_output, densified, filling_parameters
 from seismend.cli.job import Job
 from seismend.cli.outputs import Output, OutputFile
 from seismend.cli.program import Program, quiet_libraries
 from seismend.cli.request import Filling
-from seismend.options import Parameter
 
 PARAMETERS = filling_parameters(
     seismend.assess,

@@ -11,15 +11,15 @@ import math
 from typing import TYPE_CHECKING
 
 import seismend
+from seismend.api.options import Option, Parameter, Samples
 from seismend.api.segy import is_su
-from seismend.axes import Axis
 from seismend.cli.job import Job, declared
 from seismend.cli.outputs import Output, OutputFile, Result
 from seismend.cli.program import Program
 from seismend.errors import SeismendError
+from seismend.geometry.axes import Axis
 from seismend.io.header import axis_keys
 from seismend.io.volume import Volume
-from seismend.options import Option, Parameter, Samples
 
 if TYPE_CHECKING:
     from seismend.segy.files import Traces

@@ -8,12 +8,12 @@ records the settings and the data's axes, which `inv=y` then uses. The default i
 
 import seismend
 from seismend.api.transforms import dreamlet_frame
-from seismend.axes import Axis
 from seismend.cli.job import Job, declared
 from seismend.cli.outputs import Output
 from seismend.cli.program import Program
 from seismend.cli.stored import recall, record
 from seismend.errors import SeismendError
+from seismend.geometry.axes import Axis
 from seismend.io.header import Header, axis_keys
 
 KEY, FORMAT = "mend_dreamlet", 1

@@ -10,12 +10,12 @@ import sys
 from pathlib import Path
 
 import seismend
+from seismend.api.options import Choice, Option, Parameter
 from seismend.cli.job import Job, declared
 from seismend.cli.program import Program, quiet_libraries
 from seismend.errors import SeismendError
 from seismend.io.reader import path_of
 from seismend.io.writer import Target, check_writable
-from seismend.options import Choice, Option, Parameter
 
 PARAMETERS = declared(
     seismend.plot,

@@ -6,10 +6,10 @@ header of the nearest recorded one, with its own geometry, and 1 in the word at 
 """
 
 import seismend
+from seismend.api.options import REQUIRED, Option, Parameter
 from seismend.cli.job import Job, declared
 from seismend.cli.program import Program
 from seismend.io.writer import check_writable
-from seismend.options import REQUIRED, Option, Parameter
 
 PARAMETERS = [
     Parameter("segy", Option("the file to write"), REQUIRED),

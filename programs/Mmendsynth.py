@@ -11,8 +11,8 @@ import seismend
 from seismend.cli.job import Job, declared
 from seismend.cli.outputs import Output
 from seismend.cli.program import Program
+from seismend.experiments.synthetics import MODELS
 from seismend.io.header import axis_keys
-from seismend.synthetics import MODELS
 
 
 def run(job: Job) -> None:

@@ -7,9 +7,7 @@ import os
 import signal
 import sys
 
-from seismend import blas
-
 if os.path.basename(sys.argv[0]).startswith("sfmend") and "numpy" not in sys.modules:
-    os.environ.update(dict.fromkeys(blas.VARIABLES, "1"))
+    os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback while modules load

@@ -5,14 +5,13 @@ import shutil
 import subprocess
 import sys
 import sysconfig
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import seismend
+from support import ROOT
 
-ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 
 
@@ -52,14 +51,6 @@ class Shell:
 
     def names(self):
         return sorted(path.name for path in self.folder.iterdir())
-
-
-@pytest.fixture(autouse=True)
-def _kernels_stand_alone(monkeypatch):
-    """One that still needs Numba would work, but be compiled again in every run."""
-    from seismend.kernels.compiler import Compiled
-
-    monkeypatch.setattr(Compiled, "address", property(lambda kernel: pytest.fail("not stored")))
 
 
 @pytest.fixture

@@ -12,11 +12,11 @@ import sys
 
 import numpy as np
 import pytest
-
-from conftest import ROOT
-from gathers import decimated, planes
-from seismend.cli.program import programs
 from test_segy import write
+
+from seismend.cli.program import programs
+from support import ROOT
+from support.gathers import decimated, planes
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = [

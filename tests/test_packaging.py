@@ -3,7 +3,7 @@ import sys
 import zipfile
 
 import seismend
-from conftest import ROOT
+from support import ROOT
 
 
 def test_the_wheel_holds_every_module_and_program_and_runs_outside_the_checkout(sh):

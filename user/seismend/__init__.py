@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from seismend.api.assessment import Assessment
     from seismend.api.denoise import denoise
     from seismend.api.experiments import sample, snr, synth
     from seismend.api.mend import assess, mend
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from seismend.api.segy import read_segy, write_segy
     from seismend.api.steps import insert, slope, threshold
     from seismend.api.transforms import dreamlet, operator, seislet
-    from seismend.assessment import Assessment
     from seismend.errors import SeismendError, SeismendWarning
     from seismend.io.rsf import read_rsf, write_rsf
 
@@ -53,7 +53,7 @@ _MODULES = {
     "api.denoise": ("denoise",),
     "api.experiments": ("sample", "snr", "synth"),
     "api.mend": ("assess", "mend"),
-    "assessment": ("Assessment",),
+    "api.assessment": ("Assessment",),
     "api.plot": ("plot",),
     "api.pocs": ("pocs",),
     "api.prediction": ("mwni", "spitz"),

@@ -7,6 +7,7 @@ from contextvars import ContextVar
 
 # Each is told of a delay that is no fault. A program prints it; the API stays silent.
 listeners: list[Callable[[str], None]] = []
+_given: set[str] = set()
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
@@ -27,6 +28,13 @@ def warn(message: str, kind: type[SeismendWarning] = SeismendWarning) -> None:
         warnings.warn(message, kind, stacklevel=3)
     elif kind is SeismendWarning:
         texts.append(message)
+
+
+def warn_once(message: str, cause: str) -> None:
+    """Of the process rather than of the data, so it is no block's warning."""
+    if message not in _given:
+        _given.add(message)
+        warnings.warn(f"{message} ({cause})", SeismendWarning, stacklevel=3)
 
 
 @contextmanager

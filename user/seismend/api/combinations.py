@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from seismend.errors import SeismendError, warn
-from seismend.measures import lattice
-from seismend.survey import Survey
+from seismend.gathers.layout import Survey
+from seismend.gathers.measures import lattice
 from seismend.transforms.catalogue import CATALOGUE
 
 

@@ -5,10 +5,10 @@ from typing import Annotated, TypeVar
 
 from numpy.typing import ArrayLike
 
+from seismend.api.options import Choice, Number, Option, Samples
 from seismend.errors import warn
-from seismend.options import Choice, Number, Option, Samples
+from seismend.gathers.layout import MOST_DIMENSIONS
 from seismend.solvers.thresholds import MODES
-from seismend.survey import MOST_DIMENSIONS
 from seismend.transforms.lifting_plan import WAVELETS
 
 PAPER_RADIUS = 10  # of slope smoothing, in Gan et al. (2015)

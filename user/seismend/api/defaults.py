@@ -9,10 +9,10 @@ from seismend.api.common import PAPER_RADIUS
 from seismend.api.settings import as_slopes
 from seismend.arrays import Array
 from seismend.errors import SeismendError
+from seismend.gathers.layout import Survey
 from seismend.solvers import proximal
 from seismend.solvers.schedules import Schedule
 from seismend.solvers.sparse_method import Slopes
-from seismend.survey import Survey
 
 # By the kind of transform, and whether the start is zero.
 _DEFAULTS = {

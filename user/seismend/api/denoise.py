@@ -19,12 +19,12 @@ from seismend.api.common import (
     Win,
     several,
 )
+from seismend.api.options import Choice, Number, checked
 from seismend.api.settings import choose_design
 from seismend.arrays import Array, Floats
-from seismend.engine import Callback, Gather, Progress, solve
-from seismend.options import Choice, Number, checked
+from seismend.gathers.engine import Callback, Gather, Progress, solve
+from seismend.gathers.layout import lay_out
 from seismend.solvers.sparse_method import NSIGMA, SparseMethod, adaptive_recipe
-from seismend.survey import lay_out
 from seismend.transforms.catalogue import CATALOGUE
 
 
@@ -68,8 +68,8 @@ def denoise(
     survey = lay_out(data, mask, several(ratio), dim)
     design, tiling = choose_design(transform, survey, win, overlap, step, pad, type)
 
-    from seismend.measures import aliased
-    from seismend.noise import NoiseSpectrum, estimate_noise
+    from seismend.gathers.measures import aliased
+    from seismend.solvers.noise import NoiseSpectrum, estimate_noise
 
     def method(gather: Gather) -> Iterator[Floats]:
         if sigma is None:

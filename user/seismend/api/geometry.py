@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seismend.arrays import Array, as_samples, describe, shaped_like, squeezed
-from seismend.axes import Axis
 from seismend.errors import SeismendError, warn
-from seismend.receivers import Receivers
-from seismend.survey import Survey, dense_shape, lay_out
+from seismend.gathers.layout import Survey, dense_shape, lay_out
+from seismend.geometry.axes import Axis
+from seismend.geometry.receivers import Receivers
 
 
 def grid_axes(

@@ -6,15 +6,15 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seismend.api.assessment import Assessment, expected_snr, mean_by_name, overall_sigma
 from seismend.api.common import Dim, Mask, Overlap, Ratio, Threads, Win, several
+from seismend.api.options import Choice, Flag, checked
 from seismend.api.settings import tiling_of
 from seismend.arrays import Array, Floats, unit_gain
-from seismend.assessment import Assessment, expected_snr, mean_by_name, overall_sigma
-from seismend.engine import Callback, Gather, Progress, solve
 from seismend.errors import SeismendError, warn
-from seismend.measures import describe_sampling
-from seismend.options import Choice, Flag, checked
-from seismend.survey import lay_out
+from seismend.gathers.engine import Callback, Gather, Progress, solve
+from seismend.gathers.layout import lay_out
+from seismend.gathers.measures import describe_sampling
 from seismend.transforms.catalogue import check_axes
 
 HOPELESS = 1.5  # dB; a trace expected below this is hardly better than a zero one
@@ -79,7 +79,7 @@ def assess(
 
     from seismend.auto.candidates import Trial, suitable
     from seismend.auto.choose import fill_automatically
-    from seismend.noise import estimate_noise
+    from seismend.solvers.noise import estimate_noise
 
     # Energies are added up over gathers in this common unit.
     unit, live = unit_gain(survey.samples), survey.live_by_gather

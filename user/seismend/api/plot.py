@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from numpy.typing import ArrayLike
 
+from seismend.api.options import Choice, Number, Option, Samples, checked
 from seismend.arrays import as_samples, traces_like
-from seismend.axes import USUAL_DT, Axis
 from seismend.errors import SeismendError
+from seismend.geometry.axes import USUAL_DT, Axis
 from seismend.io.header import Header, Keys
-from seismend.options import Choice, Number, Option, Samples, checked
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,7 +62,7 @@ def plot(
         axes.append(axes[-1])
         titles.append("Error")
 
-    from seismend import plots
+    from seismend.pictures import plots
 
     shown = [plots.Panel.of(*parts) for parts in zip(arrays, axes, titles, strict=True)]
     return plots.draw(shown, type, plots.Style.of(shown, pclip, clip, color, bar))

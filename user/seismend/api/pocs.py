@@ -28,16 +28,16 @@ from seismend.api.common import (
     several,
 )
 from seismend.api.defaults import choose_schedule, choose_slopes, choose_solver
+from seismend.api.options import Choice, Number, Samples, checked
 from seismend.api.settings import choose_design
 from seismend.arrays import Array, traces_like
-from seismend.axes import USUAL_DT
-from seismend.engine import Callback, Progress, solve
-from seismend.options import Choice, Number, Samples, checked
+from seismend.gathers.engine import Callback, Progress, solve
+from seismend.gathers.layout import lay_out
+from seismend.geometry.axes import USUAL_DT
 from seismend.solvers.batch import Recipe
 from seismend.solvers.schedules import SCHEDULES
 from seismend.solvers.sparse_method import SparseMethod
 from seismend.solvers.thresholds import MODES
-from seismend.survey import lay_out
 from seismend.transforms.catalogue import CATALOGUE
 
 Share = float | None

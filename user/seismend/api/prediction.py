@@ -6,13 +6,13 @@ from typing import Annotated
 from numpy.typing import ArrayLike
 
 from seismend.api.common import Dim, Mask, Overlap, Ratio, Threads, Win, several
+from seismend.api.options import Flag, Number, checked
 from seismend.api.settings import tiling_of
 from seismend.arrays import Array, Floats
-from seismend.engine import Callback, Gather, Progress, solve
 from seismend.errors import SeismendError
-from seismend.measures import dominant_period, lattice, window_length
-from seismend.options import Flag, Number, checked
-from seismend.survey import lay_out
+from seismend.gathers.engine import Callback, Gather, Progress, solve
+from seismend.gathers.layout import lay_out
+from seismend.gathers.measures import dominant_period, lattice, window_length
 
 
 @checked

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seismend.api.common import optional
+from seismend.api.options import Choice, Flag, Number, Option, checked
 from seismend.arrays import Floats, as_samples
 from seismend.errors import SeismendError
 from seismend.io.header import Header
 from seismend.io.writer import check_writable
-from seismend.options import Choice, Flag, Number, Option, checked
 
 Path = str | os.PathLike[str]
 Values = float | Sequence[float] | None

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seismend.api.common import SEISLET_TYPES, Pad, Sizes, several
+from seismend.api.options import Choice
 from seismend.arrays import Floats, as_samples, check_shape, squeezed
 from seismend.errors import SeismendError
-from seismend.options import Choice
-from seismend.survey import Survey
+from seismend.gathers.layout import Survey
+from seismend.gathers.windows import Tiling
 from seismend.transforms.base import Design
 from seismend.transforms.catalogue import CATALOGUE, check_axes
-from seismend.windows import Tiling
 
 
 def per_axis(given: Any, axes: int) -> tuple[Any, ...] | None:

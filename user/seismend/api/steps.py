@@ -20,14 +20,14 @@ from seismend.api.common import (
     radius,
     several,
 )
+from seismend.api.options import Number, Samples, checked
 from seismend.api.settings import as_slopes
 from seismend.arrays import Array, Floats, as_traces, shaped_like, unit_gain
-from seismend.axes import USUAL_DT
 from seismend.errors import SeismendError
-from seismend.options import Number, Samples, checked
+from seismend.gathers.layout import lay_out
+from seismend.gathers.spikes import tamed
+from seismend.geometry.axes import USUAL_DT
 from seismend.solvers.thresholds import percentile_levels, shrink
-from seismend.spikes import tamed
-from seismend.survey import lay_out
 
 
 @checked

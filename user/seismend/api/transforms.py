@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seismend.api.common import SEISLET_TYPES, Pad, Step, Threads, Wavelet, Win, several
+from seismend.api.options import Choice, Flag, Number, Samples, checked
 from seismend.api.settings import as_slopes, check_design, per_axis
 from seismend.arrays import Array, Floats, as_traces, traces_like
 from seismend.errors import SeismendError
-from seismend.options import Choice, Flag, Number, Samples, checked
-from seismend.sections import by_section
-from seismend.survey import check_length
+from seismend.gathers.layout import check_length
+from seismend.gathers.sections import by_section
 from seismend.transforms.base import Design, Transform
 from seismend.transforms.catalogue import CATALOGUE, check_axes
 from seismend.transforms.dreamlet import Dreamlet

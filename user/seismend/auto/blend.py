@@ -10,8 +10,8 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, energy
 from seismend.auto.pooling import hats, nearby_sums, radius_holding
-from seismend.filters import bands
-from seismend.parallel import by_rows, each
+from seismend.gathers.filters import bands
+from seismend.runtime import by_rows, each
 
 STRETCH = 8  # dominant periods between nodes in time
 NEIGHBOURS = 24  # held-out traces that a neighbourhood should hold

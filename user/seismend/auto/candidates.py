@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.engine import Gather
-from seismend.iterates import Watch, last
-from seismend.measures import aliased, dominant_period, live_spacing, window_length
-from seismend.mutes import muted
-from seismend.noise import NoiseSpectrum
-from seismend.parallel import once
-from seismend.sections import along_each_axis
+from seismend.gathers.engine import Gather
+from seismend.gathers.iterates import Watch, last
+from seismend.gathers.measures import aliased, dominant_period, live_spacing, window_length
+from seismend.gathers.mutes import muted
+from seismend.gathers.sections import along_each_axis
+from seismend.gathers.windows import Tiling
+from seismend.runtime import once
 from seismend.slopes.estimate import SlopeEstimator
 from seismend.solvers import proximal
 from seismend.solvers.batch import Recipe
@@ -21,10 +21,10 @@ from seismend.solvers.kriging import krige
 from seismend.solvers.mwni import windowed
 from seismend.solvers.mwni.flattened import flattened_mwni
 from seismend.solvers.mwni.slices import Settings
+from seismend.solvers.noise import NoiseSpectrum
 from seismend.solvers.schedules import Schedule
 from seismend.solvers.sparse_method import SparseMethod, adaptive_recipe
 from seismend.transforms.base import Design
-from seismend.windows import Tiling
 
 # Among four or five axes, sections shorter than this are too short to find slopes in.
 SHORTEST_SECTION = 48

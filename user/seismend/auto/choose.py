@@ -16,7 +16,7 @@ from seismend.auto.pooling import nearby_sums
 from seismend.auto.testing import Test
 from seismend.auto.uncertainty import Calibration, guess_variance, steepness
 from seismend.auto.wiener import wiener_pass
-from seismend.parallel import each
+from seismend.runtime import each
 
 SMALL = 600_000  # samples; a 2D gather up to this size gets several folds, any other one
 HOLE_CAUTION = 1.25  # a gap's errors are measured on its few rim traces only

@@ -8,11 +8,11 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.pooling import nearby_sums
-from seismend.measures import power_by_frequency
-from seismend.parallel import each
-from seismend.slice_fourier import GROUP
+from seismend.gathers.measures import power_by_frequency
+from seismend.runtime import each
 from seismend.solvers.mwni import iterative
-from seismend.time_fourier import to_spectra
+from seismend.transforms.slice_fourier import GROUP
+from seismend.transforms.time_fourier import to_spectra
 
 DRAWS = 16
 STEPS = 120  # of conjugate gradients; short of convergence the error swings by a fifth

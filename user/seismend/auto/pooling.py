@@ -3,7 +3,7 @@
 import numpy as np
 
 from seismend.arrays import Array, Flags
-from seismend.filters import smooth
+from seismend.gathers.filters import smooth
 
 
 def hats(samples: int, hop: float) -> Array:

@@ -12,7 +12,7 @@ from seismend.auto.blend import best_weights
 from seismend.auto.candidates import CANDIDATES, Trial
 from seismend.auto.difficulty import Difficulty
 from seismend.auto.holdout import plan_holdout
-from seismend.parallel import each
+from seismend.runtime import each
 
 PATCHES, PATCH = 3, 200_000  # samples in each
 EARNS = 0.03  # dB that a candidate must add to the others

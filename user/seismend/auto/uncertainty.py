@@ -14,7 +14,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats, energy
 from seismend.auto.pooling import hats, nearby_sums, radius_holding
 from seismend.auto.testing import DIFFICULTY, VARIANCE
-from seismend.filters import smooth
+from seismend.gathers.filters import smooth
 
 STRETCH = 6  # dominant periods between nodes in time
 NEIGHBOURS = 16  # held-out traces that a neighbourhood should hold

@@ -4,7 +4,7 @@ import numpy as np
 
 from seismend.arrays import Floats
 from seismend.auto.candidates import Trial
-from seismend.measures import window_length
+from seismend.gathers.measures import window_length
 from seismend.transforms.base import Design
 from seismend.transforms.dreamlet import Dreamlet
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from seismend.assessment import expected_snr, mean_by_name, overall_sigma, summarise
+from seismend.api.assessment import expected_snr, mean_by_name, overall_sigma, summarise
 from seismend.cli.filling import announce_snr, watched
 from seismend.cli.outputs import Result
 from seismend.cli.request import Filling

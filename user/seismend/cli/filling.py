@@ -7,16 +7,16 @@ import numpy as np
 
 from seismend.api.common import several
 from seismend.api.experiments import snr
+from seismend.api.options import Flag, Number, Option, Parameter, Samples
 from seismend.arrays import Array, check_shape
-from seismend.axes import Axis
 from seismend.cli.job import Job, declared
 from seismend.cli.outputs import Output, OutputFile, Result
 from seismend.cli.progress import Bar
 from seismend.cli.request import Filling
 from seismend.errors import SeismendError
+from seismend.gathers.layout import dense_shape
+from seismend.geometry.axes import Axis
 from seismend.io.header import axis_keys
-from seismend.options import Flag, Number, Option, Parameter, Samples
-from seismend.survey import dense_shape
 
 
 def filling_parameters(function: Callable[..., Any], *more: Parameter) -> list[Parameter]:

@@ -10,6 +10,7 @@ from io import BufferedReader
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from seismend.api.options import Parameter, Samples, parameters_of
 from seismend.cli.arguments import Arguments
 from seismend.cli.outputs import Output, Result, check_targets, write_results
 from seismend.errors import SeismendError
@@ -18,7 +19,6 @@ from seismend.io.header import Header
 from seismend.io.reader import Source
 from seismend.io.units import time_step_for
 from seismend.io.writer import Target
-from seismend.options import Parameter, Samples, parameters_of
 
 
 def declared(function: Callable[..., Any], *more: Parameter) -> list[Parameter]:

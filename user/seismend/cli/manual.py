@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Sequence
 
 from seismend import __version__
-from seismend.options import REQUIRED, Parameter
+from seismend.api.options import REQUIRED, Parameter
 
 
 def default_text(parameter: Parameter) -> str:

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seismend.api.options import Option
 from seismend.arrays import Array
 from seismend.errors import SeismendError
 from seismend.io.header import Header
 from seismend.io.writer import Target, describe_output
-from seismend.options import Option
 
 # All the samples of an output, an iterator over their pieces in order, or a page of text.
 Result = ArrayLike | Iterator[Array]

@@ -14,14 +14,14 @@ from io import BufferedReader
 from typing import NoReturn, cast
 
 from seismend import __version__
-from seismend.allocator import keep_freed_arrays
+from seismend.api.options import Parameter
 from seismend.cli import manual
 from seismend.cli.arguments import read_arguments
 from seismend.cli.job import Job
 from seismend.cli.receipts import Receipt
 from seismend.errors import SeismendError, SeismendWarning, listeners
 from seismend.installation import program_modules
-from seismend.options import Parameter
+from seismend.runtime import keep_freed_arrays
 
 
 @dataclass(frozen=True)

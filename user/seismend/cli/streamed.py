@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from seismend.api.common import several
+from seismend.api.options import Samples, parameters_of
 from seismend.arrays import Array, Flags, check_shape, decibels, squeezed
 from seismend.cli.progress import Bar
 from seismend.cli.request import Filling
-from seismend.engine import warn_of_gathers
 from seismend.errors import SeismendError, warn
-from seismend.limits import check_fits, memory_allowed
-from seismend.options import Samples, parameters_of
-from seismend.parallel import thread_count
+from seismend.gathers.engine import warn_of_gathers
+from seismend.gathers.layout import MOST_DIMENSIONS, check_length, check_ratio
+from seismend.runtime import check_fits, memory_allowed, thread_count
 from seismend.streaming import checkpoint, remarks
 from seismend.streaming.blocks import FEWEST_SAMPLES, Blocks
 from seismend.streaming.budget import APPETITES
@@ -24,7 +24,6 @@ from seismend.streaming.gathers import pass_through
 from seismend.streaming.inputs import examine, read_mask
 from seismend.streaming.store import Finished, Store
 from seismend.streaming.work import Work
-from seismend.survey import MOST_DIMENSIONS, check_length, check_ratio
 
 
 @dataclass(frozen=True)

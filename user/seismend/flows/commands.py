@@ -14,7 +14,7 @@ from SCons.Util import flatten
 from seismend.cli.receipts import VARIABLE as RECEIPTS
 from seismend.flows import shell
 from seismend.installation import program_modules, source_digest
-from seismend.limits import cores_allowed
+from seismend.runtime import cores_allowed
 
 PASSED_ON = ("NUMBA_", "DASK_", "MPLCONFIGDIR", "XDG_CACHE_HOME", "SEISMEND_DEBUG")  # prefixes
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from numbers import Integral, Real
 
 from seismend.arrays import describe
-from seismend.axes import Axis
 from seismend.errors import SeismendError
+from seismend.geometry.axes import Axis
 
 MOST_AXES = 9
 MOST_IN_ALL = 10**14  # samples

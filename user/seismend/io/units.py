@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from seismend.axes import USUAL_DT
 from seismend.errors import SeismendError, warn
+from seismend.geometry.axes import USUAL_DT
 from seismend.io.header import Header
 
 _SECONDS = {

@@ -7,8 +7,8 @@ rounding error of a strong event in the quiet samples after it.
 import numpy as np
 
 from seismend.arrays import Floats
-from seismend.kernels.jit import kernel, scratch
-from seismend.kernels.simd import LANES, load, load_part, spread, store, store_part
+from seismend.runtime import kernel, scratch
+from seismend.runtime.simd import LANES, load, load_part, spread, store, store_part
 
 
 @kernel

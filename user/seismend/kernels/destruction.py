@@ -7,8 +7,9 @@ slopes of a sample or two. Shifting them by sinc interpolation has no such limit
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.kernels.jit import kernel, scratch
-from seismend.kernels.simd import (
+from seismend.kernels.sinc import OUTSIDE, locate, read
+from seismend.runtime import kernel, scratch
+from seismend.runtime.simd import (
     LANES,
     larger,
     load,
@@ -20,7 +21,6 @@ from seismend.kernels.simd import (
     store_part,
     where_above,
 )
-from seismend.kernels.sinc import OUTSIDE, locate, read
 
 
 @kernel

@@ -11,8 +11,8 @@ and for odd d. Each quad of the result is a weighted sum of those, and unfolds i
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.kernels.jit import kernel, scratch
-from seismend.kernels.simd import (
+from seismend.runtime import kernel, scratch
+from seismend.runtime.simd import (
     LANES,
     Vector,
     floor,

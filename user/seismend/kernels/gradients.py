@@ -3,8 +3,8 @@
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.kernels.jit import kernel
-from seismend.kernels.simd import (
+from seismend.runtime import kernel
+from seismend.runtime.simd import (
     LANES,
     Vector,
     load,

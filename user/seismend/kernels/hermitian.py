@@ -7,8 +7,8 @@ triangle is stored by rows, each entry as a vector of real parts and one of imag
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.kernels.jit import kernel, scratch
-from seismend.kernels.simd import (
+from seismend.runtime import kernel, scratch
+from seismend.runtime.simd import (
     BYTES,
     as_complex,
     conjugate,

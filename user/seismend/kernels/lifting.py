@@ -6,8 +6,9 @@ on its right neighbour.
 """
 
 from seismend.arrays import Array, Floats
-from seismend.kernels.jit import kernel
-from seismend.kernels.simd import (
+from seismend.kernels.sinc import MARGIN, OUTSIDE, PHASES, extend, read
+from seismend.runtime import kernel
+from seismend.runtime.simd import (
     LANES,
     TAPS,
     any_above,
@@ -18,7 +19,6 @@ from seismend.kernels.simd import (
     store_part,
     where_above,
 )
-from seismend.kernels.sinc import MARGIN, OUTSIDE, PHASES, extend, read
 
 
 def _silent(padded: Floats, trace: int) -> bool:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.kernels.jit import kernel, scratch
-from seismend.kernels.simd import (
+from seismend.kernels.sinc import MARGIN
+from seismend.runtime import kernel, scratch
+from seismend.runtime.simd import (
     LANES,
     TAPS,
     Vector,
@@ -18,7 +19,6 @@ from seismend.kernels.simd import (
     store_part,
     where_above,
 )
-from seismend.kernels.sinc import MARGIN
 
 
 def _folded_shape(cell: int, cross: Floats) -> tuple[int, int, int]:

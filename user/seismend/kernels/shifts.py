@@ -5,8 +5,9 @@ another trace.
 """
 
 from seismend.arrays import Array, Floats
-from seismend.kernels.jit import kernel
-from seismend.kernels.simd import (
+from seismend.kernels.sinc import OUTSIDE, locate, read
+from seismend.runtime import kernel
+from seismend.runtime.simd import (
     LANES,
     Vector,
     floor,
@@ -16,7 +17,6 @@ from seismend.kernels.simd import (
     take_pair,
     where_above,
 )
-from seismend.kernels.sinc import OUTSIDE, locate, read
 
 
 def _between(maps: Floats, row: int, time: Vector, base: Vector) -> Vector:

@@ -4,8 +4,8 @@ import numpy as np
 
 from seismend.arrays import Array
 from seismend.kernels.hermitian import ENTRY, LANES, entry, factor, from_lanes, substitute, to_lanes
-from seismend.kernels.jit import kernel, scratch
-from seismend.kernels.simd import (
+from seismend.runtime import kernel, scratch
+from seismend.runtime.simd import (
     as_complex,
     conjugate,
     load_complex,

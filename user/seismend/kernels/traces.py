@@ -1,8 +1,8 @@
 """Moving and mixing traces in one pass each. Arrays have a row for each trace."""
 
 from seismend.arrays import Array, Floats
-from seismend.kernels.jit import kernel
-from seismend.kernels.simd import LANES, load_part, store_part
+from seismend.runtime import kernel
+from seismend.runtime.simd import LANES, load_part, store_part
 
 
 @kernel

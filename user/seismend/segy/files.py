@@ -9,8 +9,8 @@ import segyio
 from segyio.su import words as su_words
 
 from seismend.arrays import Array, describe
-from seismend.axes import Axis
 from seismend.errors import SeismendError
+from seismend.geometry.axes import Axis
 from seismend.io.volume import Volume
 
 # The first byte of each word of a trace header, counting from 1, and the words' usual names.

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seismend import lattices
 from seismend.arrays import Array, Flags
-from seismend.axes import Axis
 from seismend.errors import SeismendError, warn
+from seismend.geometry import lattices
+from seismend.geometry.axes import Axis
 from seismend.segy.files import DEAD, NAMES, WIDTHS, Traces
 
 DERIVED = {

@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.axes import Axis
 from seismend.errors import SeismendError, warn
+from seismend.geometry.axes import Axis
 from seismend.segy import geometry
 from seismend.segy.files import NAMES, Traces, put, scale_of
 

@@ -8,8 +8,8 @@ import numpy as np
 import segyio
 
 from seismend.arrays import Array
-from seismend.axes import Axis
 from seismend.errors import SeismendError
+from seismend.geometry.axes import Axis
 from seismend.segy.files import NAMES, RsfTraces, Traces, put
 from seismend.segy.headers import GridHeaders
 

@@ -7,9 +7,9 @@ the other's residual in turn, which minimises the cascade of two destructions (F
 import numpy as np
 
 from seismend.arrays import Flags, Floats
-from seismend.filters import smooth
+from seismend.gathers.filters import smooth
+from seismend.gathers.measures import dominant_period, live_spacing
 from seismend.kernels import sinc
-from seismend.measures import dominant_period, live_spacing
 from seismend.slopes.estimate import COLD_STEPS, SlopeEstimator
 from seismend.slopes.maps import moved_along, shift_maps
 

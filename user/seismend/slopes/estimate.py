@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.filters import NYQUIST, lowpass, smooth
+from seismend.gathers.filters import NYQUIST, lowpass, smooth
+from seismend.gathers.measures import dominant_period, live_spacing
+from seismend.gathers.sections import by_section
 from seismend.kernels import destruction, sinc
-from seismend.measures import dominant_period, live_spacing
-from seismend.parallel import split
-from seismend.sections import by_section
+from seismend.runtime import split
 from seismend.slopes.scan import scan
 
 COLD_STEPS = 4  # Gauss-Newton steps after a scan

@@ -4,7 +4,7 @@ import numpy as np
 
 from seismend.arrays import Array, Floats
 from seismend.kernels import shifts
-from seismend.parallel import split
+from seismend.runtime import split
 
 
 def shift_maps(slope: Floats) -> tuple[Floats, Floats]:

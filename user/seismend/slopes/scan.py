@@ -10,11 +10,11 @@ import math
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.filters import smooth
+from seismend.gathers.filters import smooth
+from seismend.gathers.measures import live_spacing
 from seismend.kernels import semblance, sinc
-from seismend.kernels.simd import LANES
-from seismend.measures import live_spacing
-from seismend.parallel import split
+from seismend.runtime import split
+from seismend.runtime.simd import LANES
 
 TRIALS_A_PERIOD = 8  # of time shift between neighbouring live traces
 PERIODS = 3  # the scan reaches this far either way,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from seismend.arrays import Array, Flags
-from seismend.iterates import Watch
+from seismend.gathers.iterates import Watch
 from seismend.solvers import projections
 from seismend.solvers.proximal import Problem, Shrink, until_steady
 from seismend.solvers.schedules import Schedule

@@ -11,15 +11,15 @@ from dataclasses import replace
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.iterates import Watch, together
-from seismend.measures import NEGLIGIBLE, occupied, power_by_frequency, span
-from seismend.parallel import each
-from seismend.slice_fourier import GROUP, whole_groups
+from seismend.gathers.iterates import Watch, together
+from seismend.gathers.measures import NEGLIGIBLE, occupied, power_by_frequency, span
+from seismend.runtime import each
 from seismend.solvers.batch import BATCH, Batch, Recipe, iterate
 from seismend.solvers.schedules import DECAYS
-from seismend.time_fourier import to_spectra, to_traces
 from seismend.transforms.base import Design, Transform
 from seismend.transforms.fourier import Fourier
+from seismend.transforms.slice_fourier import GROUP, whole_groups
+from seismend.transforms.time_fourier import to_spectra, to_traces
 from seismend.transforms.wavenumbers import Wavenumbers
 
 

@@ -11,11 +11,11 @@ import itertools
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, unit_gain
-from seismend.filters import bands
+from seismend.gathers.filters import bands
+from seismend.gathers.measures import dominant_period, live_spacing
+from seismend.gathers.sections import along_each_axis
 from seismend.kernels import sinc
-from seismend.measures import dominant_period, live_spacing
-from seismend.parallel import each
-from seismend.sections import along_each_axis
+from seismend.runtime import each
 from seismend.slopes.estimate import SlopeEstimator
 from seismend.slopes.maps import moved_along, shift_maps
 

@@ -11,8 +11,8 @@ from typing import Protocol
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.kernels.jit import aligned
 from seismend.kernels.traces import mix
+from seismend.runtime import aligned
 from seismend.transforms.base import Transform
 
 MOMENTUM = 0.6  # of POCS, where its thresholds are set beforehand

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.iterates import Watch, over_windows
-from seismend.receivers import Receivers
+from seismend.gathers.iterates import Watch, over_windows
+from seismend.gathers.windows import Windows
+from seismend.geometry.receivers import Receivers
 from seismend.solvers.batch import BATCH, Batch, Recipe, iterate
 from seismend.solvers.by_frequency import by_frequency, goes_by_frequency
 from seismend.transforms.base import Transform
-from seismend.windows import Windows
 
 
 def fill_sparse(

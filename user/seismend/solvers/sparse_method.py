@@ -7,19 +7,19 @@ from functools import partial
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.engine import Gather
-from seismend.measures import dominant_period
-from seismend.moveout import TimeShift
-from seismend.receivers import Receivers
+from seismend.gathers.engine import Gather
+from seismend.gathers.measures import dominant_period
+from seismend.gathers.spikes import tamed
+from seismend.gathers.windows import Tiling, Windows
+from seismend.geometry.moveout import TimeShift
+from seismend.geometry.receivers import Receivers
 from seismend.solvers.batch import Recipe
 from seismend.solvers.proximal import pocs
 from seismend.solvers.schedules import Schedule
 from seismend.solvers.sparse import fill_sparse
-from seismend.spikes import tamed
 from seismend.transforms.base import Design, Transform
 from seismend.transforms.catalogue import CATALOGUE
 from seismend.transforms.lifting_plan import USUAL_WAVELET
-from seismend.windows import Tiling, Windows
 
 NSIGMA = 1.8
 

@@ -10,11 +10,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.iterates import Watch, last, over_windows
+from seismend.gathers.iterates import Watch, last, over_windows
+from seismend.gathers.measures import occupied, power_by_frequency, span
+from seismend.gathers.windows import Windows
 from seismend.kernels.spitz import predict
-from seismend.measures import occupied, power_by_frequency, span
-from seismend.time_fourier import to_spectra, to_traces
-from seismend.windows import Windows
+from seismend.transforms.time_fourier import to_spectra, to_traces
 
 LIVE_TRACES, PERIODS = 12, 16  # the default window
 _BATCH = 2**18

@@ -1,6 +1,6 @@
 """How many samples a filling function can take at once."""
 
-from seismend.limits import memory_allowed
+from seismend.runtime import memory_allowed
 
 # About how many bytes each needs for an output sample; `benchmarks/survey.py memory` measures it.
 APPETITES = {"assess": 300, "denoise": 300, "pocs": 250, "mwni": 150, "spitz": 32}

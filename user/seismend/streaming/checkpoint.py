@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from seismend.errors import SeismendError, warn
-from seismend.locks import Taken, locked
+from seismend.runtime import Taken, locked
 from seismend.streaming.store import Store
 
 FORMAT = 1

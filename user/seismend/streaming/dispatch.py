@@ -14,9 +14,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from seismend import __version__
-from seismend.allocator import keep_freed_arrays
 from seismend.errors import SeismendError, notify, warn
 from seismend.installation import source_digest
+from seismend.runtime import keep_freed_arrays
 from seismend.streaming.store import Finished
 from seismend.streaming.work import Work
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from seismend.arrays import Array, Flags
-from seismend.engine import Progress, warn_of_gathers
 from seismend.errors import collected_warnings
+from seismend.gathers.engine import Progress, warn_of_gathers
+from seismend.gathers.layout import live_among
 from seismend.io.reader import Source
 from seismend.streaming import remarks
-from seismend.survey import live_among
 
 
 def pass_through(

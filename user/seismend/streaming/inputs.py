@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from seismend.arrays import Array, Flags, check_shape, squeezed
+from seismend.gathers.layout import live_among, trace_mask
 from seismend.io.reader import Source
 from seismend.io.volume import PIECE, Volume
-from seismend.survey import live_among, trace_mask
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from typing import Any, cast
 import numpy as np
 
 import seismend
+from seismend.api.assessment import Assessment
 from seismend.arrays import Array, energy
-from seismend.assessment import Assessment
-from seismend.engine import Progress
 from seismend.errors import collected_warnings
+from seismend.gathers.engine import Progress
 from seismend.io.header import Header
 from seismend.io.volume import Volume
 from seismend.streaming.blocks import Blocks

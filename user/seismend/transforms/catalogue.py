@@ -6,7 +6,7 @@ from importlib import import_module
 
 from seismend.arrays import Flags
 from seismend.errors import SeismendError
-from seismend.measures import window_length
+from seismend.gathers.measures import window_length
 from seismend.transforms.base import Design, Transform
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from seismend.arrays import Array
 from seismend.errors import SeismendError
-from seismend.parallel import split
+from seismend.runtime import split
 from seismend.transforms.base import Design, Transform
 
 _WIDTHS = 4.5  # of the Gaussian's standard deviation in a window

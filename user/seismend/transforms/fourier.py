@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.parallel import thread_count
+from seismend.runtime import thread_count
 from seismend.transforms.base import Design, Transform
 
 SPATIAL_PAD = 1.4

@@ -12,7 +12,6 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.kernels import shifts, sinc
 from seismend.kernels.lifting import lift, lift_adjoint
-from seismend.parallel import split_phases
 from seismend.transforms.lifting_plan import WAVELETS, Steps, plan_for
 
 
@@ -23,10 +22,8 @@ def _positions(slope: Floats, lengths: list[int], two_sided: bool) -> Floats:
     """
     samples, starts = slope.shape[1], (0, *accumulate(lengths))
     found = np.empty((2, starts[-1], samples), np.float32)
-    split_phases(
-        shifts.follow, starts, 2 * samples, np.ascontiguousarray(slope), np.array(starts), found
-    )
-    split_phases(shifts.to_positions, starts, samples, found)  # each thread has the same rows again
+    shifts.follow(0, starts[-1], np.ascontiguousarray(slope), np.array(starts), found)
+    shifts.to_positions(0, starts[-1], found)
     # With one side only, odd traces look left, and even ones right.
     for first, stop in () if two_sided else pairwise(starts):
         found[0, first:stop:2] = found[1, first + 1 : stop : 2] = sinc.OUTSIDE
@@ -68,13 +65,12 @@ class Lifting:
         return gather
 
     def _lift(self, padded: Floats, steps: Steps) -> None:
-        arguments = padded, steps.moves, steps.weights, self._positions
-        split_phases(lift, steps.starts, 2 * padded.shape[1], *arguments)
+        lift(0, len(steps.moves), padded, steps.moves, steps.weights, self._positions)
 
 
 def _copied(source: Floats, rows: Array, gains: Floats, places: Array, width: int) -> Floats:
-    """Each trace by the thread that lifts it, since fetching it from another's cache is slow."""
     out = np.empty((len(rows), width), np.float32)
-    arguments = np.ascontiguousarray(source, np.float32), rows, gains, places, out
-    split_phases(sinc.copy_traces, (0, len(rows)), 2 * width, *arguments)
+    sinc.copy_traces(
+        0, len(rows), np.ascontiguousarray(source, np.float32), rows, gains, places, out
+    )
     return out

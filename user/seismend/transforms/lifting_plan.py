@@ -34,18 +34,17 @@ USUAL_WAVELET = "biorthogonal"
 
 @dataclass(frozen=True)
 class Steps:
-    """The moves of `kernels.lifting` and their weights. Each step starts at one of `starts`."""
+    """The moves of `kernels.lifting` and their weights."""
 
     moves: Array
     weights: Floats
-    starts: tuple[int, ...]
 
     @classmethod
     def of(cls, steps: list[tuple[Array, float]]) -> "Steps":
         counts = [len(moves) for moves, _ in steps]
         moves = np.concatenate([np.empty((0, 3), int), *(moves for moves, _ in steps)])
         weights = np.repeat(np.array([weight for _, weight in steps], np.float32), counts)
-        return cls(moves, weights, (0, *accumulate(counts)))
+        return cls(moves, weights)
 
 
 class Plan:

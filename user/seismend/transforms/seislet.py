@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.parallel import each
-from seismend.sections import by_section
+from seismend.gathers.sections import by_section
+from seismend.runtime import each
 from seismend.transforms.base import Transform
 from seismend.transforms.lifting import Lifting
 

@@ -7,13 +7,13 @@ from functools import cache
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.filters import blurred
+from seismend.gathers.filters import blurred
 from seismend.kernels import hermitian
-from seismend.parallel import split
-from seismend.separable import apply, fourier_matrix
-from seismend.slice_fourier import GROUP, whole_groups
+from seismend.runtime import split
 from seismend.solvers.mwni.rays import Rays
 from seismend.solvers.mwni.slices import Estimate, Settings, Slices, across_frequencies
+from seismend.transforms.separable import apply, fourier_matrix
+from seismend.transforms.slice_fourier import GROUP, whole_groups
 
 PAD = 2
 FLOOR = 1e-5  # of a slice's power; the least noise, which bounds every solve

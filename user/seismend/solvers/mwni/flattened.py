@@ -7,13 +7,13 @@ miss, such as a weaker event that crosses, remains as a small residual slope.
 import numpy as np
 
 from seismend.arrays import Flags, Floats
-from seismend.iterates import Watch, last
+from seismend.gathers.iterates import Watch, last
+from seismend.gathers.windows import Windows
 from seismend.kernels import shifts, sinc
-from seismend.parallel import each
+from seismend.runtime import each
 from seismend.slopes.maps import moved_along, shift_maps
 from seismend.solvers.mwni.slices import Settings
 from seismend.solvers.mwni.windowed import fill_windows
-from seismend.windows import Windows
 
 
 def flattened_mwni(

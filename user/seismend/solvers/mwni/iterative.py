@@ -10,13 +10,12 @@ from functools import partial
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.filters import blurred
+from seismend.gathers.filters import blurred
 from seismend.kernels import gradients
-from seismend.kernels.jit import aligned
-from seismend.parallel import each
-from seismend.slice_fourier import GROUP, SliceFourier, whole_groups
+from seismend.runtime import aligned, each
 from seismend.solvers.mwni.rays import Rays
 from seismend.solvers.mwni.slices import Estimate, Settings, Slices
+from seismend.transforms.slice_fourier import GROUP, SliceFourier, whole_groups
 
 PAD = 1.4
 DAMPING = 1e-4  # of a slice's power; with it, more iterations only converge

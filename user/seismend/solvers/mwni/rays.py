@@ -8,9 +8,9 @@ from functools import reduce
 
 import numpy as np
 
-from seismend import separable
 from seismend.arrays import Array
 from seismend.solvers.mwni.slices import Settings, Slices
+from seismend.transforms import separable
 
 
 class Rays:

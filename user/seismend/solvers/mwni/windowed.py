@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.iterates import Watch, last, over_windows
-from seismend.measures import (
+from seismend.gathers.iterates import Watch, last, over_windows
+from seismend.gathers.measures import (
     NEGLIGIBLE,
     live_spacing,
     occupied,
@@ -16,17 +16,17 @@ from seismend.measures import (
     span,
     window_length,
 )
-from seismend.parallel import each
-from seismend.slice_fourier import GROUP, whole_groups
+from seismend.gathers.windows import Windows
+from seismend.runtime import each
 from seismend.solvers.mwni import exact, iterative
 from seismend.solvers.mwni.slices import Estimate, Settings, Slices, across_frequencies
 from seismend.solvers.projections import on_grid
 from seismend.solvers.proximal import Problem, pocs
 from seismend.solvers.schedules import Schedule
-from seismend.time_fourier import to_spectra, to_traces
 from seismend.transforms.base import Design
+from seismend.transforms.slice_fourier import GROUP, whole_groups
+from seismend.transforms.time_fourier import to_spectra, to_traces
 from seismend.transforms.wavenumbers import Wavenumbers
-from seismend.windows import Windows
 
 MOST_EXACT = 160  # live traces in a window; beyond, conjugate gradients are quicker
 UNSOLVED = 3e-4  # share of the energy that is left out where conjugate gradients are needed

@@ -1,0 +1,197 @@
+"""`sfmend`: its choice, its blend, and its honesty."""
+
+import base64
+import re
+
+import numpy as np
+import pytest
+
+import seismend
+from seismend import SeismendWarning
+from seismend.auto import choose
+from seismend.auto.blend import Blend, best_weights
+from seismend.auto.holdout import plan_holdout
+from seismend.experiments.baseline import linear
+from support.gathers import decimated, planes
+
+
+def honesty(result, truth):
+    """By how much the expected SNR is too high, and the share of errors within twice `error`."""
+    covered = abs(result.data - truth) <= 2 * result.error
+    return result.snr - seismend.snr(result.data, truth, result.live), covered[~result.live].mean()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "crossing-regular",
+        "layers-noisy",
+        "viking-regular",
+        "viking-jitter",
+        "gomshot-regular",
+        "gomshot-noisy",
+        "gomcmp-random",
+        "stack-random",
+        "cube-random",
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*cannot be predicted")
+def test_scoreboard_floors_and_estimates(scoreboard, name):
+    case = next(case for case in scoreboard.CASES if case.name == name)
+    truth, seen, _ = case.make()
+    result = seismend.assess(seen, denoise=case.noise is not None)
+    excess, covered = honesty(result, truth)
+    assert seismend.snr(result.data, truth) >= case.floor
+    assert -1.6 < excess < 1.5 if "random" in name else excess < 1
+    if name.startswith(("viking", "gom", "stack", "cube")):
+        assert 0.9 <= covered <= 0.99
+
+
+@pytest.mark.filterwarnings("ignore:.*cannot be predicted")
+def test_the_error_grows_into_a_gap_and_is_zero_where_traces_were_recorded():
+    truth = seismend.sample(seismend.synth("shot", n1=400, n2=90), keep=100, snr=25)[0]
+    live = abs(np.arange(90) - 20) > 8
+    result = seismend.assess(truth * live[:, None])
+    sizes = np.linalg.norm(result.error, axis=1)
+    assert not sizes[live].any()
+    assert sizes[20] > 1.2 * sizes[[12, 28]].max()
+    assert seismend.snr(result.data, truth) > seismend.snr(linear(result.recorded), truth)
+
+
+def test_it_warns_and_fades_where_nothing_can_be_predicted(rng):
+    seen, live = seismend.sample(rng.standard_normal((60, 300)), type="random")
+    with pytest.warns(SeismendWarning, match="cannot be predicted"):
+        result = seismend.assess(seen)
+    assert abs(result.snr) < 1
+    assert result.data[~live].std() < 0.15
+    assert np.median(result.error[~live]) == pytest.approx(1, abs=0.25)
+
+
+@pytest.mark.parametrize("denoise", [False, True])
+def test_mutes_stay_muted(rng, denoise):
+    mute = np.arange(160) < 20 + 2 * np.arange(41)[:, None]
+    truth = (planes() + 0.05 * rng.standard_normal((41, 160))) * ~mute
+    filled = seismend.mend(seismend.sample(truth, type="random")[0], denoise=denoise)
+    assert not filled[mute].any()
+    assert filled[~mute].all()
+
+
+@pytest.mark.parametrize("method", ["kriging", "flattened", "mwni", "dreamlet"])
+def test_a_method_can_be_forced(method):
+    truth = planes()
+    result = seismend.assess(seismend.sample(truth, type="jitter")[0], method=method)
+    assert result.weights == pytest.approx({method: 1})
+    assert seismend.snr(result.data, truth) > 20
+
+
+def test_denoising_measures_the_noise_and_cleans_complete_data_too():
+    truth = planes((40, 200))
+    noisy = seismend.sample(truth, keep=100, snr=5)[0]
+    result = seismend.assess(noisy, denoise=True)
+    assert result.snr is None
+    assert result.sigma == pytest.approx((noisy - truth).std(), rel=0.1)
+    assert seismend.snr(result.data, truth) > 15
+
+
+def test_missing_lines_are_not_judged_by_missing_traces(rng):
+    """Each line is coherent in itself, and has nothing to do with the next."""
+    truth = np.stack([np.roll(planes((20, 80), (0.3,)), rng.integers(80), 1) for _ in range(16)])
+    with pytest.warns(SeismendWarning, match="cannot be predicted"):
+        assert seismend.assess(truth[::2], ratio=(1, 2)).snr < 3
+
+
+def test_a_dead_gather_counts_as_wrong():
+    seen = decimated(planes())[0]
+    with pytest.warns(SeismendWarning):
+        result = seismend.assess(np.stack([seen, 0 * seen]), dim=2)
+    assert result.snr == pytest.approx(
+        seismend.snr(result.data, [planes()] * 2, result.live), abs=0.5
+    )
+    assert np.linalg.norm(result.error[1]) == pytest.approx(np.linalg.norm(planes()), rel=0.05)
+
+
+def test_five_dimensions(rng):
+    truth = seismend.synth("five", n1=64, n2=8)
+    truth += 0.02 * rng.standard_normal(truth.shape, "f4")
+    result = seismend.assess(seismend.sample(truth, type="random", keep=30)[0])
+    excess, covered = honesty(result, truth)
+    assert seismend.snr(result.data, truth) > 17
+    assert abs(excess) < 1.5
+    assert covered > 0.9
+
+
+def test_large_data_are_sifted_on_patches(monkeypatch):
+    seen = decimated(seismend.synth("shot", n1=400, n2=120))[0]
+    sizes, original = [], choose.testing.CANDIDATES["mwni"]
+
+    def spy(trial):
+        sizes.append(trial.gather.size)
+        return 0 * original(trial)
+
+    monkeypatch.setitem(choose.testing.CANDIDATES, "mwni", spy)
+    monkeypatch.setattr(choose, "LARGE", 20_000)
+    monkeypatch.setattr(choose.testing, "PATCH", 15_000)
+    result = seismend.assess(seen)
+    assert 0 < max(sizes) <= 15_000
+    assert "mwni" in result.scores.keys() - result.weights.keys()
+
+
+def test_folds_are_disjoint_and_keep_the_nearest_neighbours():
+    live = np.arange(200) % 2 == 0
+    live[100:130] = False
+    plan = plan_holdout(live, 3)
+    assert (np.sum(plan.folds, axis=0) <= live).all()
+    assert all(not (fold[live][1:] & fold[live][:-1]).any() for fold in plan.folds)
+    assert np.flatnonzero(plan.holes).tolist() == list(range(99, 130))
+    assert plan.rim[[90, 98, 130, 138]].all()
+
+
+def test_weights_are_best_and_never_negative():
+    np.testing.assert_allclose(best_weights(np.diag([1.0, 3])), [0.75, 0.25])
+    np.testing.assert_allclose(best_weights(np.array([[1, 1.9], [1.9, 4]])), [1, 0])
+
+
+@pytest.mark.parametrize("change", ["time", "place", "frequency"])
+def test_the_blend_takes_each_candidate_where_it_is_right(rng, change):
+    truth, white = planes((200, 800)), rng.standard_normal((2, 200, 800), "f4")
+    if change == "frequency":
+        low = np.fft.rfftfreq(800) < 0.07
+        errors = np.fft.irfft(np.fft.rfft(white) * np.array([low, ~low])[:, None] * [[[3]], [[1]]])
+    else:
+        early = np.indices(truth.shape)[int(change == "time")] < (400 if change == "time" else 100)
+        errors = white * np.array([early, ~early])
+    predictions, held = (truth + 0.1 * errors).astype("f4"), np.ones(200, bool)
+    blended = Blend.fit(predictions, truth, held, 12).apply(predictions, held)
+    assert seismend.snr(blended, truth) > seismend.snr(predictions.mean(axis=0), truth) + 2
+
+
+def test_the_program_says_what_it_expects_and_writes_error_and_report(sh):
+    seen = decimated(planes((3, 21, 100), (1, 2)))[0]
+    sh.put("in.rsf", seen, d2=5, label3="<script>alert(1)</script>", label1="$\\bad{")
+    done = sh("sfmend < in.rsf error=e.rsf report=r.html --out='<b>' > out.rsf")
+    expected = seismend.assess(seen)
+    assert done.stderr == f"sfmend: {expected.summary()}\n"
+    assert float(sh.header("out.rsf")["mend_snr"]) == pytest.approx(expected.snr, abs=0.01)
+    np.testing.assert_array_equal(sh.get("e.rsf"), expected.error)
+
+    page = (sh.folder / "r.html").read_text()
+    assert "&lt;script&gt;" in page
+    assert "--out=&lt;b&gt;" in page
+    assert not re.search("<script|<b>|https?:", page)
+    pictures = re.findall(r'src="data:image/png;base64,([^"]*)"', page)
+    assert (
+        [base64.b64decode(x)[1:4] for x in pictures]
+        == [b"PNG"] * page.count("src=")
+        == [b"PNG"] * 4
+    )
+
+
+def test_a_weak_candidate_that_fails_on_one_new_trace_is_left_out_there(rng):
+    truth, held = planes((60, 200)), np.arange(60) % 2 == 0
+    said = np.array(
+        [truth + size * rng.standard_normal(truth.shape) for size in (0.02, 0.04, 0.04)], "f4"
+    )
+    said[1, 31] *= -1
+    blended = Blend.fit(said[:, held], truth[held], held, 12).apply(said[:, ~held], ~held)
+    assert seismend.snr(blended[15], truth[31]) > seismend.snr(said[0, 31], truth[31]) - 1
+    assert seismend.snr(blended, truth[~held]) > seismend.snr(said[0, ~held], truth[~held]) + 0.5

@@ -1,0 +1,185 @@
+"""From SEG-Y to a grid and back."""
+
+import numpy as np
+import pytest
+import segyio
+from segyio import su
+
+import seismend
+from seismend.geometry import lattices
+from support.gathers import planes
+
+
+def read(path, opener=segyio.open, **keywords):
+    with opener(str(path), ignore_geometry=True, **keywords) as file:
+        return file.trace.raw[:], [bytes(header.buf) for header in file.header]
+
+
+def words(path, *names):
+    with segyio.open(str(path), ignore_geometry=True) as file:
+        return [file.attributes(getattr(su, name))[:] for name in names]
+
+
+def write(path, traces, **columns):
+    spec = segyio.spec()
+    spec.format, spec.samples, spec.tracecount = 5, 4 * np.arange(traces.shape[1]), len(traces)
+    with segyio.create(str(path), spec) as file:
+        file.trace = traces.astype("f4")
+        for i in range(len(traces)):
+            file.header[i] = {getattr(su, name): int(values[i]) for name, values in columns.items()}
+
+
+@pytest.mark.parametrize(
+    ("name", "axes", "shape", "keywords"),
+    [
+        ("viking_small.segy", "offset,fldr", (4, 120, 600), {}),
+        ("f3.sgy", "193,iline", (23, 18, 75), {}),
+        ("f3.sgy", "mx,my", (23, 18, 75), {}),
+        ("f3-ieee-little-endian.sgy", "xline,iline", (23, 18, 75), {"endian": "little"}),
+        ("gom_cdp_nmo.su", "tracl", (92, 1751), {"opener": su.open}),
+    ],
+)
+def test_field_files_keep_their_samples_and_headers(sh, shared, name, axes, shape, keywords):
+    sh(f"sfmendbin segy={shared}/data/{name} axes={axes} > g.rsf")
+    sh("sfmendsegy < g.rsf segy=out.sgy")
+    assert sh.get("g.rsf").shape == shape
+    before, after = read(shared / "data" / name, **keywords), read(sh.folder / "out.sgy")
+    np.testing.assert_array_equal(after[0], before[0])
+    assert after[1] == before[1]
+
+
+def test_a_survey_with_dead_traces_comes_out_as_a_full_rectangle(sh, shared):
+    sh(
+        f"sfmendbin segy={shared}/data/f3-withdead.sgy axes=xline,iline"
+        " | sfmend | sfmendsegy segy=o.sgy"
+    )
+    with segyio.open(str(sh.folder / "o.sgy")) as file:
+        assert (list(file.ilines), list(file.xlines)) == (
+            list(range(111, 134)),
+            list(range(875, 893)),
+        )
+        assert (file.samples[0], segyio.dt(file), int(file.format)) == (4, 4000, 5)
+        new, traces = file.attributes(233)[:] == 1, file.trace.raw[:]
+    assert new.sum() == 414 - 239
+    assert traces[new].any(axis=1).all()
+    np.testing.assert_array_equal(traces[~new], read(shared / "data/f3-withdead.sgy")[0])
+    found, true = (words(x, "cdpx", "cdpy") for x in (sh.folder / "o.sgy", shared / "data/f3.sgy"))
+    np.testing.assert_allclose(found, true, atol=10, rtol=0)  # decimetres
+
+
+def test_densified_shots_get_their_geometry(sh, shared):
+    sh(
+        f"sfmendbin segy={shared}/data/viking_small.segy axes=offset,fldr"
+        " | sfmendspitz ratio=2 dim=2 | sfmendsegy segy=o.sgy format=ibm"
+    )
+    offset, sx, gx, shot = (
+        x.reshape(4, 239) for x in words(sh.folder / "o.sgy", "offset", "sx", "gx", "fldr")
+    )
+    np.testing.assert_allclose(offset, [-3237 + 12.5 * np.arange(239)] * 4, atol=0.5)
+    np.testing.assert_allclose(gx - sx, offset, atol=1)
+    assert (shot.T == [3, 4, 5, 6]).all()
+    recorded = read(sh.folder / "o.sgy")[0].reshape(4, 239, -1)[:, ::2].reshape(480, -1)
+    np.testing.assert_array_equal(recorded, read(shared / "data/viking_small.segy")[0])
+
+
+def test_duplicates_dead_traces_fold_and_true_places(sh):
+    traces = np.array([1, 3, 5, 7, 9])[:, None] * np.ones(4)
+    write(sh.folder / "a.sgy", traces, offset=[96, 101, 200, 300, 402], trid=[1, 1, 2, 1, 1])
+    grid = "sfmendbin segy=a.sgy axes=offset x0=100 dx=100"
+    done = sh(
+        f"{grid} maskout=m.rsf fold=f.rsf coordout=c.rsf > s.rsf"
+        f" && {grid} duplicates=nearest > n.rsf"
+    )
+    assert "75.0% of the cells are live" in done.stderr
+    found = [sh.get(f"{name}.rsf").reshape(4, -1)[:, 0].tolist() for name in "snmfc"]
+    assert found == [[2, 0, 7, 9], [3, 0, 7, 9], [1, 0, 1, 1], [2, 0, 1, 1], [98.5, 200, 300, 402]]
+
+
+def test_offset_and_azimuth(sh):
+    h, azimuth = (x.ravel()[1:] for x in np.meshgrid([1000, 2000, 3000], np.radians([30, 75, 120])))
+    places = {"gx": np.round(1e4 + h * np.sin(azimuth)), "gy": np.round(h * np.cos(azimuth))}
+    write(sh.folder / "a.sgy", np.ones((8, 4)), sx=[1e4] * 8, scalco=[-10] * 8, **places)
+    sh("sfmendbin segy=a.sgy axes=h,azimuth > g.rsf && sfmendsegy < g.rsf segy=o.sgy")
+    header = sh.header("g.rsf")
+    keys = [header.number(key) for key in ("n2", "o2", "d2", "n3", "o3", "d3")]
+    assert keys == pytest.approx([3, 100, 100, 3, 30, 45], abs=0.1)
+    sx, sy, gx, gy = (x[0] for x in words(sh.folder / "o.sgy", "sx", "sy", "gx", "gy"))
+    assert (gx - sx, gy - sy) == pytest.approx((500, 866), abs=2)
+
+
+@pytest.mark.parametrize("angle", [0, 20, -33.3])
+def test_a_rotated_grid_is_found_through_jitter_and_holes(rng, angle):
+    nodes = np.argwhere(rng.random((150, 60)) < 0.6) * [12.5, 25] + rng.normal(0, 0.7, 2)
+    turned = (nodes + rng.normal(0, 0.7, nodes.shape)) @ [1, 1j] * np.exp(
+        1j * np.radians(angle)
+    ) + 5e5
+    found = lattices.find_angle(np.stack([turned.real, turned.imag], axis=1))
+    assert found == pytest.approx(angle, abs=0.02)
+    back = turned * np.exp(-1j * np.radians(found))
+    assert [lattices.find_step(x) for x in (back.real, back.imag)] == pytest.approx(
+        [12.5, 25], 1e-3
+    )
+    assert lattices.find_step(rng.random(5000)) is None
+
+
+def test_the_pair_from_sfsegyread(madagascar, shared):
+    sh = madagascar
+    sh(f"sfsegyread < {shared}/data/f3.sgy tfile=t.rsf hfile=/dev/null bfile=/dev/null > d.rsf")
+    sh("cat d.rsf | sfmendbin tfile=t.rsf axes=xline,iline | sfmendsegy segy=o.sgy")
+    before, after = read(shared / "data/f3.sgy"), read(sh.folder / "o.sgy")
+    np.testing.assert_array_equal(after[0], before[0])
+    # The file's trace headers claim 462 samples of its 75, which is put right.
+    assert after[1] == [x[:114] + bytes([0, 75]) + x[116:] for x in before[1]]
+
+
+def test_zeroed_traces_are_new_and_densified_line_numbers_stay_even(sh):
+    traces = planes((12, 40))
+    traces[4] = 0
+    write(sh.folder / "a.sgy", traces, cdp=10 + 3 * np.arange(12))
+    sh("sfmendbin segy=a.sgy axes=cdp | sfmendmwni ratio=2 > g.rsf")
+    sh("sfmendsegy < g.rsf segy=o.sgy")
+    cdp, flag = words(sh.folder / "o.sgy", "cdp", "uint1")
+    assert cdp.tolist() == list(range(20, 87, 3))
+    assert np.flatnonzero(flag[::2]).tolist() == [4]
+    sh("echo label2=iline >> g.rsf")
+    assert "axis 2" in sh("sfmendsegy < g.rsf segy=o.sgy", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("head -c -9 a.sgy > b.sgy; sfmendbin segy=b.sgy axes=cdp", "cut off in trace 100"),
+        ("sfmendbin segy=a.sgy axes=xline,iline", "xline is zero in every trace"),
+        ("sfmendbin segy=a.sgy axes=mx", "trace 51 has mx="),
+        ("sfmendbin segy=a.sgy axes=inline", "inline is no axis"),
+        ("sfmendbin segy=a.sgy axes=cdp dx=0.00001", "cells"),
+        ("sfmendbin segy=a.sgy axes=cdp 2> log | sfmendsegy segy=a.sgy", "would overwrite"),
+        ("sfmendbin segy=a.sgy axes=cdp 2> log | (ulimit -f 8; sfmendsegy segy=o.sgy)", "in full"),
+    ],
+)
+def test_faults(sh, command, cause):
+    x = np.where(np.arange(100) == 50, 2e9, 25 * np.arange(100))
+    write(sh.folder / "a.sgy", np.ones((100, 20)), cdp=np.arange(100), cdpx=x)
+    before = (sh.folder / "a.sgy").read_bytes()
+    (line,) = sh(f"{command} > /dev/null", status=1).stderr.splitlines()
+    assert cause in line
+    assert set(sh.names()) <= {"a.sgy", "b.sgy", "log"}
+    assert (sh.folder / "a.sgy").read_bytes() == before
+
+
+def test_the_python_api_does_what_the_programs_do(sh):
+    lines, traces = np.divmod(np.delete(np.arange(24), [7, 15]), 6)
+    write(sh.folder / "in.sgy", planes((22, 50)), iline=10 + lines, xline=2 + 2 * traces)
+    sh("sfmendbin segy=in.sgy axes=xline,iline | sfmendmwni ratio=2 | sfmendsegy segy=a.sgy")
+    data, header = seismend.read_segy(sh.folder / "in.sgy", "xline,iline")
+    assert (data.shape, header["o3"], header["d2"]) == ((4, 6, 50), "10", "2")
+    filled = seismend.mwni(data, ratio=2)
+    seismend.write_segy(sh.folder / "b.sgy", filled, header)
+    assert (sh.folder / "b.sgy").read_bytes() == (sh.folder / "a.sgy").read_bytes()
+    for cause, keys in ("n2 was 6 and is 4", {}), ("fromat=", {"fromat": "ibm"}):
+        with pytest.raises(seismend.SeismendError, match=cause):
+            seismend.write_segy(sh.folder / "c.sgy", data[:, 2:], header, **keys)
+    seismend.write_segy(sh.folder / "c.sgy", data[:, 2:], header, o2=6)
+    assert words(sh.folder / "c.sgy", "xline")[0][:5].tolist() == [6, 8, 10, 12, 6]
+    with pytest.raises(seismend.SeismendError, match="overwrite"):
+        seismend.write_segy(sh.folder / "in.sgy", data, header)

@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+import seismend
+from support.gathers import decimated, planes
+
+
+@pytest.mark.parametrize("step", [1, 2, 3])
+@pytest.mark.parametrize("slope", [0, 0.3, -1.7, 5, -5.5])
+def test_finds_a_plane_wave_between_live_traces(slope, step):
+    seen, _ = decimated(planes((40, 300), (slope,), period=10), step)
+    error = abs(seismend.slope(seen) - slope)
+    assert np.median(error) < 0.01
+    assert error[:, 40:-40].max() < 0.1
+
+
+def test_follows_a_hyperbola_to_the_edge():
+    gather = seismend.synth("layers")
+    found = seismend.slope(decimated(gather)[0], dt=0.002, fhi=40)
+    arrival = np.hypot(0.85, (np.arange(201) - 100) * 12.5 / 2000) / 0.002
+    middle = np.round((arrival[1:] + arrival[:-1]) / 2).astype(int)
+    np.testing.assert_allclose(found[np.arange(200), middle], np.diff(arrival), atol=0.06)
+
+
+def test_fhi_chooses_between_bands():
+    gather = planes((30, 400), (-1,), period=40) + planes((30, 400), (1,), period=6)
+    assert np.median(seismend.slope(gather, fhi=8)) == pytest.approx(-1, abs=0.1)
+    assert np.median(seismend.slope(gather, fhi=200)) == pytest.approx(1, abs=0.1)
+
+
+def test_smoothing_steadies_noisy_slopes(rng):
+    noisy = planes((60, 300)) + 0.3 * rng.standard_normal((60, 300))
+    rough, smooth = (seismend.slope(noisy, rect1=r, rect2=r).std() for r in (4, 20))
+    assert smooth < rough / 3
+
+
+def test_mask_hides_bad_traces(rng):
+    seen, live = decimated(planes())
+    spoiled = np.where(live[:, None], seen, rng.standard_normal(seen.shape, "f4"))
+    np.testing.assert_array_equal(seismend.slope(spoiled, live), seismend.slope(seen))
+
+
+def test_one_step_from_a_warm_start_is_enough():
+    start = np.full((41, 160), 1.0)
+    np.testing.assert_array_equal(seismend.slope(planes(), dip=start, niter=0), start)
+    assert np.median(abs(seismend.slope(planes(), dip=start) - 1.3)) < 0.02
+
+
+def test_agrees_with_sfdip_where_there_is_signal(shared):
+    gather, theirs = (
+        seismend.read_rsf(shared / f"data/hyperbolas{name}.rsf")[0] for name in ("", "-sfdip")
+    )
+    signal = abs(gather) > 0.1 * abs(gather).max()
+    ours, theirs = seismend.slope(gather)[signal], theirs[signal]
+    assert np.sqrt(np.mean((ours - theirs) ** 2)) < 0.03
+    assert (np.sign(ours) == np.sign(theirs))[abs(theirs) > 0.03].all()
+
+
+def test_finds_the_direct_wave_of_a_decimated_marine_shot(case):
+    """25 m a trace through water, at 4 ms, is 4.2 samples a trace."""
+    _, seen, _ = case("viking-regular")
+    traces = np.arange(106, 118)
+    along = seismend.slope(seen)[traces, np.round(48 + 4.2 * (119 - traces)).astype(int)]
+    np.testing.assert_allclose(along, -4.2, atol=0.4)
+
+
+def test_two_slopes_from_decimated_data():
+    gather = planes((60, 300), (-0.8,)) + 0.7 * planes((60, 300), (1.5,), period=14)
+    found = seismend.slope(decimated(gather)[0], nslope=2, fhi=40)
+    np.testing.assert_allclose(np.median(found, axis=(1, 2)), [-0.8, 1.5], atol=0.05)
+    filled = seismend.pocs(decimated(gather)[0], nslope=2, dip=found)
+    assert seismend.snr(filled, gather) > 18

@@ -1,0 +1,100 @@
+"""A checkpoint holds one run's blocks, whatever else is done to its folder."""
+
+import json
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+
+from support import STORED
+from support.long_runs import QUICK, SLOW, put_cube, put_gathers, start, wait_for
+
+
+def test_a_killed_run_resumes_to_the_same_output_and_refuses_other_work(sh):
+    put_cube(sh)
+    sh(f"{SLOW} > whole.rsf")
+    process = start(sh, f"{SLOW} checkpoint=ck > out.rsf")
+    wait_for((sh.folder / "ck/1.json").exists)
+    process.kill()
+    process.wait()
+    assert (sh.folder / "out.rsf").read_bytes() == b""
+    stamp = (sh.folder / "ck/0.data").stat().st_mtime_ns
+    assert "resuming: " in sh(f"{SLOW} checkpoint=ck threads=1 > out.rsf").stderr
+    assert (sh.folder / "ck/0.data").stat().st_mtime_ns == stamp
+    np.testing.assert_array_equal(sh.get("out.rsf"), sh.get("whole.rsf"))
+
+    assert "other niter=" in sh(f"{SLOW} checkpoint=ck niter=5 > x.rsf", status=1).stderr
+    assert "other data" in sh(f"{SLOW} checkpoint=ck < whole.rsf > x.rsf", status=1).stderr
+    assert "holds other files" in sh(f"{SLOW} checkpoint=. > x.rsf", status=1).stderr
+    manifest = sh.folder / "ck/checkpoint.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text()) | {"format": 99}))
+    assert "later seismend" in sh(f"{SLOW} checkpoint=ck > x.rsf", status=1).stderr
+
+
+def test_a_stored_checkpoint_of_format_1_still_opens(sh):
+    shutil.copytree(STORED / "checkpoint1", sh.folder / "ck")
+    done = sh(f"sfmendspitz < '{STORED}/seislet1-gather.rsf' ratio=2 checkpoint=ck > out.rsf")
+    assert "1 of 1 blocks are finished" in done.stderr
+    np.testing.assert_array_equal(
+        sh.get("out.rsf").ravel(), np.fromfile(STORED / "checkpoint1/0.data", "<f4")
+    )
+
+
+def test_a_second_run_touches_nothing_of_one_that_is_going_on(sh):
+    expected = put_gathers(sh)
+    put_gathers(sh, "other.rsf", scale=-3)
+    packed = (sh.folder / "in.rsf").read_bytes()
+    with start(sh, f"{QUICK} checkpoint=ck > out.rsf", stdin=subprocess.PIPE) as first:
+        first.stdin.write(packed[:-100])
+        first.stdin.flush()
+        wait_for(lambda: list(sh.folder.glob("ck/scratch*")))
+        said = sh(f"cat other.rsf | {QUICK} checkpoint=ck > x.rsf", status=1).stderr
+        first.communicate(packed[-100:])
+    assert "in use by another run" in said
+    assert first.returncode == 0
+    np.testing.assert_array_equal(sh.get("out.rsf"), expected)
+
+
+def test_only_our_own_files_are_deleted(sh):
+    expected = put_gathers(sh)
+    theirs = [sh.folder / "ck/scratch-notes.txt", sh.folder / "ck/scratch-seismend-plans/a"]
+    theirs[1].parent.mkdir(parents=True)
+    for path in theirs:
+        path.write_text("mine")
+    dead_runs = sh.folder / "ck/scratch-seismend-0123456789abcdef"
+    dead_runs.mkdir()
+    sh(f"cat in.rsf | {QUICK} checkpoint=ck > out.rsf")
+    assert [path.read_text() for path in theirs] == ["mine"] * 2
+    assert len(list(sh.folder.glob("ck/scratch*"))) == 2
+    np.testing.assert_array_equal(sh.get("out.rsf"), expected)
+
+
+@pytest.mark.parametrize("with_checksums", [True, False])
+def test_damaged_blocks_are_done_again(sh, with_checksums):
+    expected, folder = put_gathers(sh), sh.folder / "ck"
+    sh(f"{QUICK} < in.rsf checkpoint=ck > out.rsf")
+    if not with_checksums:  # as 0.1 wrote them
+        for path in folder.glob("[0-9]*.json"):
+            facts = json.loads(path.read_text())
+            del facts["checksums"]
+            path.write_text(json.dumps(facts))
+    samples = np.fromfile(folder / "4.data", "<f4")
+    (folder / "0.data").unlink()
+    (folder / "1.data").write_bytes(b"")
+    (folder / "2.json").write_text('{"warn')
+    samples[:100].tofile(folder / "3.data")
+    (samples[::-1] if with_checksums else 0 * samples).tofile(folder / "4.data")
+    assert "5 blocks of the checkpoint" in sh(f"{QUICK} < in.rsf checkpoint=ck > out.rsf").stderr
+    np.testing.assert_array_equal(sh.get("out.rsf"), expected)
+
+
+def test_an_input_that_changes_during_the_run_is_not_mixed_in(sh):
+    put_cube(sh)
+    process = start(sh, f"{SLOW} checkpoint=ck > out.rsf 2> log")
+    wait_for((sh.folder / "ck/0.json").exists)
+    with (sh.folder / "in.rsf").open("r+b") as file:
+        file.seek(-4, 2)
+        file.write(b"1234")
+    assert process.wait() == 1
+    assert "was changed during the run" in (sh.folder / "log").read_text()

@@ -1,0 +1,81 @@
+"""What `sfmend` made, and how far to trust it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+
+from seismend.arrays import Array, Flags, decibels
+
+
+def summarise(
+    missing: int,
+    traces: int,
+    sampling: str,
+    sigma: float | None,
+    weights: Mapping[str, float],
+    snr: float | None,
+) -> str:
+    parts = [f"{missing} of {traces} traces missing ({sampling})"]
+    if sigma is not None:
+        parts.append(f"noise of {sigma:.3g} removed")
+    if weights:
+        parts.append(" + ".join(f"{share:.0%} {name}" for name, share in weights.items()))
+    if snr is not None:
+        parts.append(f"expect {snr:.1f} dB on the filled traces")
+    return "; ".join(parts)
+
+
+def mean_by_name(tables: Sequence[Mapping[str, float]], absent_is_zero: bool) -> dict[str, float]:
+    """Over the gathers or blocks whose table is not empty."""
+    tables = [table for table in tables if table]
+    names = dict.fromkeys(name for table in tables for name in table)
+    found = {name: [table[name] for table in tables if name in table] for name in names}
+    return {name: float(sum(x) / len(tables if absent_is_zero else x)) for name, x in found.items()}
+
+
+def overall_sigma(sigmas: Sequence[float | None]) -> float | None:
+    """The root mean square over gathers or blocks; None if no noise was removed."""
+    known = [sigma for sigma in sigmas if sigma is not None]
+    return math.hypot(*known) / math.sqrt(len(known)) if known else None
+
+
+def expected_snr(signal: float, error: float) -> float:
+    return min(decibels(signal, error), 140.0)  # single precision holds no more
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """The filled `data` and the standard `error` of each sample, which is 0 where it was kept.
+
+    `snr` is the SNR expected over the filled traces, in dB; None if there are none. `live` marks
+    the recorded traces. `scores` has each candidate's SNR on held-out traces, and `weights` the
+    mean weight of those that were kept. `predictions` are of the `held` traces, made without them.
+    `sigma` is the standard deviation of the noise that was removed, if any was.
+    """
+
+    data: Array
+    error: Array
+    snr: float | None
+    live: Flags
+    recorded: Array
+    held: Flags
+    predictions: Array
+    scores: Mapping[str, float]
+    weights: Mapping[str, float]
+    sampling: str
+    sigma: float | None
+    # Of each trace, the signal's and the error's, for adding up the blocks of a large survey.
+    _energies: Array = field(repr=False)
+
+    def summary(self) -> str:
+        """One line: what was found, what was chosen, and what is expected of it."""
+        counts = int((~self.live).sum()), self.live.size
+        return summarise(*counts, self.sampling, self.sigma, self.weights, self.snr)
+
+    def report(self, header: Mapping[str, object] | None = None, command: str = "") -> str:
+        """A self-contained HTML page. `header` gives the axes as RSF keys; `command` is shown."""
+        from seismend.io.header import Header
+        from seismend.pictures.report import Shown, page
+
+        shown = {x.name: getattr(self, x.name) for x in fields(Shown)} | {"summary": self.summary()}
+        return page(Shown(**shown), Header.of(header or {}).axes(self.data.shape), command)

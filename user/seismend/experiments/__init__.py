@@ -1,0 +1,1 @@
+"""Making experiments: synthetic gathers, sampling patterns, and the linear baseline."""

@@ -1,0 +1,88 @@
+"""Running a method over the gathers of a survey: threads, scaling, progress and iterates."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from threading import Lock
+
+import numpy as np
+
+from seismend.arrays import Array, Flags, Floats, unit_gain
+from seismend.errors import SurveyWarning, warn
+from seismend.gathers.iterates import Watch, together
+from seismend.gathers.layout import Survey
+from seismend.gathers.spikes import tamed
+
+Callback = Callable[[int, Array], object]
+Progress = Callable[[float], object]
+
+
+@dataclass(frozen=True)
+class Gather:
+    """One gather with some live traces, scaled by `gain` to about unit size.
+
+    `index` is its place in `Survey.by_gather`.
+    """
+
+    samples: Floats
+    live: Flags
+    index: int
+    gain: float
+    watch: Watch
+
+
+# A method yields its estimate after each iteration, or only the last if nobody is watching.
+Method = Callable[[Gather], Iterator[Floats]]
+
+
+def solve(
+    survey: Survey,
+    method: Method,
+    *,
+    keep_recorded: bool = True,
+    callback: Callback | None = None,
+    progress: Progress | None = None,
+) -> Array:
+    """The survey after `method` has run on each gather."""
+    recorded, live = survey.by_gather(survey.samples), survey.live_by_gather
+    result = recorded.copy()
+    indices = [index for index in range(len(live)) if live[index].any()]
+    warn_of_gathers(live.reshape(len(live), -1), keep_recorded)
+    watch = Watch(callback is not None, _meter(progress)).part(1 / len(indices))
+
+    def run(index: int) -> Iterator[int]:
+        gain = unit_gain(usable := tamed(recorded[index]))
+        samples = np.asarray(usable * gain, np.float32)
+        changed = ~live[index] if keep_recorded else ...
+        for estimate in method(Gather(samples, live[index], index, gain, watch)):
+            result[index][changed] = estimate[changed].astype(result.dtype) / gain
+            yield index
+
+    for iteration, _ in enumerate(together([run(index) for index in indices], watch), 1):
+        if callback is not None:
+            callback(iteration, result.reshape(survey.samples.shape).copy())
+    return result.reshape(survey.samples.shape)
+
+
+def warn_of_gathers(live: Flags, only_fills: bool) -> None:
+    """`live` has a row for each gather."""
+    if dead := np.count_nonzero(~live.any(axis=1)):
+        warn(f"{dead} of {len(live)} gathers have no live trace, and stay zero", SurveyWarning)
+    if only_fills and live.all():
+        warn(
+            "no trace is missing; give ratio=2 to densify, or mask= to mark bad traces",
+            SurveyWarning,
+        )
+
+
+def _meter(progress: Progress | None) -> Callable[[float], None]:
+    """Adds up the shares of the work that threads finish, and reports their sum."""
+    lock, done = Lock(), 0.0
+
+    def advance(share: float) -> None:
+        nonlocal done
+        if progress is not None:
+            with lock:
+                done += share
+                progress(min(done, 1.0))
+
+    return advance

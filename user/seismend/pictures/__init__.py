@@ -1,0 +1,1 @@
+"""Pictures of gathers and of results: plots, and the HTML report."""
