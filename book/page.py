@@ -16,9 +16,10 @@ def section(folder: Path) -> str:
     summary: dict[str, Any] = json.loads((folder / "summary.json").read_text())
     parts = [f"<h2>{escape(summary['title'])}</h2>", f"<p>{escape(summary['text'])}</p>"]
     if summary["rows"]:
-        head = "".join(f"<th>{title or 'SNR, dB'}</th>" for title in COLUMNS.values())
+        columns = [key for key in COLUMNS if any(row[key] for row in summary["rows"])]
+        head = "".join(f"<th>{COLUMNS[key] or 'SNR, dB'}</th>" for key in columns)
         cells = (
-            "".join(f"<td>{escape(row[key]) or '-'}</td>" for key in COLUMNS)
+            "".join(f"<td>{escape(row[key]) or '-'}</td>" for key in columns)
             for row in summary["rows"]
         )
         parts.append(

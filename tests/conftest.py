@@ -40,6 +40,11 @@ class Shell:
         assert done.returncode == status, done.stderr
         return done
 
+    def python(self, text, **env):
+        """The words that a script prints. It has NumPy and seismend."""
+        (self.folder / "use.py").write_text(f"import numpy as np, seismend\n{text}")
+        return self(f"timeout 100 '{sys.executable}' use.py", **env).stdout.decode().split()
+
     def put(self, name, samples, **keys):
         seismend.write_rsf(self.folder / name, samples, **keys)
 

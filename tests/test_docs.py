@@ -6,17 +6,18 @@ a cluster, so only its syntax and its keys are checked.
 """
 
 import ast
+import graphlib
 import re
 import shutil
 import sys
 
 import numpy as np
 import pytest
-from test_segy import write
 
 from seismend.cli.program import programs
 from support import ROOT
 from support.gathers import decimated, planes
+from support.segy import write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = [
@@ -64,13 +65,32 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
 
 
+def imports():
+    """Each module of the package, and the modules of ours that it imports."""
+    package = ROOT / "user/seismend"
+    names = {
+        ".".join(path.relative_to(package).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in set(package.rglob("*.py")) - {package / "__init__.py"}
+    }
+    found = {name: set() for name in names}
+    for name, path in names.items():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("seismend"):
+                for alias in node.names:
+                    inner = f"{node.module}.{alias.name}".removeprefix("seismend.")
+                    found[name].add(inner if inner in names else inner.rpartition(".")[0])
+    return {name: imported - {""} for name, imported in found.items()}
+
+
 def test_imports_point_down_the_table_of_the_architecture():
     rows = re.findall(r"^\| (`[^|]*) \|", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M)
     depth = {name: i for i, row in enumerate(rows) for name in re.findall(r"`(\w+)", row)}
-    package = ROOT / "user/seismend"
-    for path in set(package.rglob("*.py")) - {package / "__init__.py"}:
-        here = path.relative_to(package).parts[0].removesuffix(".py")
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("seismend"):
-                for name in node.module.split(".")[1:2] or [alias.name for alias in node.names]:
-                    assert name == "__version__" or depth[name] >= depth[here], (path, name)
+    for name, imported in imports().items():
+        for other in imported:
+            assert depth[other.split(".")[0]] >= depth[name.split(".")[0]], (name, other)
+            if other.startswith("runtime.") and not name.startswith("runtime"):
+                assert other == "runtime.simd", name
+
+
+def test_imports_go_round_no_circle():
+    assert len(list(graphlib.TopologicalSorter(imports()).static_order())) > 100

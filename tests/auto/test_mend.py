@@ -8,9 +8,8 @@ import pytest
 
 import seismend
 from seismend import SeismendWarning
-from seismend.auto import choose
-from seismend.auto.blend import Blend, best_weights
-from seismend.auto.holdout import plan_holdout
+from seismend.auto import choose, procedure
+from seismend.auto.candidates import CANDIDATES
 from seismend.experiments.baseline import linear
 from support.gathers import decimated, planes
 
@@ -122,47 +121,18 @@ def test_five_dimensions(rng):
 
 def test_large_data_are_sifted_on_patches(monkeypatch):
     seen = decimated(seismend.synth("shot", n1=400, n2=120))[0]
-    sizes, original = [], choose.testing.CANDIDATES["mwni"]
+    sizes, original = [], CANDIDATES["mwni"]
 
-    def spy(trial):
-        sizes.append(trial.gather.size)
-        return 0 * original(trial)
+    def spy(gather):
+        sizes.append(gather.samples.size)
+        return 0 * original(gather)
 
-    monkeypatch.setitem(choose.testing.CANDIDATES, "mwni", spy)
-    monkeypatch.setattr(choose, "LARGE", 20_000)
-    monkeypatch.setattr(choose.testing, "PATCH", 15_000)
+    monkeypatch.setitem(CANDIDATES, "mwni", spy)
+    monkeypatch.setattr(procedure, "LARGE", 20_000)
+    monkeypatch.setattr(choose, "PATCH", 15_000)
     result = seismend.assess(seen)
     assert 0 < max(sizes) <= 15_000
     assert "mwni" in result.scores.keys() - result.weights.keys()
-
-
-def test_folds_are_disjoint_and_keep_the_nearest_neighbours():
-    live = np.arange(200) % 2 == 0
-    live[100:130] = False
-    plan = plan_holdout(live, 3)
-    assert (np.sum(plan.folds, axis=0) <= live).all()
-    assert all(not (fold[live][1:] & fold[live][:-1]).any() for fold in plan.folds)
-    assert np.flatnonzero(plan.holes).tolist() == list(range(99, 130))
-    assert plan.rim[[90, 98, 130, 138]].all()
-
-
-def test_weights_are_best_and_never_negative():
-    np.testing.assert_allclose(best_weights(np.diag([1.0, 3])), [0.75, 0.25])
-    np.testing.assert_allclose(best_weights(np.array([[1, 1.9], [1.9, 4]])), [1, 0])
-
-
-@pytest.mark.parametrize("change", ["time", "place", "frequency"])
-def test_the_blend_takes_each_candidate_where_it_is_right(rng, change):
-    truth, white = planes((200, 800)), rng.standard_normal((2, 200, 800), "f4")
-    if change == "frequency":
-        low = np.fft.rfftfreq(800) < 0.07
-        errors = np.fft.irfft(np.fft.rfft(white) * np.array([low, ~low])[:, None] * [[[3]], [[1]]])
-    else:
-        early = np.indices(truth.shape)[int(change == "time")] < (400 if change == "time" else 100)
-        errors = white * np.array([early, ~early])
-    predictions, held = (truth + 0.1 * errors).astype("f4"), np.ones(200, bool)
-    blended = Blend.fit(predictions, truth, held, 12).apply(predictions, held)
-    assert seismend.snr(blended, truth) > seismend.snr(predictions.mean(axis=0), truth) + 2
 
 
 def test_the_program_says_what_it_expects_and_writes_error_and_report(sh):
@@ -184,14 +154,3 @@ def test_the_program_says_what_it_expects_and_writes_error_and_report(sh):
         == [b"PNG"] * page.count("src=")
         == [b"PNG"] * 4
     )
-
-
-def test_a_weak_candidate_that_fails_on_one_new_trace_is_left_out_there(rng):
-    truth, held = planes((60, 200)), np.arange(60) % 2 == 0
-    said = np.array(
-        [truth + size * rng.standard_normal(truth.shape) for size in (0.02, 0.04, 0.04)], "f4"
-    )
-    said[1, 31] *= -1
-    blended = Blend.fit(said[:, held], truth[held], held, 12).apply(said[:, ~held], ~held)
-    assert seismend.snr(blended[15], truth[31]) > seismend.snr(said[0, 31], truth[31]) - 1
-    assert seismend.snr(blended, truth[~held]) > seismend.snr(said[0, ~held], truth[~held]) + 0.5

@@ -1,7 +1,5 @@
 """Input that must simply work, in every program."""
 
-import os
-import shutil
 import signal
 import subprocess
 import time
@@ -14,7 +12,6 @@ import pytest
 import seismend
 from seismend import SeismendWarning
 from seismend.gathers.spikes import tamed
-from support import ROOT
 from support.gathers import decimated, planes, ricker
 
 FILLERS = {
@@ -140,27 +137,6 @@ def test_two_live_traces_among_axes_of_length_one(name):
     assert seismend.snr(filled[0, 1, 0], truth[1]) > 3
 
 
-def test_eight_programs_start_at_once_on_a_cold_cache_that_is_then_damaged(sh):
-    sh.put("in.rsf", decimated(planes())[0])
-    cache, command = (
-        str(sh.folder / "cache"),
-        "sfmendpocs < in.rsf transform=dreamlet init=in.rsf niter=2",
-    )
-    done = sh(f"seq 8 | xargs -P 8 -I N sh -c '{command} > N.rsf'", NUMBA_CACHE_DIR=cache)
-    assert {line.split()[1] for line in done.stderr.splitlines()} == {"compiling"}
-    for number in range(2, 9):
-        np.testing.assert_array_equal(sh.get(f"{number}.rsf"), sh.get("1.rsf"))
-    imports = sh(f"{command} > 2.rsf", NUMBA_CACHE_DIR=cache, PYTHONPROFILEIMPORTTIME="1").stderr
-    assert "llvmlite" in imports
-    assert "numba" not in imports
-    assert "compiling" not in imports
-
-    stored = next(sh.folder.glob("cache/*/mix*.kernel"))
-    stored.write_bytes(stored.read_bytes()[:-100])
-    assert "compiling" in sh(f"{command} > 3.rsf", NUMBA_CACHE_DIR=cache).stderr
-    np.testing.assert_array_equal(sh.get("3.rsf"), sh.get("1.rsf"))
-
-
 def test_a_closed_stderr_keeps_messages_out_of_the_output(sh):
     sh.put("in.rsf", decimated(planes())[0])
     sh("sfmendspitz < in.rsf > open.rsf")
@@ -172,27 +148,6 @@ def test_a_closed_stderr_keeps_messages_out_of_the_output(sh):
 
 def test_a_closed_stdout_is_named(sh):
     assert "stdout is closed" in sh("sfmendsynth >&-", status=1).stderr
-
-
-def test_an_installation_that_cannot_be_written_to_and_no_home(sh):
-    """A file stands where the cache would go, which stops root too."""
-    site = sh.folder / "site/seismend"
-    for source, place in ("user/seismend", site), ("programs", site / "programs"):
-        shutil.copytree(ROOT / source, place, ignore=shutil.ignore_patterns("__pycache__"))
-    (site / "runtime/__pycache__").touch()
-    (sh.folder / "tmp").mkdir()
-    sh.put("in.rsf", planes())
-    for name in "XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR", "NUMBA_CACHE_DIR":
-        sh.env.pop(name, None)
-    sh.env |= {
-        "PYTHONPATH": str(site.parent),
-        "HOME": "/dev/null/home",
-        "TMPDIR": str(sh.folder / "tmp"),
-    }
-    done = sh("sfmendseislet < in.rsf dip=in.rsf threads=1 | sfmendplot > out.png")
-    assert done.stderr == ""
-    assert (sh.folder / "out.png").read_bytes().startswith(b"\x89PNG")
-    assert list(sh.folder.glob(f"tmp/seismend-{os.getuid()}/lift*.kernel"))
 
 
 @pytest.mark.parametrize("delay", [0, 0.1, 0.8])

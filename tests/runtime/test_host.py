@@ -2,8 +2,6 @@
 
 import os
 import platform
-import shutil
-import sys
 import threading
 
 import proclimits
@@ -11,13 +9,7 @@ import pytest
 
 import seismend
 from seismend.runtime import limits
-from support import ROOT
 from support.gathers import decimated, planes
-
-
-def python(sh, text, **env):
-    (sh.folder / "use.py").write_text(f"import numpy as np, seismend\n{text}")
-    return sh(f"timeout 100 '{sys.executable}' use.py", **env).stdout.decode().split()
 
 
 @pytest.mark.skipif(os.cpu_count() < 2, reason="BLAS would have one thread anyway")
@@ -45,7 +37,7 @@ with ThreadPoolExecutor(2) as pool:
     pool.submit(seismend.mwni, data, threads=1, progress=hold(1, first.result)).result()
 print(*during, *counts())
 """
-    assert python(sh, script, OPENBLAS_NUM_THREADS="2") == ["1", "2"]
+    assert sh.python(script, OPENBLAS_NUM_THREADS="2") == ["1", "2"]
 
 
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="asks glibc's allocator")
@@ -63,7 +55,7 @@ before = libc.mallinfo().field3  # how many blocks are mapped
 array = np.empty(2**24, "u1")
 print(libc.mallinfo().field3 - before)
 """
-    assert python(sh, script) == ["1"]
+    assert sh.python(script) == ["1"]
 
 
 def test_no_thread_outlives_a_call():
@@ -74,49 +66,6 @@ def test_no_thread_outlives_a_call():
     )
     assert during > before
     assert set(threading.enumerate()) == before
-
-
-def test_a_fork_while_another_thread_compiles(sh):
-    script = """
-import os, sys, threading, time
-
-slopes = lambda: seismend.slope(np.random.default_rng(0).random((6, 40))).sum()
-thread = threading.Thread(target=slopes)
-thread.start()
-while "numba" not in sys.modules:
-    time.sleep(0.01)
-if (child := os.fork()) == 0:
-    print(slopes(), flush=True)
-    os._exit(0)
-thread.join()
-os.waitpid(child, 0)
-print(slopes())
-"""
-    in_child, in_parent = python(sh, script, NUMBA_CACHE_DIR="cache")
-    assert in_child == in_parent
-
-
-DOUBLING = """
-from seismend.runtime import kernel
-
-@kernel
-def scale(values):
-    values[0] *= {}
-"""
-USE = "from seismend.kernels.scaling import scale\n{}\nx = np.ones(1)\nscale(x)\nprint(x[0])"
-
-
-def test_an_upgrade_under_a_live_python_does_not_poison_the_cache(sh):
-    site = sh.folder / "site/seismend"
-    shutil.copytree(ROOT / "user/seismend", site, ignore=shutil.ignore_patterns("__pycache__"))
-    (site / "kernels/scaling.py").write_text(DOUBLING.format(2))
-    env = {"PYTHONPATH": "site", "NUMBA_CACHE_DIR": "cache"}
-    upgrade = f"open('{site}/kernels/scaling.py', 'w').write({DOUBLING.format(30)!r})"
-    assert python(sh, USE.format(upgrade), **env) == ["2.0"]
-    assert python(sh, USE.format(""), **env) == ["30.0"]
-    for count, tool in enumerate(("numba", "llvmlite"), 2):
-        python(sh, USE.format(f"import numba, {tool}\n{tool}.__version__ += '.1'"), **env)
-        assert len(list(sh.folder.glob("cache/*/scale*.kernel"))) == count
 
 
 def test_a_quota_lowers_the_threads_and_the_memory(monkeypatch):

@@ -77,5 +77,5 @@ class Assessment:
         from seismend.io.header import Header
         from seismend.pictures.report import Shown, page
 
-        shown = {x.name: getattr(self, x.name) for x in fields(Shown)} | {"summary": self.summary()}
-        return page(Shown(**shown), Header.of(header or {}).axes(self.data.shape), command)
+        shown = Shown(self.summary(), *(getattr(self, x.name) for x in fields(Shown)[1:]))
+        return page(shown, Header.of(header or {}).axes(self.data.shape), command)

@@ -56,6 +56,8 @@ def refuse_conflicts(arguments: Mapping[str, Any]) -> None:
 
 def warn_of_aliases(survey: Survey, transform: str) -> None:
     """For a Fourier transform from zero, with nothing else to tell an event from its alias."""
+    if not CATALOGUE[transform].fourier:
+        return
     lattices = (lattice(live) for live in survey.live_by_gather if live.any())
     if any(found and max(gap for _, gap in found) > 1 for found in lattices):
         warn(

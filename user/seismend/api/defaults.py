@@ -1,4 +1,4 @@
-"""The schedule, solver and slopes of `pocs`, where the user leaves them open."""
+"""The start, schedule, solver and slopes of `pocs`, where the user leaves them open."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from seismend.api.common import PAPER_RADIUS
 from seismend.api.settings import as_slopes
-from seismend.arrays import Array
+from seismend.arrays import Array, traces_like
 from seismend.errors import SeismendError
 from seismend.gathers.layout import Survey
 from seismend.solvers import proximal
@@ -25,8 +25,18 @@ _DEFAULTS = {
 }
 
 
+def choose_start(init: str | ArrayLike | None, transform: str, survey: Survey) -> str | Array:
+    """`auto`, `zero`, or the samples of each gather."""
+    if init is None:
+        return "auto" if transform == "seislet" else "zero"
+    if isinstance(init, str):
+        return init
+    return survey.by_gather(traces_like("init", init, survey.samples.shape))
+
+
 def choose_schedule(
-    style: str,
+    transform: str,
+    nslope: int,
     cold: bool,
     name: str | None,
     mode: str | None,
@@ -35,6 +45,7 @@ def choose_schedule(
     pmax: float | None,
     pmin: float | None,
 ) -> Schedule:
+    style = "frame" if transform != "seislet" else "seislet" if nslope == 1 else "separating"
     usual = _DEFAULTS[style, cold]
     if name is None:
         name = "percentile" if keep else "exponential" if pmax or pmin else usual.name
@@ -67,14 +78,17 @@ def choose_solver(
 
 def choose_slopes(
     survey: Survey,
+    solver: str,
     dip: ArrayLike | None,
     count: int,
-    every: int,
+    every: int | None,
     cutoff: float | None,
     rect1: int | None,
     rect2: int | None,
 ) -> Slopes:
     """`cutoff` is in cycles a sample. With one, the smoothing is the paper's too."""
+    if every is None:
+        every = 3 if dip is None and solver == "pocs" and count == 1 else 0
     given = None
     if dip is not None:
         given = as_slopes("dip", dip, survey.samples.shape, count).reshape(

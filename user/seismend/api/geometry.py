@@ -1,15 +1,45 @@
 """Where traces are: grids with units, receivers off the grid, and delays for each trace."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seismend.api.common import optional
 from seismend.arrays import Array, as_samples, describe, shaped_like, squeezed
 from seismend.errors import SeismendError, warn
 from seismend.gathers.layout import Survey, dense_shape, lay_out
 from seismend.geometry.axes import Axis
 from seismend.geometry.receivers import Receivers
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Data on the output grid, its spatial `axes`, and any true places of each gather's traces."""
+
+    survey: Survey
+    axes: list[Axis]
+    receivers: list[Receivers] | None
+
+    @classmethod
+    def of(
+        cls,
+        data: ArrayLike,
+        mask: ArrayLike | None,
+        coord: ArrayLike | None,
+        grid: Sequence[int] | None,
+        x0: float | Sequence[float] | None,
+        dx: float | Sequence[float] | None,
+        ratio: Sequence[int],
+        dim: int | None,
+    ) -> "Layout":
+        origins, steps = optional(x0), optional(dx)
+        if coord is not None:
+            return cls(*lay_out_receivers(data, mask, coord, grid, origins, steps, ratio, dim))
+        survey = lay_out(data, mask, ratio, dim)
+        nominal = np.shape(data)[-2 : -survey.dim - 1 : -1]
+        return cls(survey, grid_axes(nominal, origins, steps, ratio), None)
 
 
 def grid_axes(

@@ -1,7 +1,7 @@
 """The main job."""
 
-from collections.abc import Iterator, Mapping
-from typing import Annotated, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +10,15 @@ from seismend.api.assessment import Assessment, expected_snr, mean_by_name, over
 from seismend.api.common import Dim, Mask, Overlap, Ratio, Threads, Win, several
 from seismend.api.options import Choice, Flag, checked
 from seismend.api.settings import tiling_of
-from seismend.arrays import Array, Floats, unit_gain
+from seismend.arrays import Array
 from seismend.errors import SeismendError, warn
-from seismend.gathers.engine import Callback, Gather, Progress, solve
-from seismend.gathers.layout import lay_out
+from seismend.gathers.engine import Callback, Progress, solve
+from seismend.gathers.layout import Survey, lay_out
 from seismend.gathers.measures import describe_sampling
 from seismend.transforms.catalogue import check_axes
+
+if TYPE_CHECKING:
+    from seismend.auto.gathers import Findings
 
 HOPELESS = 1.5  # dB; a trace expected below this is hardly better than a zero one
 
@@ -77,58 +80,29 @@ def assess(
             "method=kriging only predicts missing traces; to denoise, choose another"
         )
 
-    from seismend.auto.candidates import Trial, suitable
-    from seismend.auto.choose import fill_automatically
-    from seismend.solvers.noise import estimate_noise
+    from seismend.auto.gathers import GatherFiller
 
-    # Energies are added up over gathers in this common unit.
-    unit, live = unit_gain(survey.samples), survey.live_by_gather
-    error, held = survey.by_gather(np.zeros_like(survey.samples)), np.zeros_like(live)
-    signal, expected = np.zeros((2, *live.shape))
-    found: dict[int, _Findings] = {}
+    filler = GatherFiller(survey, method, denoise, tiling)
+    filled = solve(survey, filler, keep_recorded=not denoise, callback=callback, progress=progress)
+    return _assessment(survey, filled, filler.all_findings())
 
-    def fill(gather: Gather) -> Iterator[Floats]:
-        i, gain = gather.index, gather.gain
-        noise = estimate_noise(gather.samples, gather.live) if denoise else None
-        trial = Trial(gather.samples, gather.live, noise, tiling)
-        names = suitable(gather.live, denoise) if method == "auto" else [method]
-        outcome = fill_automatically(trial, names, gather.watch.advance)
-        error[i], held[i] = outcome.error.astype(error.dtype) / gain, outcome.held
-        expected[i] = outcome.variance.sum(axis=-1, dtype=float) * (unit / gain) ** 2
-        signal[i] = outcome.signal(gather.live) * (unit / gain) ** 2
-        predictions = outcome.predictions.astype(error.dtype) / gain
-        sigma = noise.sigma / gain if noise else None
-        found[i] = _Findings(predictions, outcome.scores, outcome.weights, sigma)
-        yield outcome.estimate
 
-    filled = solve(survey, fill, keep_recorded=not denoise, callback=callback, progress=progress)
-    if (dead := ~live.any(axis=tuple(range(1, live.ndim)))).any():
-        # Gathers that stay zero are wrong by as much as the recorded traces are large.
-        power = np.square(survey.samples[survey.live] * unit, dtype=float).mean(axis=0)
-        error[dead], signal[dead], expected[dead] = np.sqrt(power) / unit, power.sum(), power.sum()
-    energies = np.stack([signal, expected]).reshape(2, *survey.live.shape) / unit / unit
-    gathers = [found[i] for i in sorted(found)]
+def _assessment(survey: Survey, filled: Array, findings: Sequence["Findings"]) -> Assessment:
+    energies = np.stack([x.energies for x in findings], axis=1).reshape(2, *survey.live.shape)
     return Assessment(
         data=filled,
-        error=error.reshape(filled.shape),
-        snr=_verdict(signal[~live], expected[~live]),
+        error=np.stack([x.error for x in findings]).reshape(filled.shape),
+        snr=_verdict(*energies[:, ~survey.live]),
         live=survey.live,
         recorded=survey.samples,
-        held=held.reshape(survey.live.shape),
-        predictions=np.concatenate([x.predictions for x in gathers]),
-        scores=mean_by_name([x.scores for x in gathers], absent_is_zero=False),
-        weights=mean_by_name([x.weights for x in gathers], absent_is_zero=True),
-        sampling=describe_sampling(live[min(found)]),
-        sigma=overall_sigma([x.sigma for x in gathers]),
+        held=np.stack([x.held for x in findings]).reshape(survey.live.shape),
+        predictions=np.concatenate([x.predictions for x in findings]),
+        scores=mean_by_name([x.scores for x in findings], absent_is_zero=False),
+        weights=mean_by_name([x.weights for x in findings], absent_is_zero=True),
+        sampling=describe_sampling(next(x for x in survey.live_by_gather if x.any())),
+        sigma=overall_sigma([x.sigma for x in findings]),
         _energies=energies,
     )
-
-
-class _Findings(NamedTuple):
-    predictions: Array
-    scores: Mapping[str, float]
-    weights: Mapping[str, float]
-    sigma: float | None
 
 
 def _verdict(signal: Array, error: Array) -> float | None:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Annotated
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from seismend.api import geometry
@@ -27,12 +26,11 @@ from seismend.api.common import (
     radius,
     several,
 )
-from seismend.api.defaults import choose_schedule, choose_slopes, choose_solver
+from seismend.api.defaults import choose_schedule, choose_slopes, choose_solver, choose_start
 from seismend.api.options import Choice, Number, Samples, checked
 from seismend.api.settings import choose_design
-from seismend.arrays import Array, traces_like
+from seismend.arrays import Array
 from seismend.gathers.engine import Callback, Progress, solve
-from seismend.gathers.layout import lay_out
 from seismend.geometry.axes import USUAL_DT
 from seismend.solvers.batch import Recipe
 from seismend.solvers.schedules import SCHEDULES
@@ -166,41 +164,28 @@ def pocs(
     callbacks.
     """
     refuse_conflicts(locals())
-    origins, steps = optional(x0), optional(dx)
-    receivers = None
-    if coord is None:
-        survey = lay_out(data, mask, several(ratio), dim)
-        nominal = np.shape(data)[-2 : -survey.dim - 1 : -1]
-        axes = geometry.grid_axes(nominal, origins, steps, several(ratio))
-    else:
-        survey, axes, receivers = geometry.lay_out_receivers(
-            data, mask, coord, optional(grid), origins, steps, several(ratio), dim
-        )
-        receivers = None if project == "nearest" else receivers
-    delays = geometry.delays(survey, axes, shift, vshift, optional(source), pshift, dt)
-
-    start = ("auto" if transform == "seislet" else "zero") if init is None else init
-    if not isinstance(start, str):
-        start = survey.by_gather(traces_like("init", start, survey.samples.shape))
+    layout = geometry.Layout.of(data, mask, coord, optional(grid), x0, dx, several(ratio), dim)
+    survey, receivers = layout.survey, None if project == "nearest" else layout.receivers
+    start = choose_start(init, transform, survey)
     cold = isinstance(start, str) and start == "zero"
-    if CATALOGUE[transform].fourier and cold and not vmin and coord is None:
+    if cold and not vmin and coord is None:
         warn_of_aliases(survey, transform)
 
-    style = "frame" if transform != "seislet" else "seislet" if nslope == 1 else "separating"
-    thresholds = choose_schedule(style, cold, schedule, mode, niter, keep, pmax, pmin)
+    thresholds = choose_schedule(transform, nslope, cold, schedule, mode, niter, keep, pmax, pmin)
     recipe = Recipe(
         choose_solver(solver, momentum, thresholds, alpha),
         thresholds,
         alpha=alpha,
         tolerance=tol,
-        speeds=geometry.speeds(axes, vmin * dt) if vmin else None,
+        speeds=geometry.speeds(layout.axes, vmin * dt) if vmin else None,
         interpolation=interp,
         exact=project == "exact",
     )
-    if update is None:
-        update = 3 if dip is None and solver == "pocs" and nslope == 1 else 0
-    slopes = choose_slopes(survey, dip, nslope, update, fhi and cutoff(fhi, dt), rect1, rect2)
+    slopes = choose_slopes(
+        survey, solver, dip, nslope, update, fhi and cutoff(fhi, dt), rect1, rect2
+    )
     design, tiling = choose_design(transform, survey, win, overlap, step, pad, type)
+    delays = geometry.delays(survey, layout.axes, shift, vshift, optional(source), pshift, dt)
     method = SparseMethod(transform, design, tiling, recipe, start, slopes, receivers, delays)
     exact = alpha == 1 and receivers is None
     return solve(survey, method, keep_recorded=exact, callback=callback, progress=progress)

@@ -1,4 +1,4 @@
-"""Weights for the candidates that vary with time, place and frequency.
+"""Step 3: weights for the candidates that vary with time, place and frequency.
 
 They minimise the error of the weighted sum on the held-out traces nearby, are not negative, and sum
 to one. Zero is always a candidate, so the sum fades where nothing predicts the traces.

@@ -1,4 +1,4 @@
-"""Which live traces to hide, so that predicting them is like predicting the missing ones."""
+"""Step 1: which live traces to hide, so that predicting them is like predicting missing ones."""
 
 import math
 from dataclasses import dataclass

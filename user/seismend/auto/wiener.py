@@ -3,7 +3,7 @@
 import numpy as np
 
 from seismend.arrays import Floats
-from seismend.auto.candidates import Trial
+from seismend.auto.sparse_gather import SparseGather
 from seismend.gathers.measures import window_length
 from seismend.transforms.base import Design
 from seismend.transforms.dreamlet import Dreamlet
@@ -12,18 +12,18 @@ TRACES, PERIODS = 32, 8
 CAUTION = 1.5  # the estimate holds some noise, so its power overstates the signal's
 
 
-def wiener_pass(estimate: Floats, trial: Trial) -> Floats:
+def wiener_pass(estimate: Floats, gather: SparseGather) -> Floats:
     """The mean of a 2D `estimate` and the recorded data, Wiener-filtered in the dreamlet domain."""
-    if trial.noise is None or not trial.noise.sigma:
+    if gather.noise is None or not gather.noise.sigma:
         return estimate
-    length, density = window_length(PERIODS, trial.period), float(trial.live.mean())
+    length, density = window_length(PERIODS, gather.period), float(gather.live.mean())
     frame = Dreamlet(estimate.shape, Design((TRACES, length), (TRACES // 4, length // 2), (2, 1)))
     # Scaled up, the misfit on the live traces stands for that on all.
-    noisy = estimate + (trial.gather - estimate) * (trial.live[:, None] / np.float32(density))
+    noisy = estimate + (gather.samples - estimate) * (gather.live[:, None] / np.float32(density))
     signal = np.abs(frame.forward(frame.embed(estimate))) ** 2
     # A tight frame shares the energy of white noise equally among its coefficients.
     share = np.prod(frame.shape) / signal.size
-    noise = CAUTION * share * trial.noise(frame.frequencies()[-1]) ** 2 / density + 1e-30
+    noise = CAUTION * share * gather.noise(frame.frequencies()[-1]) ** 2 / density + 1e-30
     gain = (signal / (signal + noise)).astype(np.float32)
     filtered = frame.crop(
         frame.inverse(gain * frame.forward(frame.embed(noisy.astype(np.float32))))

@@ -60,14 +60,7 @@ class Kernel:
         arguments = [*given]
         for item, places in self._scratch:
             arguments.append(aligned(item.shape(*[given[i] for i in places]), item.dtype, np.zeros))
-        key = tuple(
-            (x.dtype, x.ndim)
-            if isinstance(x, np.ndarray)
-            else REAL
-            if isinstance(x, _FLOATS)
-            else WHOLE
-            for x in arguments
-        )
+        key = tuple(map(_key, arguments))
         (self._compiled.get(key) or self._load(key))(*arguments)
 
     def _load(self, key: tuple[Any, ...]) -> Callable[..., None]:

@@ -49,10 +49,8 @@ def object_file(
 ) -> bytes:
     """It exports `name`, a C function that takes a pointer to the words of a call."""
     # With no allocation there is no need of Numba's runtime.
-    body, unpack = (
-        jitted(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True),
-        _unpacker(kinds),
-    )
+    body = jitted(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    unpack = _unpacker(kinds)
 
     def entry(words: Any) -> None:
         body(*unpack(words))

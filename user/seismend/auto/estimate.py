@@ -1,4 +1,4 @@
-"""From the errors on held-out traces to the error of the new ones.
+"""Step 4: from the errors on held-out traces to the error of the new ones.
 
 A held-out trace has other neighbours than a missing one, so its error cannot simply be copied.
 Both get a *guess* of their error variance that knows their neighbours, and the held-out traces show
@@ -6,14 +6,14 @@ by how much the guess is off, at each time and place.
 """
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, energy
 from seismend.auto.pooling import hats, nearby_sums, radius_holding
-from seismend.auto.testing import DIFFICULTY, VARIANCE
+from seismend.auto.predictions import Predictions
+from seismend.auto.sparse_gather import SparseGather
 from seismend.gathers.filters import smooth
 
 STRETCH = 6  # dominant periods between nodes in time
@@ -27,29 +27,47 @@ NOISE_DOUBT = 0.01  # share by which the noise's variance may be overestimated
 _TINY = 1e-30
 
 
-def steepness(said: Mapping[str, Floats], relative: float) -> float:
+def estimate_error(
+    gather: SparseGather, held: Predictions, blended: Floats, new: Predictions, estimate: Floats
+) -> tuple[Floats, Floats]:
+    """The variance and the standard error of the `estimate`, which is the blend of `new`.
+
+    `blended` is the blend of the `held` traces.
+    """
+    period, noise, truth = gather.period, gather.noise_variance, gather.samples[held.traces]
+    gaps = np.diff(np.flatnonzero(gather.live))
+    even = gather.live.ndim == 1 and bool(gaps.std() < gaps.mean() / 2)
+    exponent = steepness(held.hardness, energy(blended - truth) / (energy(truth) + _TINY))
+    guess = guess_variance(blended, held.hardness, exponent, noise, period)
+    calibration = Calibration.fit(blended - truth, truth, guess, held.traces, noise, period, even)
+    guess = guess_variance(estimate, new.hardness, exponent, noise, period)
+    variance = calibration.variance(estimate, guess, new.traces)
+    return variance, np.sqrt(variance) * calibration.widening
+
+
+def steepness(hardness: Floats, relative: float) -> float:
     """The power of the held-out traces' difficulty that gives their `relative` error.
 
     Difficulty ranks traces well but understates the contrast. A power keeps its limit of one.
     """
-    if DIFFICULTY not in said:
+    if hardness.ndim > 1:
         return 1.0
-    usual = min(float(said[DIFFICULTY].mean()), 0.9)
+    usual = min(float(hardness.mean()), 0.9)
     return min(max(math.log(relative + _TINY) / math.log(usual), 1), 4)
 
 
 def guess_variance(
-    estimate: Floats, said: Mapping[str, Floats], exponent: float, noise: float, period: float
+    estimate: Floats, hardness: Floats, exponent: float, noise: float, period: float
 ) -> Floats:
     """For rows of traces: kriging's variance, or else their power times their difficulty.
 
     Under `noise`, a variance, it is that of the signal alone, which is small where that is weak.
     """
     power = smooth(np.square(estimate), round(1.5 * period), 1)
-    if VARIANCE in said:
-        guess = smooth(said[VARIANCE], round(1.5 * period), 1)
+    if hardness.ndim > 1:
+        guess = smooth(hardness, round(1.5 * period), 1)
     else:  # some error is spread evenly in time
-        share = said[DIFFICULTY].clip(0, 1)[:, None] ** exponent
+        share = hardness.clip(0, 1)[:, None] ** exponent
         guess = (power + power.mean(axis=1, keepdims=True) / 10) * share
     if noise:
         guess = np.maximum(guess, noise)

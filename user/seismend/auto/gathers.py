@@ -1,0 +1,67 @@
+"""Running the procedure on each gather of a survey, and keeping its findings in the data's unit."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from seismend.arrays import Array, Flags, Floats
+from seismend.auto.candidates import suitable
+from seismend.auto.procedure import fill_automatically
+from seismend.auto.sparse_gather import SparseGather
+from seismend.gathers.engine import Gather
+from seismend.gathers.layout import Survey
+from seismend.gathers.windows import Tiling
+from seismend.solvers.noise import estimate_noise
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Of one gather. `energies` has each trace's expected signal, and then each one's error."""
+
+    error: Array
+    energies: Array
+    held: Flags
+    predictions: Array
+    scores: Mapping[str, float] = field(default_factory=dict)
+    weights: Mapping[str, float] = field(default_factory=dict)
+    sigma: float | None = None
+
+
+class GatherFiller:
+    """A method for `engine.solve`. `method` is auto, or the one candidate to use."""
+
+    def __init__(self, survey: Survey, method: str, denoise: bool, tiling: Tiling) -> None:
+        self._survey, self._method, self._denoise, self._tiling = survey, method, denoise, tiling
+        self._findings: dict[int, Findings] = {}
+
+    def __call__(self, gather: Gather) -> Iterator[Floats]:
+        live, gain, dtype = gather.live, gather.gain, self._survey.samples.dtype
+        noise = estimate_noise(gather.samples, live) if self._denoise else None
+        names = suitable(live, self._denoise) if self._method == "auto" else [self._method]
+        sparse = SparseGather(gather.samples, live, noise, self._tiling)
+        outcome = fill_automatically(sparse, names, gather.watch.advance)
+        energies = np.stack([outcome.signal(live), outcome.variance.sum(axis=-1, dtype=float)])
+        self._findings[gather.index] = Findings(
+            outcome.error.astype(dtype) / gain,
+            energies / gain / gain,
+            outcome.held,
+            outcome.predictions.astype(dtype) / gain,
+            outcome.scores,
+            outcome.weights,
+            noise.sigma / gain if noise else None,
+        )
+        yield outcome.estimate
+
+    def all_findings(self) -> list[Findings]:
+        count = len(self._survey.live_by_gather)
+        dead = [] if len(self._findings) == count else [self._of_a_dead_gather()]
+        return [self._findings.get(index) or dead[0] for index in range(count)]
+
+    def _of_a_dead_gather(self) -> Findings:
+        """It stays zero, and so is wrong by as much as the recorded traces are large."""
+        traces, shape = self._survey.samples[self._survey.live], self._survey.gather_shape
+        power = np.square(traces, dtype=float).mean(axis=0)
+        error = np.broadcast_to(np.sqrt(power).astype(traces.dtype), shape)
+        energies = np.full((2, *shape[:-1]), power.sum())
+        return Findings(error, energies, np.zeros(shape[:-1], bool), traces[:0])

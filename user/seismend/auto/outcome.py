@@ -1,0 +1,42 @@
+"""What the procedure makes of one gather."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from seismend.arrays import Array, Flags, Floats
+from seismend.auto.pooling import nearby_sums
+
+
+@dataclass
+class Outcome:
+    """`variance` is the expected squared error, and `error` the standard error.
+
+    `scores` are the candidates' SNRs on held-out traces, in dB, and `weights` their mean weights.
+    `predictions` are the blend's of the `held` traces, made without them.
+    """
+
+    estimate: Floats
+    variance: Floats
+    error: Floats
+    held: Flags
+    predictions: Floats
+    scores: dict[str, float] = field(default_factory=dict)
+    weights: dict[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def unchanged(cls, samples: Floats, live: Flags) -> "Outcome":
+        return cls(samples.copy(), 0 * samples, 0 * samples, np.zeros_like(live), samples[live][:0])
+
+    def signal(self, live: Flags) -> Array:
+        """The energy that each trace is thought to have.
+
+        An estimate and its error are uncorrelated, so their energies add up to the truth's. Where
+        that exceeds what the live traces around have, the error is overstated instead.
+        """
+        estimated = np.square(self.estimate).sum(axis=-1, dtype=float)
+        total = estimated + self.variance.sum(axis=-1, dtype=float)
+        radius = 2 * float(live.mean()) ** (-1 / live.ndim)
+        sums = nearby_sums(np.stack([live * total, live], axis=-1), live.ndim, radius)
+        around = np.where(sums[..., 1] > 0, sums[..., 0] / (sums[..., 1] + 1e-30), np.inf)
+        return np.asarray(np.maximum(np.minimum(total, around), estimated))

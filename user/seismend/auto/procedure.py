@@ -1,0 +1,113 @@
+"""The whole procedure for one gather: hold out, choose, blend, and estimate the error."""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+
+import numpy as np
+
+from seismend.arrays import Flags
+from seismend.auto.blend import Blend
+from seismend.auto.choose import choose, choose_on_patches
+from seismend.auto.estimate import estimate_error
+from seismend.auto.holdout import Holdout, plan_holdout
+from seismend.auto.outcome import Outcome
+from seismend.auto.predictions import Predictions, Predictor
+from seismend.auto.sparse_gather import SparseGather
+from seismend.auto.wiener import wiener_pass
+from seismend.runtime import each
+
+SMALL = 600_000  # samples; a 2D gather up to this size gets several folds, any other one
+HOLE_CAUTION = 1.25  # a gap's errors are measured on its few rim traces only
+LARGE = 2_000_000  # from here on the candidates are first sifted on patches
+
+Advance = Callable[[float], None]  # is told each share of the work that is finished
+
+
+def fill_automatically(gather: SparseGather, names: Sequence[str], advance: Advance) -> Outcome:
+    outcome = Outcome.unchanged(gather.samples, gather.live)
+    if not gather.wanted.any():
+        advance(1)
+        return outcome
+    plan, predictor = _hold_out(gather), Predictor(gather, names)
+    if not plan.folds:
+        _fill_untested(predictor, outcome)
+        advance(1)
+        return outcome
+
+    first = _choose(predictor, plan.folds[0], outcome)
+    rims = [plan.rim] if plan.rim.any() else []
+    final, *others = _predict_each(predictor, [None, *plan.folds[1:], *rims], advance)
+    held = reduce(Predictions.joined, others[: len(plan.folds) - 1], first)
+    _blend_and_estimate(predictor, held, final.part(gather.wanted & ~plan.holes), outcome)
+    if rims:
+        _blend_and_estimate(predictor, others[-1], final.part(plan.holes), outcome)
+        outcome.error[plan.holes] *= HOLE_CAUTION
+
+    if gather.noise is not None and gather.live.ndim == 1:
+        outcome.estimate = wiener_pass(outcome.estimate, gather)
+    mute = gather.mute
+    outcome.estimate[mute & gather.wanted[..., None]] = 0
+    outcome.variance[mute] = outcome.error[mute] = 0
+    return outcome
+
+
+def _hold_out(gather: SparseGather) -> Holdout:
+    thorough = gather.live.ndim == 1 and gather.samples.size <= SMALL
+    return plan_holdout(gather.live, (2 if gather.noise else 3) if thorough else 1)
+
+
+def _choose(predictor: Predictor, fold: Flags, outcome: Outcome) -> Predictions:
+    """Leaves the chosen candidates in the `predictor`, and returns the fold's predictions."""
+    gather = predictor.gather
+    if gather.samples.size > LARGE and len(predictor.names) > 1:
+        choice = choose_on_patches(gather, predictor.names)
+        predictor.names, outcome.scores = choice.names, choice.scores
+    held, names = predictor.predict(fold), predictor.names
+    choice = choose(names, held.of(names), gather.samples[fold], gather.noise_variance)
+    predictor.names, outcome.scores = choice.names, outcome.scores | choice.scores
+    return held
+
+
+def _predict_each(
+    predictor: Predictor, hidden: Sequence[Flags | None], advance: Advance
+) -> list[Predictions]:
+    share = 1 / (len(hidden) + 1)
+    advance(share)  # for the fold on which the choice was made
+
+    def predict(traces: Flags | None) -> Predictions:
+        predictions = predictor.predict(traces)
+        advance(share)
+        return predictions
+
+    if predictor.gather.samples.size > LARGE:  # side by side, they would need too much memory
+        return list(map(predict, hidden))
+    return each(predict, hidden)
+
+
+def _blend_and_estimate(
+    predictor: Predictor, held: Predictions, new: Predictions, outcome: Outcome
+) -> None:
+    """Put the `new` traces and their errors into the outcome, as the `held` ones teach."""
+    gather, names, traces = predictor.gather, predictor.names, new.traces
+    blend = Blend.fit(held.of(names), gather.samples[held.traces], held.traces, gather.period)
+    blended = blend.apply(held.of(names), held.traces)
+    if not outcome.held.any():
+        outcome.held, outcome.predictions = held.traces, blended
+    if not traces.any():
+        return
+    outcome.estimate[traces] = estimate = blend.apply(new.of(names), traces)
+    for name, weight in zip(names, blend.mean_weights(estimate, traces), strict=True):
+        share = weight * traces.sum() / gather.wanted.sum()
+        outcome.weights[name] = outcome.weights.get(name, 0) + share
+    errors = estimate_error(gather, held, blended, new, estimate)
+    outcome.variance[traces], outcome.error[traces] = errors
+
+
+def _fill_untested(predictor: Predictor, outcome: Outcome) -> None:
+    """With too few traces to spare any, claim no more than that the new ones are not zero."""
+    gather, name = predictor.gather, predictor.names[0]
+    predictor.names = [name]
+    outcome.estimate[gather.wanted] = predictor.predict().by_candidate[name]
+    outcome.variance[gather.wanted] = np.square(gather.samples[gather.live]).mean(axis=0)
+    outcome.error[...] = np.sqrt(outcome.variance)
+    outcome.weights[name] = 1.0
