@@ -3,6 +3,7 @@ import pytest
 
 import seismend
 from seismend.gathers import filters
+from seismend.transforms.lifting_plan import Plan
 from support import STORED, twins
 from support.gathers import planes
 
@@ -54,3 +55,15 @@ def test_stored_coefficients_of_format_1_still_open(wavelet):
         seismend.read_rsf(STORED / f"seislet1-{name}.rsf")[0] for name in ("gather", "dip", wavelet)
     )
     assert seismend.snr(seismend.seislet(coefficients, dip, inv=True, type=wavelet), gather) > 80
+
+
+def test_lifting_in_strips_changes_no_bit(rng, monkeypatch, wavelet):
+    gather, dip = rng.standard_normal((2, 331, 40), "f4")
+    found = []
+    for strip in 1000, 30:
+        monkeypatch.setattr("seismend.transforms.lifting_plan.STRIP", strip)
+        monkeypatch.setattr("seismend.transforms.lifting.plan_for", Plan)
+        found.append(
+            [seismend.seislet(gather, dip, type=wavelet, inv=x, threads=3) for x in (0, 1)]
+        )
+    np.testing.assert_array_equal(*found)

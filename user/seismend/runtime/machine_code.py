@@ -7,6 +7,8 @@ import struct
 import sys
 from collections.abc import Callable
 from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import llvmlite
@@ -40,6 +42,12 @@ def _numba_version() -> str:
     """That of the Numba which would compile a kernel, without the time that importing it takes."""
     if "numba" in sys.modules:
         return str(sys.modules["numba"].__version__)
+    spec = find_spec("numba")
+    records = (
+        list(Path(spec.origin).parents[1].glob("numba-*-info")) if spec and spec.origin else []
+    )
+    if len(records) == 1 and records[0].suffix == ".dist-info":  # importlib.metadata is slow too
+        return records[0].stem.removeprefix("numba-")
     from importlib.metadata import version
 
     return version("numba")

@@ -12,6 +12,7 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.kernels import shifts, sinc
 from seismend.kernels.lifting import lift, lift_adjoint
+from seismend.runtime import each
 from seismend.transforms.lifting_plan import WAVELETS, Steps, plan_for
 
 
@@ -46,14 +47,16 @@ class Lifting:
         plan, samples = self._plan, gather.shape[1]
         unchanged = np.ones(len(gather), np.float32)
         padded = _copied(gather, plan.traces, unchanged, plan.traces, samples + 2 * sinc.MARGIN)
-        self._lift(padded, plan.forward)
+        self._lift(padded, plan.forward, plan.forward.strips)
+        self._lift(padded, plan.forward, [plan.forward.seams])
         gains = plan.gains * plan.emphasis.take(plan.places) if emphasised else plan.gains
         return _copied(padded, plan.traces, gains, plan.places, samples)
 
     def inverse(self, coefficients: Floats) -> Floats:
         plan, width = self._plan, coefficients.shape[1] + 2 * sinc.MARGIN
         padded = _copied(coefficients, plan.places, 1 / plan.gains, plan.traces, width)
-        self._lift(padded, plan.inverse)
+        self._lift(padded, plan.inverse, [plan.inverse.seams])
+        self._lift(padded, plan.inverse, plan.inverse.strips)
         return padded[:, sinc.MARGIN : -sinc.MARGIN]
 
     def adjoint(self, coefficients: Floats) -> Floats:
@@ -64,8 +67,8 @@ class Lifting:
         )
         return gather
 
-    def _lift(self, padded: Floats, steps: Steps) -> None:
-        lift(0, len(steps.moves), padded, steps.moves, steps.weights, self._positions)
+    def _lift(self, padded: Floats, steps: Steps, spans: list[tuple[int, int]]) -> None:
+        each(lambda span: lift(*span, padded, steps.moves, steps.weights, self._positions), spans)
 
 
 def _copied(source: Floats, rows: Array, gains: Floats, places: Array, width: int) -> Floats:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import sqrt
 
 import numpy as np
@@ -30,21 +30,44 @@ WAVELETS = {
     ),
 }
 USUAL_WAVELET = "biorthogonal"
+STRIP, MOST_STRIPS = 200, 16  # traces; a narrower strip is not worth waking a thread for
 
 
 @dataclass(frozen=True)
 class Steps:
-    """The moves of `kernels.lifting` and their weights."""
+    """The moves of `kernels.lifting` and their weights.
+
+    The moves of each of the `strips`, a first and a stop, touch no trace of another, so threads can
+    share them. Those of the `seams` come after them in the transform, and before in its inverse.
+    """
 
     moves: Array
     weights: Floats
+    strips: list[tuple[int, int]]
+    seams: tuple[int, int]
 
     @classmethod
-    def of(cls, steps: list[tuple[Array, float]]) -> "Steps":
-        counts = [len(moves) for moves, _ in steps]
+    def of(cls, steps: list[tuple[Array, float]], traces: int) -> "Steps":
+        seam = min(max(traces // STRIP, 1), MOST_STRIPS)  # which is also the number of strips
+        strip_of, groups = np.arange(traces) * seam // traces, [np.empty(0, int)]
+        for moves, _ in steps:
+            touched = moves[:, 0] + np.outer([0, -1, 1], moves[:, 1])
+            touched = np.where((touched >= 0) & (touched < traces), touched, touched[0])
+            owners = strip_of[touched]
+            groups.append(np.where((owners == owners[0]).all(axis=0), owners[0], seam))
+            strip_of[touched[:, groups[-1] == seam]] = seam  # their later moves must wait too
         moves = np.concatenate([np.empty((0, 3), int), *(moves for moves, _ in steps)])
-        weights = np.repeat(np.array([weight for _, weight in steps], np.float32), counts)
-        return cls(moves, weights)
+        weights = np.repeat([x for _, x in steps], [len(x) for x, _ in steps]).astype(np.float32)
+        order = np.argsort(group := np.concatenate(groups), kind="stable")
+        *strips, seams = pairwise([0, *np.bincount(group, minlength=seam + 1).cumsum().tolist()])
+        return cls(moves[order], weights[order], strips, seams)
+
+    def undone(self) -> "Steps":
+        count = len(self.moves)
+        *strips, seams = (
+            (count - stop, count - first) for first, stop in (*self.strips, self.seams)
+        )
+        return Steps(self.moves[::-1].copy(), -self.weights[::-1], strips, seams)
 
 
 class Plan:
@@ -65,8 +88,8 @@ class Plan:
                         weight,
                     )
                 )
-        self.forward = Steps.of(steps)
-        self.inverse = Steps.of([(moves, -weight) for moves, weight in reversed(steps)])
+        self.forward = Steps.of(steps, traces)
+        self.inverse = self.forward.undone()
 
         scales = [
             np.array([0]),
