@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Write a grid from sfmendbin back to SEG-Y.
+"""Write a grid from sfmendbin back to SEG-Y, or to SU if the name ends in .su.
 
-Recorded traces keep their headers, which come from the file that was binned. A new trace takes the
-header of the nearest recorded one, with its own geometry, and 1 in the word at byte `flag=`.
+The file's traces keep their headers. A new trace takes the words of its own shot and station, and
+is otherwise interpolated between its neighbours. Traces that were made have 1 in the word at
+`flag=`, and repaired ones 2.
 """
 
 import seismend
@@ -22,15 +23,14 @@ def run(job: Job) -> None:
 
     source = job.real_input
     restoration = Restoration(source.header, source.shape, job["like"])
-    job.protect(restoration.source)
-    if source.header["mend_bin_kind"] == "tfile":  # whose samples are in a file of their own
-        job.open(restoration.source, restoration.source)
+    for path in restoration.sources:
+        job.protect(path)
+        if source.header["mend_bin_kind"] == "tfile":  # whose samples are in a file of their own
+            job.open(path, path)
     check_writable(job["segy"], job.files_in_use())
     if not job.arguments.dry_run:
-        total, new = restoration.write(
-            job["segy"], source.traces(2**20), job["format"], job["flag"]
-        )
-        job.say(f"{total} traces in {job['segy']}, of which {new} are new")
+        settings = job["format"], job["flag"], job["outside"]
+        job.say(restoration.write(job["segy"], source.traces(2**20), *settings))
 
 
 PROGRAM = Program("sfmendsegy", __doc__, PARAMETERS, run, "< in.rsf")

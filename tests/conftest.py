@@ -1,4 +1,4 @@
-import importlib.util
+import importlib
 import os
 import re
 import shutil
@@ -78,11 +78,15 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def scoreboard(shared):
-    spec = importlib.util.spec_from_file_location("scoreboard", shared / "scoreboard.py")
-    module = sys.modules["scoreboard"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+def board(shared):
+    """From a name to that module of the shared folder."""
+    sys.path.append(str(shared))
+    return importlib.import_module
+
+
+@pytest.fixture(scope="session")
+def scoreboard(board):
+    return board("scoreboard")
 
 
 @pytest.fixture(scope="session")

@@ -27,7 +27,8 @@ def test_field_files_keep_their_samples_and_headers(sh, shared, name, axes, shap
     assert sh.get("g.rsf").shape == shape
     before, after = read(shared / "data" / name, **keywords), read(sh.folder / "out.sgy")
     np.testing.assert_array_equal(after[0], before[0])
-    assert after[1] == before[1]
+    assert [x[:114] + x[116:] for x in after[1]] == [x[:114] + x[116:] for x in before[1]]
+    assert set(words(sh.folder / "out.sgy", "ns")[0]) == {shape[-1]}  # F3's claim 462
 
 
 def test_a_survey_with_dead_traces_comes_out_as_a_full_rectangle(sh, shared):
@@ -161,7 +162,8 @@ def test_the_python_api_does_what_the_programs_do(sh):
     for cause, keys in ("n2 was 6 and is 4", {}), ("fromat=", {"fromat": "ibm"}):
         with pytest.raises(seismend.SeismendError, match=cause):
             seismend.write_segy(sh.folder / "c.sgy", data[:, 2:], header, **keys)
-    seismend.write_segy(sh.folder / "c.sgy", data[:, 2:], header, o2=6)
+    with pytest.warns(seismend.SeismendWarning, match="7 recorded traces are no longer"):
+        seismend.write_segy(sh.folder / "c.sgy", data[:, 2:], header, o2=6)
     assert words(sh.folder / "c.sgy", "xline")[0][:5].tolist() == [6, 8, 10, 12, 6]
     with pytest.raises(seismend.SeismendError, match="overwrite"):
         seismend.write_segy(sh.folder / "in.sgy", data, header)

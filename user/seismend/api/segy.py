@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from typing import Annotated
 
 import numpy as np
@@ -18,20 +17,36 @@ from seismend.io.writer import check_writable
 
 Path = str | os.PathLike[str]
 Values = float | Sequence[float] | None
+Su = Annotated[bool | None, Flag("it is SU (default: if its name ends in .su)")]
+Endian = Annotated[str | None, Choice("its byte order (default: found out)", ("big", "little"))]
+Interval = Annotated[
+    float | None, Number("seconds between samples, if the headers are wrong", above=0)
+]
+FlagWord = Annotated[
+    str | int,
+    Option(
+        "the header word, by name or first byte, that marks new traces; if 233 is in use, a"
+        " spare one"
+    ),
+]
 
 
-def is_su(path: Path, given: bool | None) -> bool:
-    return os.fspath(path).lower().endswith(".su") if given is None else given
+def _names(paths: Path | Sequence[Path]) -> str | list[str]:
+    return (
+        os.fspath(paths) if isinstance(paths, str | os.PathLike) else [os.fspath(x) for x in paths]
+    )
 
 
 @checked
 def read_segy(
-    path: Path,
+    path: Path | Sequence[Path],
     axes: Annotated[
         str | Sequence[str], Option("one to four axes, the fastest first, such as xline,iline")
     ],
     *,
-    su: Annotated[bool | None, Flag("it is SU (default: if its name ends in .su)")] = None,
+    su: Su = None,
+    endian: Endian = None,
+    interval: Interval = None,
     x0: Annotated[Values, Number("the axes' origins (default: inferred)", many=True)] = None,
     dx: Annotated[Values, Number("their steps; 0 or absent is inferred", many=True)] = None,
     grid: Annotated[
@@ -45,18 +60,22 @@ def read_segy(
         str, Choice("what to do with several traces in a cell", ("stack", "nearest"))
     ] = "stack",
 ) -> tuple[Floats, Mapping[str, str]]:
-    """The traces of a file on a grid, with zeros in its empty cells, and the grid's RSF header."""
-    from seismend.segy.files import SegyTraces
+    """The traces of one or more files on a grid, with zeros in its empty cells, and its header."""
+    from seismend.segy import grid_axes, grid_keys
+    from seismend.segy.files import SegyFiles, paths_in
     from seismend.segy.grid import Grid
+    from seismend.segy.table import TraceTable
 
-    name, su = os.fspath(path), is_su(path, su)
-    with closing(SegyTraces(name, su)) as traces:
-        names = axes if isinstance(axes, str) else ",".join(map(str, axes))
-        binned = Grid(traces, names, optional(x0), optional(dx), optional(grid), angle, duplicates)
-        samples = np.fromiter(binned.samples(), (np.float32, binned.shape[-1:]), binned.fold.size)
-    lengths = {f"n{axis}": n for axis, n in enumerate(reversed(binned.shape), 1)}
-    keys = lengths | binned.keys(name, "su" if su else "segy")
-    return samples.reshape(binned.shape), Header.of(keys)
+    names = axes if isinstance(axes, str) else ",".join(map(str, axes))
+    custom = grid_axes.custom_words(grid_axes.names_in(names))
+    table = TraceTable(SegyFiles.of(paths_in(_names(path)), su, endian, custom), custom, interval)
+    binned = Grid.inferred(
+        table, names, optional(x0), optional(dx), optional(grid), angle, duplicates
+    )
+    shape = (*binned.shape, binned.timing.axis.n)
+    lengths = {f"n{axis}": n for axis, n in enumerate(reversed(shape), 1)}
+    samples = np.concatenate(list(binned.samples())).reshape(shape)
+    return samples, Header.of(lengths | grid_keys.keys_of(binned))
 
 
 @checked
@@ -66,10 +85,11 @@ def write_segy(
     header: Mapping[str, object],
     *,
     format: Annotated[str, Choice("of the floats", ("ieee", "ibm"))] = "ieee",
-    flag: Annotated[
-        str | int, Option("the header word, by name or first byte, that marks new traces")
-    ] = "233",
-    like: Annotated[Path | None, Option("the file that was binned, if it has moved")] = None,
+    flag: FlagWord = "233",
+    like: Annotated[
+        Path | Sequence[Path] | None, Option("the file that was binned, if it has moved")
+    ] = None,
+    outside: Annotated[bool, Flag("also write the new traces outside the survey's outline")] = True,
     **keys: object,
 ) -> None:
     """Write a grid with the `header` that `read_segy` gave for it.
@@ -80,13 +100,12 @@ def write_segy(
     from seismend.segy.restore import Restoration
 
     samples = as_samples("the input", data, finite=False)
-    restoration = Restoration(
-        _resized(Header.of(header), samples.shape, keys),
-        samples.shape,
-        os.fspath(like) if like else None,
-    )
-    check_writable(os.fspath(path), [os.stat(restoration.source)])
-    restoration.write(os.fspath(path), [samples.reshape(-1, samples.shape[-1])], format, str(flag))
+    resized = _resized(Header.of(header), samples.shape, keys)
+    restoration = Restoration(resized, samples.shape, _names(like) if like else None)
+    check_writable(os.fspath(path), [*map(os.stat, restoration.sources)])
+    traces = samples.reshape(-1, samples.shape[-1])
+    pieces = np.array_split(traces, min(traces.size // 2**20 + 1, len(traces)))
+    restoration.write(os.fspath(path), pieces, format, str(flag), outside)
 
 
 def _resized(header: Header, shape: tuple[int, ...], keys: dict[str, object]) -> Header:

@@ -15,7 +15,7 @@ from typing import NoReturn, cast
 
 from seismend import __version__
 from seismend.api.options import Parameter
-from seismend.cli import manual
+from seismend.cli import manual, pipes
 from seismend.cli.arguments import read_arguments
 from seismend.cli.job import Job
 from seismend.cli.receipts import Receipt
@@ -66,7 +66,9 @@ class Program:
         except Exception as error:
             if os.environ.get("SEISMEND_DEBUG"):
                 raise
-            self._say(_explain(error))
+            if not pipes.writer_failed():
+                self._say(_explain(error))
+            pipes.pass_on_failure()
             return 1
         receipt.settle()
         return 0
@@ -92,12 +94,17 @@ class Program:
             self.run(job)
 
     def _is_meant_to_run(self, stdin: BufferedReader | None) -> bool:
-        """Without arguments. An empty pipe or file whose result is being saved is a fault."""
+        """Without arguments.
+
+        An empty pipe is a fault, as is an empty file whose result is saved.
+        """
         if stdin is None or stdin.peek(1):
             return stdin is not None
         from_a_device = stat.S_ISCHR(os.fstat(stdin.fileno()).st_mode)
         saved = stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
-        return saved and not from_a_device and self.files.startswith("<")
+        return self.files.startswith("<") and (
+            pipes.is_pipe(pipes.STDIN) or (saved and not from_a_device)
+        )
 
     def _say(self, message: str) -> None:
         line = "".join(c if c.isprintable() else " " for c in message)

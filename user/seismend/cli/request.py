@@ -1,6 +1,7 @@
 """What a filling program is asked to do, and whether that fits in memory."""
 
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -25,6 +26,19 @@ class Filling:
     overrides: dict[str, Any] = field(default_factory=dict)
     denoises: bool = False
     by_lines: bool = False
+
+    def __post_init__(self) -> None:
+        """Keep the components of a binned grid apart, and say which traces are replaced."""
+        job, header = self.job, self.job.input.header
+        if "mend_bin" in header and job.given("mask"):
+            self.output.keys["mend_mask"] = os.path.abspath(job.arguments.text["mask"])
+        labels = [axis.label if axis.n > 1 else "" for axis in header.axes(job.input.shape)]
+        if (label := header.get("mend_components")) and label in labels:
+            if not 2 <= (job["dim"] or labels.index(label)) <= labels.index(label):
+                raise SeismendError(
+                    f"the components along {label} must not mix; put that axis beyond dim="
+                )
+            job.arguments.values["dim"] = job["dim"] or labels.index(label)
 
     @property
     def most_samples(self) -> int:

@@ -48,8 +48,35 @@ def find_step(values: Array) -> float | None:
         return None
     wave, _ = _refine(values[:, None], np.array([found[0] / 8 / span]))
     step = float(1 / wave[0])
-    tidy = float(f"{step:.3g}")  # surveys are laid out in round numbers
-    return tidy if abs(tidy - step) * span / step < 0.05 * step else step
+    return next((x for x in _tidy(step) if abs(x - step) * span / step < 0.05 * step), step)
+
+
+def _tidy(step: float) -> list[float]:
+    """Surveys are laid out in round numbers, and in halves, quarters and eighths of them."""
+    halved = (float(f"{step * parts:.2g}") / parts for parts in (1, 2, 4, 8, 16))
+    return [*halved, float(f"{step:.3g}")]
+
+
+def rounded_lattice(values: Array) -> tuple[float, float] | None:
+    """The origin and step of a lattice that gives these whole numbers when it is rounded."""
+    distinct = np.unique(values).astype(float)
+    gaps = np.diff(distinct)
+    if len(gaps) < 3 or gaps.min() < 2:
+        return None
+    step = gaps[gaps <= gaps.min() + 1].mean()
+    for longest in 2, 4, 16, np.inf:  # short gaps first, which cannot be miscounted
+        counts = np.rint(gaps / step)
+        step = gaps[counts <= longest].sum() / counts[counts <= longest].sum()
+    nodes = np.cumsum([0, *counts])
+    fitted = float(np.polyfit(nodes, distinct, 1)[0])
+    # With few neighbours on it, some fine lattice fits any numbers.
+    for step in [*_tidy(fitted), fitted] if np.mean(counts == 1) >= 0.3 and fitted > 2.4 else ():
+        misfit = distinct - step * nodes
+        if np.ptp(misfit) <= 1 + 1e-6 + (step == fitted) / 4:
+            low, high = misfit.max() - 0.5, misfit.min() + 0.5
+            origins = (round((low + high) / 2 * n) / n for n in (1, 2, 4, 8, 1e6))
+            return next((x for x in origins if low <= x <= high), (low + high) / 2), step
+    return None
 
 
 def find_origin(values: Array, step: float) -> float:

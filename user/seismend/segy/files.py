@@ -1,159 +1,205 @@
-"""Traces with headers, from SEG-Y, SU, or the pair of RSF files that `sfsegyread` writes."""
+"""Reading traces by their numbers: from SEG-Y or SU files, or the RSF pair of `sfsegyread`.
 
+These hold no open file, so threads can share them and workers can be sent them.
+"""
+
+import glob
 import os
-from abc import ABC, abstractmethod
-from typing import Any
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
-import segyio
-from segyio.su import words as su_words
 
-from seismend.arrays import Array, describe
+from seismend.arrays import Array, Floats, describe
 from seismend.errors import SeismendError
 from seismend.geometry.axes import Axis
 from seismend.io.volume import Volume
+from seismend.segy.layout import Layout, layout_of
+from seismend.segy.samples import decoded
+from seismend.segy.words import SIZE, STANDARD, Word, swapping
 
-# The first byte of each word of a trace header, counting from 1, and the words' usual names.
-BYTES = sorted(int(field) for field in segyio.TraceField.enums())
-WIDTHS = dict(zip(BYTES, np.diff([*BYTES, 241]).tolist(), strict=True))
-NAMES = {name: at for name, at in vars(su_words).items() if isinstance(at, int) and at in WIDTHS}
-_SAMPLE_BYTES = {1: 4, 2: 4, 3: 2, 5: 4, 6: 8, 8: 1, 9: 8, 10: 4, 11: 2, 12: 8, 16: 1}
-DEAD = 2  # trid
+CHUNK = 2**22  # bytes read at once
 
 
-class Traces(ABC):
-    count: int
-    time: Axis
-    text: bytes = b""  # the textual header, and the words of the binary one, if there are any
-    binary: dict[int, int]
+class Traces(Protocol):
+    """`layouts` has one for each SEG-Y or SU file.
 
-    @abstractmethod
-    def word(self, byte: int) -> Array:
-        """One header word of every trace."""
+    `time` is the time axis, if an RSF header says.
+    """
 
-    @abstractmethod
-    def header(self, index: int) -> bytearray:
-        """The 240 bytes of a trace header, big-endian."""
+    @property
+    def count(self) -> int: ...
+    @property
+    def length(self) -> int: ...
+    @property
+    def layouts(self) -> Sequence[Layout]: ...
+    @property
+    def time(self) -> Axis | None: ...
 
-    @abstractmethod
-    def samples(self, index: int) -> Array: ...
+    def read(self, numbers: Array) -> tuple[Array, Array]:
+        """The big-endian headers of some traces, and their samples in the file's precision."""
 
-    def holds_data(self) -> Array:
-        return np.array([self.samples(index).any() for index in range(self.count)])
-
-    def coordinate(self, name: str) -> Array:
-        return np.asarray(self.word(NAMES[name]) * scale_of(self.word(NAMES["scalco"])))
+    def headers(self, numbers: Array) -> Array: ...
 
 
-def scale_of(scalar: Array) -> Array:
-    """SEG-Y's scalar multiplies if it is positive, and divides if it is negative."""
-    size = np.maximum(np.abs(scalar.astype(float)), 1)
-    return np.asarray(np.where(scalar < 0, 1 / size, size))
+def chunks(traces: Traces) -> Iterator[Array]:
+    """The numbers of all traces, as many at a time as it is good to read."""
+    step = max(CHUNK // (SIZE + 4 * traces.length), 1)
+    return (np.arange(i, min(i + step, traces.count)) for i in range(0, traces.count, step))
 
 
-def put(header: bytearray, byte: int, value: int) -> None:
-    try:
-        header[byte - 1 : byte - 1 + WIDTHS[byte]] = value.to_bytes(
-            WIDTHS[byte], "big", signed=True
-        )
-    except OverflowError:
-        raise SeismendError(
-            f"{value} does not fit the header word at byte {byte}; check the axes"
-        ) from None
+def samples_of(traces: Traces, numbers: Array) -> Floats:
+    with np.errstate(over="ignore"):
+        return traces.read(numbers)[1].astype(np.float32, copy=False)
 
 
-class SegyTraces(Traces):
-    def __init__(self, path: str, su: bool) -> None:
-        with open(path, "rb") as stream:
-            start, size = stream.read(3600), os.fstat(stream.fileno()).st_size
-        order = _su_order(path, start, size) if su else _segy_order(path, start, size)
-        try:
-            self._file = (segyio.su.open if su else segyio.open)(
-                path, ignore_geometry=True, endian=order
-            )
-        except (RuntimeError, OSError, IndexError) as error:
-            raise SeismendError(f"{path} cannot be read: {error}") from None
-        self.count, first = self._file.tracecount, self._file.header[0]
-        self.binary = {} if su else {int(key): value for key, value in self._file.bin.items()}
-        self.text = b"" if su else bytes(self._file.text[0])
-        step = (self.binary.get(3217) or first[NAMES["dt"]]) % 2**16 or 4000
-        self.time = Axis(
-            len(self._file.samples), first[NAMES["delrt"]] / 1e3, step / 1e6, "Time", "s"
-        )
-
-    def word(self, byte: int) -> Array:
-        return np.asarray(self._file.attributes(byte)[:])
-
-    def header(self, index: int) -> bytearray:
-        return bytearray(self._file.header[index].buf)
-
-    def samples(self, index: int) -> Array:
-        return np.asarray(self._file.trace[index])
-
-    def close(self) -> None:
-        self._file.close()
+def paths_in(given: str | Sequence[str]) -> list[str]:
+    """From names or patterns such as shot*.sgy, in a list or with commas between them."""
+    if isinstance(given, str):
+        given = [given] if os.path.exists(given) else given.split(",")
+    paths = []
+    for name in filter(None, given):
+        found = [name] if os.path.exists(name) else sorted(glob.glob(name), key=_by_number)
+        if not found:
+            raise SeismendError(f"cannot read {name}: there is no such file; check the name")
+        paths += found
+    if len({os.path.realpath(path) for path in paths}) != len(paths) or not paths:
+        raise SeismendError("name each input file, and only once")
+    return paths
 
 
-def _segy_order(path: str, start: bytes, size: int) -> Any:
-    if size < 3600 + 240:
-        raise SeismendError(f"{path} ends before its first trace; it is cut off, or is not SEG-Y")
-    order: Any
-    for order in "big", "little":
-        samples, code = (int.from_bytes(start[at : at + 2], order) for at in (3220, 3224))
-        if code in _SAMPLE_BYTES:
-            extended = max(int.from_bytes(start[3504:3506], order, signed=True), 0)
-            traces, rest = divmod(
-                size - 3600 - 3200 * extended, 240 + samples * _SAMPLE_BYTES[code]
-            )
-            if samples and rest:
+def _by_number(name: str) -> list[str]:
+    return [part.zfill(20) for part in re.split(r"(\d+)", name)]
+
+
+def is_su(path: str, given: bool | None = None) -> bool:
+    return path.lower().endswith(".su") if given is None else given
+
+
+def _runs(numbers: Array) -> Iterator[tuple[int, int, int]]:
+    """Of rising numbers, each run without a gap: its first number, and its first and stop row."""
+    edges = [0, *(np.flatnonzero(np.diff(numbers) != 1) + 1).tolist(), len(numbers)]
+    return zip(numbers[edges[:-1]].tolist() if len(numbers) else [], edges, edges[1:], strict=False)
+
+
+@dataclass(frozen=True)
+class SegyFiles:
+    """One survey in any number of files. The `custom` words stay whole as bytes are swapped."""
+
+    layouts: tuple[Layout, ...]
+    custom: tuple[Word, ...]
+    written: tuple[int, ...]  # when each file was last changed
+    time = None
+
+    @classmethod
+    def of(
+        cls,
+        paths: Sequence[str],
+        su: bool | None = None,
+        endian: str | None = None,
+        custom: Sequence[Word] = (),
+    ) -> "SegyFiles":
+        layouts = tuple(layout_of(path, is_su(path, su), endian) for path in paths)
+        for other in layouts:
+            if (other.samples, other.extra) != (layouts[0].samples, layouts[0].extra):
                 raise SeismendError(
-                    f"{path} is cut off in trace {traces + 1}, or its traces are not all"
-                    f" {samples} samples long; copy it again"
+                    f"{other.path} has {other.samples} samples and {other.header_size} header bytes"
+                    f" a trace, unlike {paths[0]}; make the files alike"
                 )
-            return order
-    raise SeismendError(f"{path} has no known SEG-Y sample format; if it is an SU file, give su=y")
+        return cls(layouts, tuple(custom), tuple(os.stat(path).st_mtime_ns for path in paths))
 
+    @property
+    def count(self) -> int:
+        return sum(layout.count for layout in self.layouts)
 
-def _su_order(path: str, start: bytes, size: int) -> Any:
-    order: Any
-    fitting = []
-    for order in "little", "big":
-        samples, step = (int.from_bytes(start[at : at + 2], order) for at in (114, 116))
-        if samples and size % (240 + 4 * samples) == 0:
-            fitting.append((step % 50 != 0, order))
-    if not fitting:
-        raise SeismendError(
-            f"{path} is not a whole number of SU traces; it is cut off, or is not SU"
+    @property
+    def length(self) -> int:
+        return self.layouts[0].samples
+
+    def headers(self, numbers: Array) -> Array:
+        return self._read(numbers, with_samples=False)[0]
+
+    def read(self, numbers: Array) -> tuple[Array, Array]:
+        return self._read(numbers, with_samples=True)
+
+    def _read(self, numbers: Array, with_samples: bool) -> tuple[Array, Array]:
+        distinct, back = np.unique(numbers, return_inverse=True)
+        firsts = np.cumsum([0, *(layout.count for layout in self.layouts)])
+        edges = np.searchsorted(distinct, firsts)
+        parts = [
+            self._from_file(i, distinct[edges[i] : edges[i + 1]] - firsts[i], with_samples)
+            for i in np.flatnonzero(np.diff(edges)).tolist() or [0]
+        ]
+        headers, samples = (
+            parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
         )
-    return min(fitting)[1]
+        in_order = np.array_equal(distinct, numbers)
+        return (headers, samples) if in_order else (headers[back], samples[back])
+
+    def _from_file(self, index: int, numbers: Array, with_samples: bool) -> tuple[Array, Array]:
+        layout = self.layouts[index]
+        raw = np.empty((len(numbers), layout.stride), np.uint8)
+        with open(layout.path, "rb") as stream:
+            for number, first, stop in _runs(numbers):
+                stream.seek(layout.start + number * layout.stride)
+                stream.readinto(raw[first:stop].reshape(-1).data)
+            if os.fstat(stream.fileno()).st_mtime_ns != self.written[index]:
+                raise SeismendError(f"{layout.path} was changed during the run; start again")
+        headers = raw[:, : layout.header_size].copy()
+        if layout.order == "<":
+            named = (headers[:, 232:235] == np.frombuffer(b"SEG", np.uint8)).all(axis=1)
+            headers[:, :SIZE] = headers[:, swapping(layout.su, self.custom)]
+            headers[named, 232:SIZE] = raw[named, 232:SIZE]  # revision 2's name, which is text
+        if not with_samples:
+            return headers, headers[:, :0]
+        return headers, decoded(raw[:, layout.header_size :], layout.format, layout.order)
 
 
-class RsfTraces(Traces):
-    """`headers` has a row for each trace, with the words in SEG-Y's order."""
+@dataclass(frozen=True)
+class RsfPair:
+    """`words` has a row a trace, with the words in SEG-Y's order.
 
-    def __init__(self, headers: Array, time: Axis, volume: Volume | None) -> None:
-        if headers.shape[-1] < 71 or headers.dtype.kind != "i":
-            raise SeismendError(
-                f"tfile has {describe(headers.shape)}; give the one from sfsegyread"
-            )
-        self._words = headers.reshape(-1, headers.shape[-1])
-        self.count, self.time, self.binary, self._volume = len(self._words), time, {}, volume
+    Where the samples are out of reach, `samples` only flags the traces that had some, or is None.
+    """
 
-    def word(self, byte: int) -> Array:
-        column = BYTES.index(byte)
-        return (
-            self._words[:, column] if column < self._words.shape[1] else np.zeros(self.count, int)
-        )
+    words: Array
+    time: Axis
+    samples: Volume | Array | None
+    layouts = ()
 
-    def header(self, index: int) -> bytearray:
-        header = bytearray(240)
-        for byte, value in zip(BYTES, self._words[index].tolist(), strict=False):
-            put(header, byte, (value + 2**15) % 2**16 - 2**15 if WIDTHS[byte] == 2 else value)
-        return header
+    @classmethod
+    def of(cls, words: Array, time: Axis, samples: Volume | Array | None) -> "RsfPair":
+        if words.shape[-1] < 71 or words.dtype.kind != "i":
+            raise SeismendError(f"tfile has {describe(words.shape)}; give the one from sfsegyread")
+        return cls(words.reshape(-1, words.shape[-1]), time, samples)
 
-    def holds_data(self) -> Array:
-        return super().holds_data() if self._volume else np.ones(self.count, bool)
+    @property
+    def count(self) -> int:
+        return len(self.words)
 
-    def samples(self, index: int) -> Array:
-        assert self._volume is not None
-        return self._volume.read((slice(index, index + 1),)).ravel()
+    @property
+    def length(self) -> int:
+        return self.time.n
+
+    def headers(self, numbers: Array) -> Array:
+        headers = np.zeros((len(numbers), SIZE), np.uint8)
+        for word, values in zip(STANDARD.values(), self.words[numbers].T, strict=False):
+            word.write(headers, values.astype(word.dtype))
+        return headers
+
+    def read(self, numbers: Array) -> tuple[Array, Array]:
+        distinct, back = np.unique(numbers, return_inverse=True)
+        rows = np.ones((len(distinct), self.length), np.float32)
+        if isinstance(self.samples, Volume):
+            for number, first, stop in _runs(distinct):
+                rows[first:stop] = self.samples.read((slice(number, number + stop - first),))
+        elif self.samples is not None:
+            rows *= self.samples[distinct, None]
+        return self.headers(numbers), rows[back]
+
+
+def as_rsf_words(headers: Array) -> Array:
+    """The inverse of `RsfPair.headers`."""
+    return np.stack([word.read(headers) for word in STANDARD.values()], axis=1).astype(np.int32)

@@ -1,89 +1,186 @@
-"""Traces on a grid, and the RSF keys from which their headers are found again."""
+"""A table's traces seen on a grid."""
 
-import os
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from seismend.arrays import Array
-from seismend.errors import SeismendError
-from seismend.io.header import axis_keys
-from seismend.segy import geometry
-from seismend.segy.files import Traces
+from seismend.arrays import Array, Floats
+from seismend.errors import SeismendError, warn
+from seismend.geometry.axes import Axis
+from seismend.segy import grid_axes
+from seismend.segy.files import CHUNK, samples_of
+from seismend.segy.table import TraceTable
+from seismend.segy.timing import Timing
 
-FORMAT = 1  # of the mend_bin keys
+OFF_NODE = 0.15  # cells; from this far, on average, binning costs more than filling gains
 
 
 class Grid:
-    """`axes` names the axes, the fastest first. Whatever else is None or empty is inferred."""
+    """`names` and `axes` have the fastest first; `places` is (traces, axes). Cells are numbered.
+
+    `fold` counts the recorded traces in each cell, which are averaged if they `stack`. A cell's
+    `owner` is the nearest of them, or else a dead trace, or -1.
+    """
 
     def __init__(
         self,
-        traces: Traces,
+        table: TraceTable,
+        timing: Timing,
+        names: Sequence[str],
+        angle: float,
+        places: Array,
+        axes: Sequence[Axis],
+        stack: bool,
+        prestack: bool,
+    ) -> None:
+        self.table, self.timing, self.names, self.angle = table, timing, names, angle
+        self.places, self.axes, self.stack, self.prestack = places, axes, stack, prestack
+        self.shape = tuple(axis.n for axis in reversed(axes))
+        exact = (places - np.array([axis.o for axis in axes])) / [axis.d for axis in axes]
+        nodes = np.floor(exact + 0.5)
+        self.inside = ((nodes >= 0) & (nodes < self.shape[::-1])).all(axis=1)
+        numbers = np.flatnonzero(self.inside)
+        cells = np.ravel_multi_index(tuple(nodes[numbers].astype(int).T[::-1]), self.shape)
+        self._off_node = np.abs(exact - nodes)[numbers]
+        distances = np.square(self._off_node).sum(axis=1).round(9)
+        order = np.lexsort((distances, table.dead[numbers], cells))
+        numbers, cells = numbers[order], cells[order]
+        self.owner = np.full(math.prod(self.shape), -1)
+        self.owner[cells[::-1]] = numbers[::-1]
+        self._members = numbers[table.recorded[numbers]]
+        self.fold = np.bincount(cells[table.recorded[numbers]], minlength=len(self.owner))
+        self._starts = np.cumsum(self.fold) - self.fold
+
+    @classmethod
+    def inferred(
+        cls,
+        table: TraceTable,
         axes: str,
         x0: Sequence[float] | None,
         dx: Sequence[float] | None,
         grid: Sequence[int] | None,
         angle: float | None,
         duplicates: str,
-    ) -> None:
-        names = [name for name in axes.split(",") if name]
-        if not 1 <= len(set(names)) == len(names) <= 4:
-            raise SeismendError(f"axes={axes} is not allowed; give one to four different axes")
-        self._traces, self._names, self._stack = traces, names, duplicates == "stack"
-        self._angle = geometry.grid_angle(traces, names) if angle is None else angle
-        self._places = geometry.positions(traces, names, self._angle)
-        self.axes = geometry.infer_axes(
-            names, self._places, geometry.alive(traces), x0, dx or (), grid or ()
-        )
-        live = geometry.recorded(traces)
-        self._binning = geometry.Binning.of(self._places, live, self.axes)
-        self._binning.check_covers(live)
-        self.fold = self._binning.fold
-        self.shape = (*self.fold.shape, traces.time.n)
-        self._starts = np.concatenate([[0], np.cumsum(self.fold)])
+    ) -> "Grid":
+        """Whatever is None or empty is inferred. Each trace that loses its own cell is counted."""
+        names = grid_axes.names_in(axes)
+        if not table.recorded.any():
+            raise SeismendError("every trace is dead, zero or NaN, so there is nothing to bin")
+        angle = grid_axes.grid_angle(table, names) if angle is None else angle
+        prestack = grid_axes.is_prestack(table, names)
+        places = grid_axes.positions(table, names, angle, prestack)
+        found, guessed = grid_axes.infer_axes(names, places, x0, dx or (), grid or ())
+        units = dict.fromkeys(grid_axes.DERIVED, "ft" * table.in_feet) | {"azimuth": "degree"}
+        found = [replace(x, unit=units.get(name, "")) for x, name in zip(found, names, strict=True)]
+        stack = duplicates == "stack"
+        view = cls(table, Timing.of(table), names, angle, places, found, stack, prestack)
+        if not view.fold.any():
+            raise SeismendError("no trace lies on the grid; check x0=, dx= and grid=")
+        if guessed and view.fold.max() > 1:
+            raise SeismendError(
+                f"the traces lie on no regular steps of {guessed[0]}; give its step in dx=, or use"
+                " sfmendsurvey, which needs no grid"
+            )
+        view._refuse_mixed_components()
+        view._warn()
+        return view
 
-    def _members(self, cell: int) -> Array:
-        members = self._binning.traces[self._starts[cell] : self._starts[cell + 1]]
-        return members if self._stack else members[:1]
+    def _refuse_mixed_components(self) -> None:
+        components = self.table.components
+        if len(components) < 2 or "trid" in self.names:
+            return
+        slab = np.repeat(np.arange(len(self.fold)) // math.prod(self.shape[1:]), self.fold)
+        pairs = np.unique(np.stack([slab, self.table.component[self._members]]), axis=1)
+        if len(self.shape) < 2 or len(np.unique(pairs[0])) < pairs.shape[1]:
+            raise SeismendError(
+                f"the file has {len(components)} components (trid"
+                f" {', '.join(map(str, components))}),"
+                f" which must not mix; give axes={','.join(self.names)},trid"
+            )
 
-    def samples(self) -> Iterator[Array]:
-        """A trace for each cell in turn."""
-        for cell in range(self.fold.size):
-            rows = [
-                self._traces.samples(i).astype(np.float32) for i in self._members(cell).tolist()
-            ]
-            rows = rows or [np.zeros(self.shape[-1], np.float32)]
-            yield rows[0] if len(rows) == 1 else np.mean(rows, axis=0)
+    def _warn(self) -> None:
+        table, total = self.table, int(self.table.recorded.sum())
+        shared = int(self.fold[self.fold > 1].sum())
+        cells = int((self.fold > 1).sum())
+        dead = int(table.dead.sum() - table.dead[self.owner[self.owner >= 0]].sum())
+        counted = {
+            "auxiliary traces are left out": table.auxiliary.sum(),
+            "traces hold NaN or infinity, and count as missing": (~np.isfinite(table.peaks)).sum(),
+            f"of {total} traces lie outside the grid, and are left out": total - self.fold.sum(),
+            "dead traces have no cell of their own, and are left out": dead,
+            f"of {total} traces share their cells, and are averaged into {cells};"
+            " a further axis or a finer dx= keeps them apart": shared * self.stack,
+            f"of {total} traces are left out for nearer ones": (shared - cells) * (not self.stack),
+        }
+        for message, count in counted.items():
+            if count:
+                warn(f"{count} {message}")
+        if self.timing.varies:
+            time = self.timing.axis
+            warn(
+                f"the traces start at different times, and are aligned on {time.n} samples from"
+                f" {time.o:g} s"
+            )
+        lengths = [
+            x in grid_axes.DERIVED or grid_axes.word_of(x) in grid_axes.MEASURES for x in self.names
+        ]
+        if (off := self._off_node.mean(axis=0) * lengths).max() > OFF_NODE:
+            warn(
+                f"the traces lie {off.max():.0%} of a cell from their {self.names[off.argmax()]}"
+                " nodes, an error that no later step sees; sfmendsurvey takes them at their places"
+            )
+
+    def _of_members(self, cells: Array) -> tuple[Array, Array, Array]:
+        """The traces that make up the live `cells`, where each cell's begin, and how many it has."""
+        counts = self.fold[cells] if self.stack else np.ones(len(cells), int)
+        firsts = np.cumsum(counts) - counts
+        members = np.repeat(self._starts[cells] - firsts, counts) + np.arange(counts.sum())
+        return self._members[members], firsts, counts
+
+    def traces(self, cells: Array) -> Floats:
+        """On the common time axis; zeros for a cell with no recorded trace."""
+        result, live = np.zeros((len(cells), self.timing.axis.n), np.float32), self.fold[cells] > 0
+        if live.any():
+            numbers, firsts, counts = self._of_members(cells[live])
+            rows = samples_of(self.table.traces, numbers)
+            rows = self.timing.aligned(rows, self.table.starts[numbers])
+            if len(rows) > len(firsts):
+                rows = np.add.reduceat(rows, firsts) / counts[:, None].astype(np.float32)
+            result[live] = rows
+        return result
+
+    def _runs(self) -> Iterator[Array]:
+        work = np.cumsum(np.maximum(self.fold, 1)) // max(CHUNK // (4 * self.timing.axis.n), 1)
+        return iter(np.split(np.arange(len(self.fold)), np.flatnonzero(np.diff(work)) + 1))
+
+    def samples(self) -> Iterator[Floats]:
+        """A trace for each cell in turn, some at a time."""
+        return map(self.traces, self._runs())
 
     def true_places(self) -> Iterator[Array]:
         """Where each cell's trace is; for an empty cell, its node."""
-        for cell, index in enumerate(np.ndindex(self.fold.shape)):
-            node = [axis.o + axis.d * i for axis, i in zip(self.axes, reversed(index), strict=True)]
-            yield (
-                self._places[self._members(cell)].mean(axis=0)
-                if self.fold[index]
-                else np.array(node)
-            )
-
-    def keys(self, path: str, kind: str) -> dict[str, object]:
-        """The headers are in `path`, whose `kind` is segy, su or tfile."""
-        return axis_keys(self._traces.time, *self.axes) | {
-            "mend_bin": FORMAT,
-            "mend_bin_axes": ",".join(self._names),
-            "mend_bin_angle": self._angle,
-            "mend_bin_from": os.path.abspath(path),
-            "mend_bin_kind": kind,
-            "mend_bin_traces": self._traces.count,
-        }
+        for cells in self._runs():
+            places, live = nodes_of(self.axes, cells), self.fold[cells] > 0
+            if live.any():
+                numbers, firsts, counts = self._of_members(cells[live])
+                places[live] = np.add.reduceat(self.places[numbers], firsts) / counts[:, None]
+            yield places
 
     def summary(self) -> str:
-        pairs = zip(self.axes, self._names, strict=True)
+        pairs = zip(self.axes, self.names, strict=True)
         sizes = " x ".join(
             f"{axis.n} {name} ({axis.o:.8g} by {axis.d:.6g})" for axis, name in pairs
         )
-        turned = f", turned {self._angle:.4g} degrees" if self._angle else ""
+        turned = f", turned {self.angle:.4g} degrees" if self.angle else ""
         return (
             f"{self.fold.sum()} traces on {sizes}{turned}; {np.mean(self.fold > 0):.1%} of the"
             f" cells are live, with a fold of up to {self.fold.max()}"
         )
+
+
+def nodes_of(axes: Sequence[Axis], cells: Array) -> Array:
+    """Shape (cells, axes), the fastest axis first."""
+    indices = np.unravel_index(cells, [axis.n for axis in reversed(axes)])[::-1]
+    return np.stack([axis.o + axis.d * i for axis, i in zip(axes, indices, strict=True)], axis=1)

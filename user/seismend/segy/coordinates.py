@@ -1,0 +1,80 @@
+"""From the coordinates in trace headers to places on a flat map, and back.
+
+Places are x + iy, in the file's unit of length. Longitudes and latitudes are projected onto the
+plane that touches the earth in the middle of the survey.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from seismend.arrays import Array
+from seismend.errors import SeismendError
+
+LENGTH, ARC_SECONDS, DEGREES, DMS = 1, 2, 3, 4  # the values of counit
+FOOT = 0.3048  # metres
+_RADIUS, _ECCENTRICITY2 = 6_378_137.0, 6.69438e-3  # of WGS 84
+
+
+@dataclass(frozen=True)
+class Projection:
+    """`centre` is in degrees. `metres` are those of the file's unit of length."""
+
+    counit: int = LENGTH
+    centre: complex = 0j
+    metres: float = 1.0
+
+    @classmethod
+    def of(cls, counits: Array, points: Array, metres: float) -> "Projection":
+        """For the traces with these `counits`, and some of their scaled coordinates."""
+        kinds = np.unique(np.where(np.isin(counits, (ARC_SECONDS, DEGREES, DMS)), counits, LENGTH))
+        if len(kinds) > 1:
+            raise SeismendError("the traces' coordinates are in different units; see counit")
+        if not len(kinds) or kinds[0] == LENGTH or not points.any():
+            return cls(metres=metres)
+        degrees = cls(int(kinds[0]))._to_degrees(points[points != 0])
+        if np.abs(degrees.imag).max() > 90 or np.abs(degrees.real).max() > 360:
+            return cls(metres=metres)  # no angles, whatever counit says
+        middle = degrees[len(degrees) // 2].real  # a median would fail across the date line
+        return cls(int(kinds[0]), complex(middle, np.median(degrees.imag)), metres)
+
+    def _to_degrees(self, points: Array) -> Array:
+        if self.counit == DMS:
+            return _from_dms(points.real) + 1j * _from_dms(points.imag)
+        return points / 3600 if self.counit == ARC_SECONDS else points
+
+    def _lengths_of_a_degree(self, latitude: Array) -> tuple[Array, float]:
+        """East, at each `latitude`; and north."""
+        flattening = 1 - _ECCENTRICITY2 * math.sin(math.radians(self.centre.imag)) ** 2
+        across = math.radians(_RADIUS) / math.sqrt(flattening) / self.metres
+        return across * np.cos(np.radians(latitude)), across * (1 - _ECCENTRICITY2) / flattening
+
+    def places(self, points: Array) -> Array:
+        if self.counit == LENGTH:
+            return points
+        degrees = self._to_degrees(points)
+        east, north = self._lengths_of_a_degree(degrees.imag)
+        apart = degrees - self.centre
+        return np.asarray(((apart.real + 180) % 360 - 180) * east + 1j * apart.imag * north)
+
+    def points(self, places: Array) -> Array:
+        if self.counit == LENGTH:
+            return places
+        latitude = self.centre.imag + places.imag / self._lengths_of_a_degree(places.imag)[1]
+        longitude = self.centre.real + places.real / self._lengths_of_a_degree(latitude)[0]
+        if self.counit == DMS:
+            return _to_dms(longitude) + 1j * _to_dms(latitude)
+        return np.asarray((longitude + 1j * latitude) * (3600 if self.counit == ARC_SECONDS else 1))
+
+
+def _from_dms(values: Array) -> Array:
+    """From DDDMMSS.ss to degrees."""
+    size = np.abs(values)
+    return np.asarray(np.sign(values) * (size // 1e4 + size // 100 % 100 / 60 + size % 100 / 3600))
+
+
+def _to_dms(degrees: Array) -> Array:
+    seconds = np.round(np.abs(degrees) * 3600, 4)
+    packed = seconds // 3600 * 1e4 + seconds // 60 % 60 * 100 + seconds % 60
+    return np.asarray(np.sign(degrees) * packed)

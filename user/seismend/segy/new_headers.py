@@ -1,0 +1,60 @@
+"""Headers for traces that were not in a file, wherever they are."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from seismend.arrays import Array
+from seismend.segy.stations import Donors, take_words
+from seismend.segy.table import TraceTable
+from seismend.segy.words import SIZE, WORDS, Word, scale_of
+
+
+@dataclass
+class NewHeaders:
+    """Each array has an item for each new trace, whose header starts as that of its `template`.
+
+    `places` and `donors` are by end: s, g or cdp. `words` are set last.
+    """
+
+    table: TraceTable
+    template: Array
+    places: dict[str, Array] = field(default_factory=dict)
+    donors: dict[str, Donors] = field(default_factory=dict)
+    words: dict[Word, Array] = field(default_factory=dict)
+
+    def headers(self, rows: Array) -> Array:
+        headers = self.table.traces.headers(self.template[rows])
+        # Revision 2's first extra header would overrule the place, which it does not if it is zero.
+        if headers[:1, SIZE + 232 : 2 * SIZE].tobytes() == b"SEG00001":
+            headers[:, SIZE : SIZE + 136] = headers[:, SIZE + 160 : SIZE + 176] = 0
+        for end, donors in self.donors.items():
+            take_words(self.table, end, donors.rows(rows), headers)
+        scale = scale_of(WORDS["scalco"].read(headers))
+        for end, places in self.places.items():
+            points = self.table.projection.points(places[rows]) / scale
+            WORDS[f"{end}x"].write(headers, points.real)
+            WORDS[f"{end}y"].write(headers, points.imag)
+        for word, values in self.words.items():
+            word.write(headers, values[rows])
+        return headers
+
+    def follow_the_places(self) -> None:
+        """Set the offset and the CDP's place from source and receiver, if the file's are so."""
+        table, known = self.table, self.table.recorded & self.table.placed
+        if not table.is_prestack or not self.places:
+            return
+        source, receiver = (self.places.get(end, 0) for end in "sg")
+        midpoint, offset = (x[known] for x in table.ends())
+        rounding = 1 + 1.5 * scale_of(table["scalco"][known]).max()
+        if table["offset"].any() and _mostly(
+            np.abs(offset) - np.abs(table["offset"][known]), rounding
+        ):
+            before = self.words.get(WORDS["offset"], table["offset"][self.template])
+            self.words[WORDS["offset"]] = np.abs(receiver - source) * np.where(before < 0, -1, 1)
+        if table.has("cdp") and _mostly(midpoint - table.places("cdp")[known], rounding):
+            self.places["cdp"] = np.asarray((source + receiver) / 2)
+
+
+def _mostly(differences: Array, rounding: float) -> bool:
+    return bool(np.quantile(np.abs(differences), 0.9) <= rounding)

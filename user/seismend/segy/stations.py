@@ -1,0 +1,65 @@
+"""The sources or the receivers of a survey, and the header words that belong to each."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seismend.arrays import Array
+from seismend.segy.table import TraceTable
+from seismend.segy.words import STANDARD, WORDS, scale_of
+
+_ELEVATIONS = {"s": ("selev", "sdepth", "sdel", "swdep"), "g": ("gelev", "gdel", "gwdep")}
+_TIMES = {"s": ("sut", "sstat"), "g": ("gut", "gstat")}
+# The date and time of a shot, and the kind and strength of its source. A receiver's group numbers.
+_OTHERS = {"s": (*range(157, 169, 2), 197, 201, 217), "g": (171, 173, 175)}
+
+
+class Donors(NamedTuple):
+    """For each place, a trace of the `nearest` station, one of the `next`, and its `share`."""
+
+    nearest: Array
+    next: Array
+    share: Array
+
+    def rows(self, rows: Array) -> "Donors":
+        return Donors(*(column[rows] for column in self))
+
+
+class Stations:
+    """The distinct `places` of one `end` of the traces, s or g, and a trace that has each.
+
+    They are `fixed` if most are used again and again, as streamers' receivers are not.
+    """
+
+    def __init__(self, table: TraceTable, end: str) -> None:
+        from scipy.spatial import KDTree
+
+        numbers = np.flatnonzero(table.placed & ~table.auxiliary)
+        self.places, first = np.unique(table.places(end)[numbers], return_index=True)
+        self.traces, self.fixed = numbers[first], len(numbers) >= 1.5 * len(first)
+        self._tree = KDTree(_pairs(self.places))
+        some = _pairs(self.places[:: len(first) // 10_000 + 1])
+        self.spacing = float(np.median(self._tree.query(some, [2])[0]))
+
+    def around(self, places: Array) -> tuple[Donors, Array]:
+        """The two nearest stations, between which each place is put; and the nearer's place."""
+        near, far = self._tree.query(_pairs(places), [1, min(2, len(self.places))])[1].T
+        step = self.places[far] - self.places[near]
+        share = ((places - self.places[near]) / np.where(step, step, np.inf)).real.clip(0, 1)
+        return Donors(self.traces[near], self.traces[far], share), self.places[near]
+
+
+def _pairs(places: Array) -> Array:
+    return np.stack([places.real, places.imag], axis=1)
+
+
+def take_words(table: TraceTable, end: str, donors: Donors, headers: Array) -> None:
+    """Give `headers` the words of their stations; between two, the mean of their measures."""
+    near, far = table.traces.headers(donors.nearest), table.traces.headers(donors.next)
+    for byte in _OTHERS[end]:
+        headers[:, STANDARD[byte].span] = near[:, STANDARD[byte].span]
+    scales = [scale_of(WORDS["scalel"].read(x)) for x in (near, far, headers)]
+    for name in _ELEVATIONS[end] + _TIMES[end]:
+        first, second, own = scales if name in _ELEVATIONS[end] else (1, 1, 1)
+        here, there = first * WORDS[name].read(near), second * WORDS[name].read(far)
+        WORDS[name].write(headers, (here + donors.share * (there - here)) / own)

@@ -1,0 +1,204 @@
+"""A file as a table of traces, each with its own header, class, place and start time.
+
+One pass over the file keeps the words that say where traces are, about 80 bytes a trace. Whole
+headers and samples are read when they are wanted.
+"""
+
+import zlib
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from seismend.arrays import Array, Flags, Floats
+from seismend.errors import SeismendError, warn
+from seismend.geometry.axes import USUAL_DT
+from seismend.segy.coordinates import FOOT, Projection
+from seismend.segy.files import RsfPair, Traces, chunks
+from seismend.segy.layout import refuse_variable_lengths
+from seismend.segy.words import SIZE, TIME_SCALAR, WORDS, Word, scale_of, time_scale_of
+
+SEISMIC, DEAD, DUMMY = 1, 2, 3  # values of trid
+AUXILIARY = (*range(4, 11), *range(18, 25))  # time breaks, sweeps, gun and vibrator signals, ...
+_WHERE = (
+    "fldr",
+    "tracf",
+    "ep",
+    "cdp",
+    "offset",
+    "iline",
+    "xline",
+    "sx",
+    "sy",
+    "gx",
+    "gy",
+    "cdpx",
+    "cdpy",
+)
+_OTHERS = ("tracl", "tracr", "trid", "scalco", "counit", "delrt", "ns", "dt")
+
+
+class TraceTable:
+    """Flags and columns have an item a trace. `interval`, in seconds, overrides the headers'.
+
+    `recorded` traces are seismic, alive and finite, and not all zeros. `dead` ones are the other
+    seismic traces. `component` is the trid of each, with 0 where it is not known. `used` has each
+    bit that is set in any header, and `checksum` is of all headers and samples.
+    """
+
+    def __init__(
+        self, traces: Traces, also: Sequence[Word] = (), interval: float | None = None
+    ) -> None:
+        self.traces, self.count, self.length = traces, traces.count, traces.length
+        self._columns: dict[Word, Array] = {}
+        self._scan([*(WORDS[name] for name in _WHERE + _OTHERS), TIME_SCALAR, *also])
+        trid = self["trid"]
+        marked = np.isin(trid, (DEAD, DUMMY))
+        self.auxiliary: Flags = np.isin(trid, AUXILIARY)
+        if (self.auxiliary | marked).all():  # another convention, such as SU's for a correlation
+            self.auxiliary[:] = False
+        self.recorded: Flags = (
+            (self.peaks > 0) & np.isfinite(self.peaks) & ~marked & ~self.auxiliary
+        )
+        self.dead: Flags = ~self.recorded & ~self.auxiliary
+        self.component = np.where(marked | self.auxiliary, 0, np.where(trid == 0, SEISMIC, trid))
+        if len(np.unique(self["ns"][~self.blank])) > 1:
+            for layout in traces.layouts:
+                refuse_variable_lengths(layout)
+        self.interval = interval or (traces.time.d if traces.time else self._interval())
+
+    def _scan(self, words: Sequence[Word]) -> None:
+        self._columns |= {word: np.empty(self.count, word.dtype[1:]) for word in words}
+        self.peaks: Floats = np.empty(self.count, np.float32)
+        self.used, self.checksum, self.rounded = np.zeros(SIZE, np.uint8), 0, False
+        self.has_extra_headers = False  # with anything in them but their names
+        for numbers in chunks(self.traces):
+            headers, samples = self.traces.read(numbers)
+            for word in words:
+                self._columns[word][numbers] = word.read(headers)
+            self.used |= np.bitwise_or.reduce(headers[:, :SIZE], axis=0)
+            extra = headers[:, SIZE:].reshape(len(headers), -1, SIZE)
+            self.has_extra_headers |= bool(extra[..., :232].any())
+            with np.errstate(over="ignore"):
+                single = samples.astype(np.float32, copy=False)
+            self.peaks[numbers] = np.maximum(single.max(axis=1), -single.min(axis=1))
+            if single is not samples and not self.rounded:
+                self.rounded = bool(((single != samples) & (np.abs(single) > 1e-30)).any())
+            self.checksum = zlib.crc32(headers.data, self.checksum)
+            if not isinstance(self.traces, RsfPair):  # whose header file may be read alone
+                self.checksum = zlib.crc32(self.peaks[numbers].data, self.checksum)
+
+    def __getitem__(self, word: str | Word) -> Array:
+        """One header word of every trace."""
+        word = WORDS[word] if isinstance(word, str) else word
+        if word not in self._columns:
+            parts = [word.read(self.traces.headers(numbers)) for numbers in chunks(self.traces)]
+            self._columns[word] = np.concatenate(parts)
+        return self._columns[word]
+
+    @cached_property
+    def blank(self) -> Flags:
+        """Dead traces whose headers do not say where they are."""
+        return np.asarray(self.dead & ~np.any([self[name] != 0 for name in _WHERE], axis=0))
+
+    @cached_property
+    def file_numbers(self) -> Array:
+        counts = [layout.count for layout in self.traces.layouts] or [self.count]
+        return np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+
+    @cached_property
+    def components(self) -> Array:
+        return np.unique(self.component[self.recorded])
+
+    @cached_property
+    def from_su(self) -> Flags:
+        return np.array([x.su for x in self.traces.layouts] or [False])[self.file_numbers]
+
+    def _interval(self) -> float:
+        binaries = [layout.binary for layout in self.traces.layouts]
+        stated = {x.since_revision_2("long_interval") or x["interval"] for x in binaries} - {0}
+        own = set(np.unique(self["dt"][self.recorded]).tolist()) - {0}
+        for found in stated, own:
+            if len(found) > 1:
+                raise SeismendError(
+                    f"the traces have sample intervals from {min(found) / 1e3:g} to"
+                    f" {max(found) / 1e3:g} ms; resample them, or give the true one as interval="
+                )
+        interval = min(stated or own or {1e6 * USUAL_DT})
+        if not (stated or own):
+            warn(
+                f"no header gives the sample interval; {interval / 1e3:g} ms is assumed, or"
+                f" give interval="
+            )
+        elif own and abs(interval - min(own)) >= 1 and interval < 2**16:
+            warn(
+                f"the binary header's sample interval of {interval / 1e3:g} ms is used, but the"
+                f" trace headers say {min(own) / 1e3:g} ms; interval= gives the true one, in"
+                f" seconds"
+            )
+        return float(interval / 1e6)
+
+    @cached_property
+    def starts(self) -> Array:
+        """The time of each trace's first sample, in seconds."""
+        scale = np.where(self.from_su, 1, time_scale_of(self[TIME_SCALAR]))
+        delays = self["delrt"] * scale / 1e3
+        if self.traces.time is not None:  # sfsegyread's o1 is the first trace's, unless it was cut
+            delays += self.traces.time.o - delays[0]
+        return np.asarray(delays)
+
+    @cached_property
+    def in_feet(self) -> bool:
+        return any(layout.binary["units"] == 2 for layout in self.traces.layouts)
+
+    def points(self, end: str) -> Array:
+        """The scaled coordinates of an `end`: s, g or cdp. They are 0 where they are not set."""
+        return np.asarray((self[f"{end}x"] + 1j * self[f"{end}y"]) * scale_of(self["scalco"]))
+
+    @cached_property
+    def projection(self) -> Projection:
+        ends = (self.points(end)[self.recorded] for end in ("g", "cdp", "s"))
+        points = next((x for x in ends if x.any()), np.zeros(int(self.recorded.sum())))
+        counits = self["counit"][self.recorded][points != 0]
+        return Projection.of(counits, points, FOOT if self.in_feet else 1.0)
+
+    def has(self, end: str) -> bool:
+        return bool(self[f"{end}x"][self.recorded].any() or self[f"{end}y"][self.recorded].any())
+
+    def places(self, end: str) -> Array:
+        """On the map, as x + iy."""
+        return self.projection.places(self.points(end)) if self.has(end) else 0 * self.points(end)
+
+    @cached_property
+    def is_prestack(self) -> bool:
+        """A source or receiver that is never set is at the origin only if the offsets say so."""
+        if self.has("s") == self.has("g"):
+            return self.has("s")
+        distance, offset = np.abs(self.places("g") - self.places("s")), np.abs(self["offset"])
+        return bool(offset.any() and np.median(np.abs(distance - offset)[self.recorded]) <= 1)
+
+    def ends(self, prestack: bool | None = None) -> tuple[Array, Array]:
+        """Each trace's midpoint, and its offset from source to receiver."""
+        if self.is_prestack if prestack is None else prestack:
+            source, receiver = self.places("s"), self.places("g")
+            return (source + receiver) / 2, receiver - source
+        midpoint = self.places(next((end for end in ("cdp", "g") if self.has(end)), "s"))
+        return midpoint, 0 * midpoint
+
+    @cached_property
+    def placed(self) -> Flags:
+        """Whether a trace has the coordinates that the others have.
+
+        Zeros are a place only in a survey that lies around the origin.
+        """
+        found = ~self.blank
+        for end in ("s", "g") if self.is_prestack else ("cdp", "g", "s"):
+            points = self.points(end)
+            if len(known := points[self.recorded & (points != 0)]):
+                reach = max(
+                    np.abs(known - known.mean()).max(), 1000 * (self.projection.counit == 1)
+                )
+                found &= (points != 0) | (np.abs(known).min() <= 2 * reach)
+                if not self.is_prestack:
+                    break
+        return found

@@ -1,0 +1,94 @@
+"""The words of trace headers. Headers are rows of bytes, big-endian whatever the file was."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import segyio
+from numpy.typing import ArrayLike
+from segyio.su import words as su_words
+
+from seismend.arrays import Array
+from seismend.errors import SeismendError
+
+SIZE = 240  # bytes in a trace header
+
+
+@dataclass(frozen=True)
+class Word:
+    """`byte` is its first, counting from 1."""
+
+    byte: int
+    width: int
+    signed: bool = True
+
+    @property
+    def span(self) -> slice:
+        return slice(self.byte - 1, self.byte - 1 + self.width)
+
+    @property
+    def dtype(self) -> str:
+        return f">{'i' if self.signed else 'u'}{self.width}"
+
+    def __str__(self) -> str:
+        return f"bytes {self.byte}-{self.byte + self.width - 1}"
+
+    def read(self, headers: Array) -> Array:
+        stored = np.ascontiguousarray(headers[:, self.span]).view(self.dtype)[:, 0]
+        return stored.astype(self.dtype[1:])
+
+    def write(self, headers: Array, values: ArrayLike, rows: Array | slice = slice(None)) -> None:
+        whole, limits = np.atleast_1d(np.rint(values)), np.iinfo(self.dtype)
+        if len(beyond := whole[~((whole >= limits.min) & (whole <= limits.max))]):
+            raise SeismendError(f"{beyond[0]:.0f} does not fit {self} of a header; check the axes")
+        headers[rows, self.span] = whole.astype(self.dtype)[:, None].view(np.uint8)
+
+
+_FIRST_BYTES = sorted(int(field) for field in segyio.TraceField.enums())
+STANDARD = {
+    byte: Word(byte, stop - byte, signed=byte not in (115, 117))
+    for byte, stop in zip(_FIRST_BYTES, [*_FIRST_BYTES[1:], SIZE + 1], strict=True)
+}
+WORDS = {
+    name: STANDARD[x] for name, x in vars(su_words).items() if isinstance(x, int) and x in STANDARD
+}
+TIME_SCALAR = STANDARD[215]
+# SU has floats up to byte 208, and then shorts. The last two words stay whole, for our flag.
+_SU_TAIL = [Word(byte, 4) for byte in (*range(181, 209, 4), 233, 237)]
+_SU_TAIL += [Word(byte, 2) for byte in range(209, 233, 2)]
+
+
+def word_named(name: str, role: str, others: str = "") -> Word:
+    """From a name, a first byte, or `BYTE:WIDTH`. `others` are further choices, for the fault."""
+    byte, colon, width = name.partition(":")
+    if name in WORDS:
+        return WORDS[name]
+    if byte.isdecimal() and (width in ("1", "2", "4") or not colon):
+        word = Word(int(byte), int(width)) if colon else STANDARD.get(int(byte), Word(int(byte), 4))
+        if 1 <= word.byte <= SIZE + 1 - word.width:
+            return word
+    raise SeismendError(
+        f"{name} is no {role}; give a header word such as iline, xline, fldr, tracf, cdp or offset,"
+        f" its first byte, or BYTE:WIDTH{others}"
+    )
+
+
+def swapping(su: bool, custom: Sequence[Word] = ()) -> Array:
+    """The order of a header's bytes that changes its byte order. It is its own inverse."""
+    order = np.arange(SIZE)
+    usual = [x for x in STANDARD.values() if not su or x.byte < 181] + _SU_TAIL * su
+    taken = {byte for word in custom for byte in range(SIZE)[word.span]}
+    for word in [*(x for x in usual if taken.isdisjoint(range(SIZE)[x.span])), *custom]:
+        order[word.span] = np.arange(SIZE)[word.span][::-1]
+    return order
+
+
+def scale_of(scalar: Array) -> Array:
+    """SEG-Y's scalar multiplies if it is positive, and divides if it is negative."""
+    size = np.maximum(np.abs(scalar.astype(float)), 1)
+    return np.asarray(np.where(scalar < 0, 1 / size, size))
+
+
+def time_scale_of(scalar: Array) -> Array:
+    """Before revision 1 its bytes were free, so only a power of ten counts."""
+    return scale_of(np.where(np.isin(np.abs(scalar), 10 ** np.arange(5)), scalar, 1))
