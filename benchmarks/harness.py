@@ -1,6 +1,6 @@
 """What the benchmarks share: the scoreboard's cases, and timing whole processes."""
 
-import importlib.util
+import importlib
 import math
 import os
 import subprocess
@@ -16,21 +16,18 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 GNU_TIME = "/usr/bin/time"
 
 
-def scoreboard() -> Any:
-    """The module `../shared/scoreboard.py`; without it a benchmark is skipped."""
-    path = SHARED / "scoreboard.py"
-    spec = importlib.util.spec_from_file_location("scoreboard", path)
-    if not path.exists() or spec is None or spec.loader is None:
+def board(name: str = "scoreboard") -> Any:
+    """A module of `../shared`; without it a benchmark is skipped."""
+    if not (SHARED / f"{name}.py").exists():
         print(f"skipped: the benchmark's data are not at {SHARED}")
         sys.exit(0)
-    module = sys.modules["scoreboard"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    sys.path.append(str(SHARED))
+    return importlib.import_module(name)
 
 
 def case(name: str) -> tuple[Any, Any, Any]:
     """The truth, what was recorded, and the mask."""
-    truth, seen, live = next(case for case in scoreboard().CASES if case.name == name).make()
+    truth, seen, live = next(case for case in board().CASES if case.name == name).make()
     return truth, seen, live
 
 

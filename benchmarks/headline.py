@@ -7,8 +7,8 @@ import tempfile
 from pathlib import Path
 
 import seismend
-from harness import run, scoreboard
-from seismend.experiments.baseline import linear
+from harness import board, run
+from seismend.solvers.linear import linear
 
 
 def main() -> None:
@@ -16,7 +16,7 @@ def main() -> None:
     print("|---|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        for case in scoreboard().CASES:
+        for case in board().CASES:
             truth, seen, live = case.make()
             seismend.write_rsf(folder / "seen.rsf", seen, d1=case.dt)
             denoise = "n" if case.noise is None else "y"

@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 import seismend
-from harness import scoreboard, typical
+from harness import board, typical
 
 RUNS = {
     "sfmendpocs transform=seislet": ["hyperbolas-regular", "viking-regular"],
@@ -18,7 +18,7 @@ RUNS = {
 
 
 def main() -> None:
-    cases = {case.name: case for case in scoreboard().CASES}
+    cases = {case.name: case for case in board().CASES}
     print("| command | case | SNR, dB | seconds |\n|---|---|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 import seismend
-from harness import Run, case, each_part, run, scoreboard, typical
+from harness import Run, board, case, each_part, run, typical
 from race import HEADING, Race, row
 from seismend.arrays import Array
 from workloads import PAPER_RUN, cube
@@ -114,7 +114,7 @@ def windows(folder: Path) -> None:
 
 def gathers(folder: Path) -> None:
     """pydrr cannot fill regularly spaced traces, and is left out there."""
-    for entry in scoreboard().CASES:
+    for entry in board().CASES:
         truth, seen, _ = entry.make()
         if truth.ndim == 2:
             race, denoise = (

@@ -10,10 +10,10 @@ import numpy as np
 
 import seismend
 from seismend.arrays import Array
-from seismend.experiments.baseline import linear
 from seismend.flows import datasets, plain
 from seismend.installation import source_digest
 from seismend.proj import End, Fetch, Flow, Result, project
+from seismend.solvers.linear import linear
 
 __all__ = ["Compute", "Curves", "Figure", "Marine", "Row", "Skip", "Summary", "np", "seismend"]
 

@@ -3,7 +3,8 @@
 
 Several methods are scored on live traces that are held out, and blended with weights that vary with
 time, place and frequency. The SNR expected over the filled traces is printed, and written to the
-header as `mend_snr=`. Recorded traces come out bit for bit, unless `denoise=y`.
+header as `mend_snr=`. Recorded traces come out bit for bit, unless `denoise=y` or `repair=y`. Bad
+traces and erratic noise are found, and kept from the new traces.
 """
 
 from functools import partial
@@ -11,21 +12,26 @@ from functools import partial
 import seismend
 from seismend.api.options import Parameter
 from seismend.cli.assessed import assessed
-from seismend.cli.filling import curve_output, densified, filling_parameters
+from seismend.cli.filling import curve_output, filling_parameters, placed
 from seismend.cli.job import Job
 from seismend.cli.outputs import Output, OutputFile
 from seismend.cli.program import Program, quiet_libraries
-from seismend.cli.request import Filling
 
 PARAMETERS = filling_parameters(
     seismend.assess,
     Parameter("error", OutputFile("write the standard error of every output sample")),
+    Parameter("edits", OutputFile("write a CSV of the distrusted traces")),
     Parameter("report", OutputFile("write a self-contained HTML page about this run")),
 )
 
 
 def run(job: Job) -> None:
-    output = densified(job)
+    filling = placed(job, seismend.assess, denoises=job["denoise"] or job["repair"])
+    output = filling.output
+    if not job.given("coord"):
+        filling.overrides.clear()
+    if job["repair"] and "mend_bin" in job.input.header:
+        output.keys["mend_repair"] = "y"
     if job["report"]:
         quiet_libraries()
     error = Output(output.shape, dict(output.keys), "error")
@@ -33,8 +39,8 @@ def run(job: Job) -> None:
     if "mend_snr" in job.input.header:  # an earlier run's, which would otherwise survive
         output.keys["mend_snr"] = "nan"
 
-    filling = Filling(job, seismend.assess, output, denoises=job["denoise"])
-    job.write_all([output, error, curve_output(job), report], partial(assessed, filling))
+    outputs = [output, error, curve_output(job), report, Output((), name="edits", text=True)]
+    job.write_all(outputs, partial(assessed, filling))
 
 
 PROGRAM = Program("sfmend", __doc__, PARAMETERS, run)

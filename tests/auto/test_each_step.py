@@ -65,7 +65,7 @@ def test_held_out_errors_are_scaled_by_how_much_harder_their_traces_were(rng):
     truth, live = planes((200, 160)), rng.random(200) < 0.5
     hidden = live & (np.arange(200) % 2 == 0)
     held, new = (
-        Predictions(traces, {}, np.full(truth[traces].shape, hardness, "f4"))
+        Predictions(traces, {}, {"kriging": np.full(truth[traces].shape, hardness, "f4")})
         for traces, hardness in ((hidden, 4), (~live, 1))
     )
     blended = truth[hidden] + 0.2 * rng.standard_normal(truth[hidden].shape, "f4")

@@ -10,7 +10,7 @@ import seismend
 from seismend import SeismendWarning
 from seismend.auto import choose, procedure
 from seismend.auto.candidates import CANDIDATES
-from seismend.experiments.baseline import linear
+from seismend.solvers.linear import linear
 from support.gathers import decimated, planes
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seismend
-from seismend.experiments.baseline import linear
+from seismend.solvers.linear import linear
 from support.gathers import decimated, planes
 
 PAPER = {"transform": "seislet", "keep": 8, "niter": 200, "fhi": 15, "update": 3, "init": "zero"}

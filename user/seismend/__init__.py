@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from seismend.api.anywhere import Prediction, mend_at
     from seismend.api.assessment import Assessment
     from seismend.api.denoise import denoise
     from seismend.api.experiments import sample, snr, synth
@@ -25,6 +26,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "Assessment",
+    "Prediction",
     "SeismendError",
     "SeismendWarning",
     "assess",
@@ -32,6 +34,7 @@ __all__ = [
     "dreamlet",
     "insert",
     "mend",
+    "mend_at",
     "mwni",
     "operator",
     "plot",
@@ -50,6 +53,7 @@ __all__ = [
 ]
 
 _MODULES = {
+    "api.anywhere": ("Prediction", "mend_at"),
     "api.denoise": ("denoise",),
     "api.experiments": ("sample", "snr", "synth"),
     "api.mend": ("assess", "mend"),

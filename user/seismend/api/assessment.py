@@ -4,7 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 
+import numpy as np
+
 from seismend.arrays import Array, Flags, decibels
+from seismend.gathers.faults import Fault, distrust
 
 
 def summarise(
@@ -14,8 +17,11 @@ def summarise(
     sigma: float | None,
     weights: Mapping[str, float],
     snr: float | None,
+    repaired: Sequence[Fault] = (),
 ) -> str:
     parts = [f"{missing} of {traces} traces missing ({sampling})"]
+    if repaired:
+        parts.append(distrust(repaired, traces - missing, repaired=True))
     if sigma is not None:
         parts.append(f"noise of {sigma:.3g} removed")
     if weights:
@@ -50,7 +56,8 @@ class Assessment:
     `snr` is the SNR expected over the filled traces, in dB; None if there are none. `live` marks
     the recorded traces. `scores` has each candidate's SNR on held-out traces, and `weights` the
     mean weight of those that were kept. `predictions` are of the `held` traces, made without them.
-    `sigma` is the standard deviation of the noise that was removed, if any was.
+    `sigma` is the standard deviation of the noise that was removed, if any was. `faults` has
+    the `trace`, `kind` and `size` of each fault of the recorded traces, which may be `repaired`.
     """
 
     data: Array
@@ -66,11 +73,23 @@ class Assessment:
     sigma: float | None
     # Of each trace, the signal's and the error's, for adding up the blocks of a large survey.
     _energies: Array = field(repr=False)
+    faults: Sequence[Fault] = ()
+    repaired: bool = False
+    _mended: Array = field(
+        default_factory=lambda: np.zeros((0, 0)), repr=False
+    )  # one for each fault
 
     def summary(self) -> str:
         """One line: what was found, what was chosen, and what is expected of it."""
         counts = int((~self.live).sum()), self.live.size
-        return summarise(*counts, self.sampling, self.sigma, self.weights, self.snr)
+        return summarise(
+            *counts,
+            self.sampling,
+            self.sigma,
+            self.weights,
+            self.snr,
+            self.faults if self.repaired else (),
+        )
 
     def report(self, header: Mapping[str, object] | None = None, command: str = "") -> str:
         """A self-contained HTML page. `header` gives the axes as RSF keys; `command` is shown."""

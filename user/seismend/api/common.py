@@ -5,7 +5,7 @@ from typing import Annotated, TypeVar
 
 from numpy.typing import ArrayLike
 
-from seismend.api.options import Choice, Number, Option, Samples
+from seismend.api.options import Choice, Flag, Number, Option, Samples
 from seismend.errors import warn
 from seismend.gathers.layout import MOST_DIMENSIONS
 from seismend.solvers.thresholds import MODES
@@ -44,6 +44,30 @@ Threads = Annotated[
     Number(
         "threads (default: OMP_NUM_THREADS, else the cores allowed)", least=1, most=1024, whole=True
     ),
+]
+Repair = Annotated[
+    bool,
+    Flag("also mend the bad recorded traces and their erratic noise; sound ones stay as they are"),
+]
+Effort = Annotated[str, Choice("time against accuracy", ("quick", "normal", "thorough"))]
+Coord = Annotated[
+    ArrayLike | None, Samples("the traces' true places; axis 1 lists those on axes 2, 3, ...")
+]
+Grid = Annotated[
+    int | Sequence[int] | None,
+    Number(
+        "output n2, n3, ..., if the input is a list of traces with coord",
+        least=1,
+        whole=True,
+        many=True,
+    ),
+]
+Origins = Annotated[
+    float | Sequence[float] | None,
+    Number("origins of axes 2, 3, ... (default: the header's; with grid, from coord)", many=True),
+]
+Steps = Annotated[
+    float | Sequence[float] | None, Number("their steps (default: likewise)", many=True)
 ]
 Dt = Annotated[float, Number("seconds between samples; programs take it from d1", above=0)]
 MODE_HELP = "hard leaves large coefficients whole, soft shrinks them, garrote lies between"

@@ -1,18 +1,34 @@
 """The main job."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from seismend.api.assessment import Assessment, expected_snr, mean_by_name, overall_sigma
-from seismend.api.common import Dim, Mask, Overlap, Ratio, Threads, Win, several
+from seismend.api.common import (
+    Coord,
+    Dim,
+    Effort,
+    Grid,
+    Mask,
+    Origins,
+    Overlap,
+    Ratio,
+    Repair,
+    Steps,
+    Threads,
+    Win,
+    several,
+)
 from seismend.api.options import Choice, Flag, checked
 from seismend.api.settings import tiling_of
 from seismend.arrays import Array
-from seismend.errors import SeismendError, warn
+from seismend.errors import SeismendError, SurveyWarning, warn
 from seismend.gathers.engine import Callback, Progress, solve
+from seismend.gathers.faults import distrust
 from seismend.gathers.layout import Survey, lay_out
 from seismend.gathers.measures import describe_sampling
 from seismend.transforms.catalogue import check_axes
@@ -27,7 +43,7 @@ Method = Annotated[
     str,
     Choice(
         "auto blends those that do well; another forces one (kriging cannot denoise)",
-        ("auto", "kriging", "flattened", "mwni", "dreamlet"),
+        ("auto", "kriging", "flattened", "mwni", "dreamlet", "scattered"),
     ),
 ]
 
@@ -37,9 +53,15 @@ def mend(
     mask: Mask = None,
     *,
     denoise: Denoise = False,
+    repair: Repair = False,
+    effort: Effort = "normal",
     method: Method = "auto",
     win: Win = None,
     overlap: Overlap = None,
+    coord: Coord = None,
+    grid: Grid = None,
+    x0: Origins = None,
+    dx: Steps = None,
     ratio: Ratio = 1,
     dim: Dim = None,
     threads: Threads = None,
@@ -61,9 +83,15 @@ def assess(
     mask: Mask = None,
     *,
     denoise: Denoise = False,
+    repair: Repair = False,
+    effort: Effort = "normal",
     method: Method = "auto",
     win: Win = None,
     overlap: Overlap = None,
+    coord: Coord = None,
+    grid: Grid = None,
+    x0: Origins = None,
+    dx: Steps = None,
     ratio: Ratio = 1,
     dim: Dim = None,
     threads: Threads = None,
@@ -71,6 +99,18 @@ def assess(
     progress: Progress | None = None,
 ) -> Assessment:
     """The same as `mend`, with the error of every sample, the expected SNR and a report."""
+    if coord is not None:
+        from seismend.api.off_grid import assess_off_grid
+
+        if method != "auto" or win is not None or overlap is not None:
+            raise SeismendError(
+                "with coord= the method and its windows are chosen; drop method=, win= and overlap="
+            )
+        return assess_off_grid(
+            data, mask, coord, grid, x0, dx, several(ratio), dim, effort, callback, progress
+        )
+    if grid is not None:
+        raise SeismendError("grid= needs the places of the traces; give coord=")
     survey = lay_out(data, mask, several(ratio), dim)
     tiling = tiling_of(survey, win, overlap)
     if method == "dreamlet":
@@ -82,12 +122,35 @@ def assess(
 
     from seismend.auto.gathers import GatherFiller
 
-    filler = GatherFiller(survey, method, denoise, tiling)
-    filled = solve(survey, filler, keep_recorded=not denoise, callback=callback, progress=progress)
-    return _assessment(survey, filled, filler.all_findings())
+    filler = GatherFiller(survey, method, denoise, tiling, effort)
+    filled = solve(
+        survey,
+        filler,
+        keep_recorded=not denoise,
+        edits=True,
+        only_fills=not (denoise or repair),
+        callback=callback,
+        progress=progress,
+    )
+    result = _assessment(survey, filled, filler.all_findings())
+    return _repaired(result) if repair or denoise else _distrusting(result)
+
+
+def _repaired(result: Assessment) -> Assessment:
+    rows = [fault.trace for fault in result.faults]
+    result.data.reshape(result.live.size, -1)[rows] = result._mended
+    return replace(result, repaired=True)
+
+
+def _distrusting(result: Assessment) -> Assessment:
+    result.error[result.live] = 0
+    if result.faults:
+        warn(distrust(result.faults, int(result.live.sum()), repaired=False), SurveyWarning)
+    return result
 
 
 def _assessment(survey: Survey, filled: Array, findings: Sequence["Findings"]) -> Assessment:
+    mended = [x.mended for x in findings if x.mended is not None]
     energies = np.stack([x.energies for x in findings], axis=1).reshape(2, *survey.live.shape)
     return Assessment(
         data=filled,
@@ -102,6 +165,8 @@ def _assessment(survey: Survey, filled: Array, findings: Sequence["Findings"]) -
         sampling=describe_sampling(next(x for x in survey.live_by_gather if x.any())),
         sigma=overall_sigma([x.sigma for x in findings]),
         _energies=energies,
+        faults=tuple(fault for x in findings for fault in x.faults),
+        _mended=np.concatenate(mended),
     )
 
 

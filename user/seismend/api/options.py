@@ -147,6 +147,11 @@ class Parameter:
     default: Any = None
 
 
+def parameter_of(name: str, annotation: Any, default: Any = None) -> Parameter:
+    """For a program that shares a parameter with the API's functions."""
+    return Parameter(name, get_args(annotation)[-1], default)
+
+
 def parameters_of(function: Callable[..., Any]) -> list[Parameter]:
     """The parameters of a function whose annotations carry an Option."""
     return [

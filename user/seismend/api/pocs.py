@@ -10,14 +10,18 @@ from seismend.api.combinations import refuse_conflicts, warn_of_aliases
 from seismend.api.common import (
     MODE_HELP,
     Alpha,
+    Coord,
     Dim,
     Dt,
+    Grid,
     Mask,
     Nslope,
+    Origins,
     Overlap,
     Pad,
     Ratio,
     Step,
+    Steps,
     Threads,
     Wavelet,
     Win,
@@ -124,9 +128,7 @@ def pocs(
         Number("the source's place on axes 2, 3, ..., and its depth (default: 0)", many=True),
     ] = None,
     pshift: Annotated[float, Number("the power in that formula", above=0, most=1)] = 0.5,
-    coord: Annotated[
-        ArrayLike | None, Samples("the traces' true places; axis 1 lists those on axes 2, 3, ...")
-    ] = None,
+    coord: Coord = None,
     interp: Annotated[str, Choice("from the grid to those places", ("sinc", "linear"))] = "sinc",
     project: Annotated[
         str,
@@ -135,22 +137,9 @@ def pocs(
             ("exact", "epocs", "nearest"),
         ),
     ] = "exact",
-    grid: Annotated[
-        int | Sequence[int] | None,
-        Number(
-            "output n2, n3, ..., if the input is a list of traces with coord",
-            least=1,
-            whole=True,
-            many=True,
-        ),
-    ] = None,
-    x0: Annotated[
-        Places,
-        Number(
-            "origins of axes 2, 3, ... (default: the header's; with grid, from coord)", many=True
-        ),
-    ] = None,
-    dx: Annotated[Places, Number("their steps (default: likewise)", many=True)] = None,
+    grid: Grid = None,
+    x0: Origins = None,
+    dx: Steps = None,
     dt: Dt = USUAL_DT,
     ratio: Ratio = 1,
     dim: Dim = None,

@@ -15,7 +15,7 @@ from seismend.runtime import by_rows, each
 
 STRETCH = 8  # dominant periods between nodes in time
 NEIGHBOURS = 24  # held-out traces that a neighbourhood should hold
-OVERALL = 0.3  # weight of the whole gather's errors beside the neighbourhood's
+OVERALL = 0.8  # weight of the whole gather's errors beside the neighbourhood's
 RIDGE = 0.005  # candidates whose errors differ by less than about this share are averaged
 # A candidate with this many times the least error loses weight where it strays from the best one by
 # over this many times what it did on the held-out traces.

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from seismend.arrays import Flags, Floats
+from seismend.auto.holdout import clusters_of
 from seismend.auto.sparse_gather import SparseGather
 from seismend.gathers.engine import Gather
 from seismend.gathers.iterates import Watch, last
@@ -15,6 +16,8 @@ from seismend.gathers.windows import Tiling
 from seismend.slopes.estimate import SlopeEstimator
 from seismend.solvers import proximal
 from seismend.solvers.batch import Recipe
+from seismend.solvers.kriging import krige
+from seismend.solvers.linear import linear
 from seismend.solvers.mwni import windowed
 from seismend.solvers.mwni.flattened import flattened_mwni
 from seismend.solvers.mwni.slices import Settings
@@ -24,6 +27,7 @@ from seismend.transforms.base import Design
 
 # Among four or five axes, sections shorter than this are too short to find slopes in.
 SHORTEST_SECTION = 48
+ALIASED = 0.3  # the size of an alias, over its event's
 
 
 def _flattened(gather: SparseGather) -> Floats:
@@ -47,13 +51,24 @@ def _flattened(gather: SparseGather) -> Floats:
     return np.asarray(along_each_axis(method, gather.samples, gather.live, 1, order, denoise)[0])
 
 
+def _level(gather: SparseGather) -> Floats:
+    """With no slopes: where events are flat, estimated ones only follow the noise.
+
+    Kriging and a straight line err differently, so their mean beats both.
+    """
+    kriged = krige(gather.samples, gather.live, np.zeros_like(gather.samples))[0]
+    return np.asarray((kriged + linear(gather.samples)) / 2)
+
+
 def _mwni(gather: SparseGather) -> Floats:
     size = windowed.default_window(gather.live, gather.period)
     windows = gather.tiling.windows(gather.samples.shape, size)
     noise = gather.window_noise(windows.size[-1])
     pocs = windowed.POCS_ITERATIONS * (gather.live.ndim > 2)  # on fewer axes it changes nothing
     settings = Settings(gather.period, niter=windowed.UPDATES, pocs=pocs, noise=noise)
-    return last(windowed.mwni(gather.samples, gather.live, windows, settings, Watch()))
+    return last(
+        windowed.mwni(gather.samples, gather.live, windows, settings, Watch(), gather.shifts)
+    )
 
 
 def _dreamlet(gather: SparseGather) -> Floats:
@@ -70,19 +85,38 @@ def _dreamlet(gather: SparseGather) -> Floats:
 
 CANDIDATES: dict[str, Callable[[SparseGather], Floats]] = {
     "kriging": lambda gather: gather.kriged[0],
+    "level": _level,
     "flattened": _flattened,
     "mwni": _mwni,
     "dreamlet": _dreamlet,
+    "scattered": lambda gather: gather.steered[0],
 }
 
 
-def suitable(live: Flags, denoise: bool) -> list[str]:
+def suitable(gather: SparseGather) -> list[str]:
     """The candidates that are worth trying, the cheapest first."""
+    live, denoise = gather.live, gather.noise is not None
+    if gather.shifts is not None:
+        return ["mwni"]
     sections = live.ndim < 3 or max(live.shape) >= SHORTEST_SECTION
+    # A survey's crossing lines sample periodically. An alias then fits held-out traces as well as
+    # its event.
+    periodic = live.ndim == 4 and clusters_of(live) is not None and _has_aliases(live)
+    periodic = periodic and gather.node_kriging.model.space.prestack
+    sections &= not periodic
     wanted = {
         "kriging": sections and not denoise,
         "flattened": sections,
-        "mwni": True,
+        "level": live.ndim == 1 and not denoise,
+        "mwni": not periodic,
+        "scattered": live.ndim > 2 and live.sum() > 20,
         "dreamlet": live.ndim == 2 or (live.ndim == 1 and denoise),
     }
     return [name for name in CANDIDATES if wanted[name]]
+
+
+def _has_aliases(live: Flags) -> bool:
+    """Whether the pattern has a strong wave of more than two cycles across the gather."""
+    waves = np.abs(np.fft.fftn(live))
+    waves[np.ix_(*(np.abs(np.fft.fftfreq(n, 1 / n)) <= 2 for n in live.shape))] = 0
+    return bool(waves.max() > ALIASED * live.sum())

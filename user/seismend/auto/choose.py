@@ -40,6 +40,11 @@ def choose(names: Sequence[str], predictions: Floats, truth: Floats, noise: floa
         )
         if without < with_it + EARNS:
             kept = rest
+    if [names[i] for i in kept] == ["mwni", "scattered"]:  # neither is needed for its variance
+        alone, both = (
+            _blended_error(products[np.ix_(x, x)], noise * truth.size) for x in (kept[1:], kept)
+        )
+        kept = kept[1:] if alone < both + 10 * EARNS else kept
     scores = [decibels(energy(truth), energy(truth - prediction)) for prediction in predictions]
     return Choice([names[i] for i in kept], dict(zip(names, scores, strict=True)))
 
@@ -61,7 +66,9 @@ def choose_on_patches(gather: SparseGather, names: Sequence[str]) -> Choice:
     for place in (np.arange(PATCHES) + 0.5) / PATCHES:
         corner = ((shape - size) * place).astype(int)
         box = tuple(slice(start, start + n) for start, n in zip(corner, size, strict=True))
-        patch = replace(gather, samples=gather.samples[box].copy(), live=gather.live[box[:-1]])
+        patch = replace(
+            gather, samples=gather.samples[box].copy(), live=gather.live[box[:-1]], whole=None
+        )
         for hidden in plan_holdout(patch.live, 1).folds if patch.samples.any() else ():
             predictions.append(Predictor(patch, names).predict(hidden).of(names))
             truths.append(patch.samples[hidden])

@@ -37,10 +37,11 @@ def estimate_error(
     period, noise, truth = gather.period, gather.noise_variance, gather.samples[held.traces]
     gaps = np.diff(np.flatnonzero(gather.live))
     even = gather.live.ndim == 1 and bool(gaps.std() < gaps.mean() / 2)
-    exponent = steepness(held.hardness, energy(blended - truth) / (energy(truth) + _TINY))
-    guess = guess_variance(blended, held.hardness, exponent, noise, period)
+    kind = next(reversed(new.guesses))
+    exponent = steepness(held.guesses[kind], energy(blended - truth) / (energy(truth) + _TINY))
+    guess = guess_variance(blended, held.guesses[kind], exponent, noise, period)
     calibration = Calibration.fit(blended - truth, truth, guess, held.traces, noise, period, even)
-    guess = guess_variance(estimate, new.hardness, exponent, noise, period)
+    guess = guess_variance(estimate, new.guesses[kind], exponent, noise, period)
     variance = calibration.variance(estimate, guess, new.traces)
     return variance, np.sqrt(variance) * calibration.widening
 

@@ -1,23 +1,25 @@
 """Running the procedure on each gather of a survey, and keeping its findings in the data's unit."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.auto.candidates import suitable
-from seismend.auto.procedure import fill_automatically
+from seismend.auto.field import fill_raw
 from seismend.auto.sparse_gather import SparseGather
 from seismend.gathers.engine import Gather
+from seismend.gathers.faults import Fault
 from seismend.gathers.layout import Survey
 from seismend.gathers.windows import Tiling
-from seismend.solvers.noise import estimate_noise
 
 
 @dataclass(frozen=True)
 class Findings:
-    """Of one gather. `energies` has each trace's expected signal, and then each one's error."""
+    """Of one gather. `energies` has each trace's expected signal, and then each one's error.
+
+    `mended` has a row for each of the `faults`: that trace as it should be.
+    """
 
     error: Array
     energies: Array
@@ -26,30 +28,42 @@ class Findings:
     scores: Mapping[str, float] = field(default_factory=dict)
     weights: Mapping[str, float] = field(default_factory=dict)
     sigma: float | None = None
+    faults: Sequence[Fault] = ()
+    mended: Array | None = None
 
 
 class GatherFiller:
     """A method for `engine.solve`. `method` is auto, or the one candidate to use."""
 
-    def __init__(self, survey: Survey, method: str, denoise: bool, tiling: Tiling) -> None:
+    def __init__(
+        self, survey: Survey, method: str, denoise: bool, tiling: Tiling, effort: str
+    ) -> None:
+        self._effort = effort
         self._survey, self._method, self._denoise, self._tiling = survey, method, denoise, tiling
         self._findings: dict[int, Findings] = {}
 
     def __call__(self, gather: Gather) -> Iterator[Floats]:
         live, gain, dtype = gather.live, gather.gain, self._survey.samples.dtype
-        noise = estimate_noise(gather.samples, live) if self._denoise else None
-        names = suitable(live, self._denoise) if self._method == "auto" else [self._method]
-        sparse = SparseGather(gather.samples, live, noise, self._tiling)
-        outcome = fill_automatically(sparse, names, gather.watch.advance)
+        sparse = SparseGather(gather.samples, live, None, self._tiling, self._effort)
+        method = None if self._method == "auto" else self._method
+        outcome = fill_raw(sparse, method, self._denoise, gather.watch.advance)
+        faults = sorted([*gather.faults, *outcome.faults])
+        mended = (
+            outcome.estimate.reshape(live.size, -1)[[fault.trace for fault in faults]].astype(dtype)
+            / gain
+        )
         energies = np.stack([outcome.signal(live), outcome.variance.sum(axis=-1, dtype=float)])
+        energies[0] += (gather.bias * gain) ** 2 * gather.samples.shape[-1]
         self._findings[gather.index] = Findings(
             outcome.error.astype(dtype) / gain,
             energies / gain / gain,
             outcome.held,
-            outcome.predictions.astype(dtype) / gain,
+            outcome.predictions.astype(dtype) / gain + gather.bias,
             outcome.scores,
             outcome.weights,
-            noise.sigma / gain if noise else None,
+            outcome.sigma and outcome.sigma / gain,
+            [fault._replace(trace=fault.trace + gather.index * live.size) for fault in faults],
+            mended + gather.bias * (mended != 0),
         )
         yield outcome.estimate
 

@@ -9,6 +9,7 @@ from seismend.arrays import Array, Flags
 
 FEWEST_LIVE = 4  # traces or lines, below which nothing can be spared
 COLOURS = 4  # a fold hides one in this many of them
+CLUSTER = 6  # traces that touch
 DEEP = 2.5  # a hole is deeper than this many spacings of the live traces
 
 
@@ -36,6 +37,8 @@ def plan_holdout(live: Flags, most_folds: int) -> Holdout:
         colours[index] = _colour(len(index), COLOURS, generator)
         if len(index) >= FEWEST_LIVE:
             folds = [live & np.expand_dims(colours == k, others) for k in range(COLOURS)]
+    if not folds and live.ndim > 2:
+        folds = _whole_clusters(live, generator)
     if not folds and (count := int(live.sum())) >= FEWEST_LIVE:
         # Few enough that the rest are about as dense as before.
         hidden = generator.permutation(np.flatnonzero(live))[: max(count // (4 * live.ndim), 1)]
@@ -51,6 +54,27 @@ def _axis_of_missing_lines(live: Flags) -> int | None:
         for axis, n in enumerate(live.shape)
     ]
     return int(np.argmax(empty)) if max(empty) > 0.3 * np.mean(~live) else None
+
+
+def clusters_of(live: Flags) -> Array | None:
+    """A number for each cluster of live traces, if there are many, as crossing lines leave."""
+    from scipy.ndimage import label
+
+    labels = np.asarray(label(live)[0])
+    sizes = np.bincount(labels[live])
+    return (
+        labels
+        if sizes.max() <= live.sum() / 8 and np.median(sizes[labels[live]]) >= CLUSTER
+        else None
+    )
+
+
+def _whole_clusters(live: Flags, generator: np.random.Generator) -> list[Flags]:
+    """Inside a cluster a single trace is far too easy to predict."""
+    if (labels := clusters_of(live)) is None:
+        return []
+    sizes, order = np.bincount(labels[live]), 1 + generator.permutation(labels.max())
+    return [np.isin(labels, order[: 1 + np.searchsorted(np.cumsum(sizes[order]), live.sum() / 16)])]
 
 
 def _colour(count: int, colours: int, generator: np.random.Generator) -> Array:

@@ -17,13 +17,13 @@ from seismend.runtime import each
 class Predictions:
     """Each array has a row for each of the `traces`, in the order of the gather.
 
-    `hardness` is a first guess of the errors. It is kriging's variance for each sample, or else one
-    number a trace: the share of its power that `Difficulty` could not predict.
+    `guesses` are first guesses of the errors, of which the last counts. Each is a variance for each
+    sample, or else one number a trace: the share of its power that `Difficulty` could not predict.
     """
 
     traces: Flags
     by_candidate: dict[str, Floats]
-    hardness: Floats
+    guesses: dict[str, Floats]
 
     def of(self, names: Sequence[str]) -> Floats:
         """Shape (candidates, traces, samples)."""
@@ -31,18 +31,19 @@ class Predictions:
 
     def part(self, traces: Flags) -> "Predictions":
         rows = traces[self.traces]
-        kept = {name: values[rows] for name, values in self.by_candidate.items()}
-        return Predictions(traces, kept, self.hardness[rows])
+        tables = self.by_candidate, self.guesses
+        return Predictions(
+            traces, *({name: x[rows] for name, x in table.items()} for table in tables)
+        )
 
     def joined(self, later: "Predictions") -> "Predictions":
         """With those of other traces, for the candidates that are still among the `later` ones."""
         order = np.argsort(np.concatenate([np.flatnonzero(x.traces) for x in (self, later)]))
-        both = {
-            name: np.concatenate([self.by_candidate[name], values])[order]
-            for name, values in later.by_candidate.items()
-        }
-        hardness = np.concatenate([self.hardness, later.hardness])[order]
-        return Predictions(self.traces | later.traces, both, hardness)
+        both = (
+            {name: np.concatenate([old[name], values])[order] for name, values in new.items()}
+            for old, new in ((self.by_candidate, later.by_candidate), (self.guesses, later.guesses))
+        )
+        return Predictions(self.traces | later.traces, *both)
 
 
 class Predictor:
@@ -60,9 +61,14 @@ class Predictor:
         jobs.append(attrgetter("mute"))
         *found, mute = each(lambda job: job(gather), jobs)
         estimates, mute = dict(zip(reversed(names), found, strict=True)), mute[traces]
-        if gather.live.ndim == 1 or names[0] == "kriging":
-            hardness = np.where(mute, 0, gather.kriged[1][traces])
-        else:
-            hardness = self._difficulty(estimates[names[0]], gather.live)[traces]
         rows = {name: np.where(mute, 0, estimate[traces]) for name, estimate in estimates.items()}
-        return Predictions(traces, rows, hardness)
+        guesses = {}
+        if gather.shifts is not None:  # every trace is moved or made
+            guesses["alike"] = np.full(traces.sum(), 0.1, np.float32)
+        elif gather.live.ndim == 1 or names[0] == "kriging":
+            guesses["kriging"] = np.where(mute, 0, gather.kriged[1][traces])
+        elif names != ["scattered"]:
+            guesses["difficulty"] = self._difficulty(estimates[names[0]], gather.live)[traces]
+        if "scattered" in names:
+            guesses["scattered"] = np.where(mute, 0, gather.steered[1][traces])
+        return Predictions(traces, rows, guesses)

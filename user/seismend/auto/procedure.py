@@ -7,6 +7,7 @@ import numpy as np
 
 from seismend.arrays import Flags
 from seismend.auto.blend import Blend
+from seismend.auto.candidates import suitable
 from seismend.auto.choose import choose, choose_on_patches
 from seismend.auto.estimate import estimate_error
 from seismend.auto.holdout import Holdout, plan_holdout
@@ -23,7 +24,11 @@ LARGE = 2_000_000  # from here on the candidates are first sifted on patches
 Advance = Callable[[float], None]  # is told each share of the work that is finished
 
 
-def fill_automatically(gather: SparseGather, names: Sequence[str], advance: Advance) -> Outcome:
+def fill_automatically(
+    gather: SparseGather, names: Sequence[str] | None, advance: Advance
+) -> Outcome:
+    """With no `names` of candidates, all that suit the gather are tried."""
+    names = names or suitable(gather)
     outcome = Outcome.unchanged(gather.samples, gather.live)
     if not gather.wanted.any():
         advance(1)
@@ -59,7 +64,11 @@ def _hold_out(gather: SparseGather) -> Holdout:
 def _choose(predictor: Predictor, fold: Flags, outcome: Outcome) -> Predictions:
     """Leaves the chosen candidates in the `predictor`, and returns the fold's predictions."""
     gather = predictor.gather
-    if gather.samples.size > LARGE and len(predictor.names) > 1:
+    if (
+        gather.samples.size > LARGE
+        and len(predictor.names) > 1
+        and "scattered" not in predictor.names
+    ):
         choice = choose_on_patches(gather, predictor.names)
         predictor.names, outcome.scores = choice.names, choice.scores
     held, names = predictor.predict(fold), predictor.names

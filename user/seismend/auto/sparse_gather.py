@@ -1,6 +1,7 @@
 """A gather with traces to fill, and what several candidates need to know of it, measured once."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,22 +15,49 @@ from seismend.slopes.estimate import SlopeEstimator
 from seismend.solvers.kriging import krige
 from seismend.solvers.noise import NoiseSpectrum
 
+if TYPE_CHECKING:
+    from seismend.auto.on_nodes import NodeKriging
+
 
 @dataclass(frozen=True)
 class SparseGather:
     """`samples` is (*traces, time), at about unit size, and zero where a trace is not `live`.
 
-    With `noise`, the live traces are to be estimated too. `tiling` has the user's windows.
+    With `noise`, the live traces are to be estimated too.
+    `tiling` has the user's windows. `shifts` are for traces off the grid, as in MWNI's `Slices`.
+    `whole` is the gather of which this is what remains after some traces are `hidden`.
     """
 
     samples: Floats
     live: Flags
     noise: NoiseSpectrum | None = None
     tiling: Tiling = field(default_factory=Tiling)
+    effort: str = "normal"
+    shifts: Array | None = None
+    whole: "SparseGather | None" = None
+    hidden: Flags | None = None
 
     def without(self, hidden: Flags) -> "SparseGather":
         live = self.live & ~hidden
-        return SparseGather(self.samples * live[..., None], live, self.noise, self.tiling)
+        shifts = None if self.shifts is None else self.shifts[[0, 0]]
+        samples = self.samples * live[..., None]
+        return replace(self, samples=samples, live=live, shifts=shifts, whole=self, hidden=hidden)
+
+    @once
+    def node_kriging(self) -> "NodeKriging":
+        from seismend.auto.on_nodes import NodeKriging
+
+        return (
+            self.whole.node_kriging if self.whole else NodeKriging.learnt(self.samples, self.live)
+        )
+
+    @once
+    def steered(self) -> tuple[Floats, Floats]:
+        """The estimate of kriging on all axes at once, and its variance."""
+        wanted = self.wanted if self.hidden is None else self.hidden
+        return self.node_kriging.fill(
+            self.samples, self.live, wanted, "quick" if self.effort != "thorough" else "normal"
+        )
 
     @once
     def period(self) -> float:
@@ -51,7 +79,7 @@ class SparseGather:
 
     @property
     def wanted(self) -> Flags:
-        return ~self.live if self.noise is None else np.ones_like(self.live)
+        return ~self.live if self.noise is None and self.shifts is None else np.ones_like(self.live)
 
     @property
     def axis_order(self) -> list[int]:

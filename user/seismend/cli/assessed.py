@@ -1,13 +1,17 @@
 """The outputs of `sfmend`: samples, error, curve and report, with the line that sums them up."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from seismend.api.assessment import expected_snr, mean_by_name, overall_sigma, summarise
+from seismend.cli import edits
 from seismend.cli.filling import announce_snr, watched
 from seismend.cli.outputs import Result
 from seismend.cli.request import Filling
+from seismend.errors import warn
+from seismend.gathers.faults import Fault, distrust
 
 
 def assessed(filling: Filling) -> list[Result]:
@@ -20,7 +24,7 @@ def assessed(filling: Filling) -> list[Result]:
     if result.snr is not None:
         keys["mend_snr"] = round(result.snr, 2)
     page = result.report(job.input.header.extended(keys), job.command) if job["report"] else ""
-    return [result.data, result.error, curve, page]
+    return [result.data, result.error, curve, page, _edits(filling, result.faults)]
 
 
 def _in_blocks(filling: Filling) -> list[Result]:
@@ -32,11 +36,33 @@ def _in_blocks(filling: Filling) -> list[Result]:
     facts = [block for block in run.facts if "weights" in block]
     traces = math.prod(output.shape[:-1])
     snr, missing = None, traces - int(run.live.sum())
-    if missing:
+    if missing or job.given("coord"):
         snr = expected_snr(*np.sum([block["energies"] for block in run.facts], axis=0))
         output.keys["mend_snr"] = round(snr, 2)
     weights = mean_by_name([block["weights"] for block in facts], absent_is_zero=True)
     sigma = overall_sigma([block["sigma"] for block in facts])
-    job.say(summarise(missing, traces, f"in {len(run.blocks)} blocks", sigma, weights, snr))
+    found = (Fault(*fields) for block in facts for fields in block.get("faults", ()))
+    faults = sorted({fault[:2]: fault for fault in found}.values())  # once, if blocks cut its trace
+    mended = faults if job["repair"] or job["denoise"] else []
+    if faults and not mended:
+        warn(distrust(faults, traces - missing, repaired=False))
+    job.say(summarise(missing, traces, f"in {len(run.blocks)} blocks", sigma, weights, snr, mended))
     page = (run.store.folder / REPORT).read_text(encoding="utf-8") if job["report"] else ""
-    return [run.store.lines(run.blocks, "data"), run.store.lines(run.blocks, "error"), [], page]
+    return [
+        run.store.lines(run.blocks, "data"),
+        run.store.lines(run.blocks, "error"),
+        [],
+        page,
+        _edits(filling, faults),
+    ]
+
+
+def _edits(filling: Filling, faults: Sequence[Fault]) -> str:
+    """With each trace's place on the output's axes."""
+    shape = filling.output.shape
+    axes = filling.job.input.header.extended(filling.output.keys).axes(shape)[1:]
+    indices = np.unravel_index(np.array([x.trace for x in faults], int), shape[:-1] or (1,))[::-1]
+    return edits.as_csv(
+        faults,
+        {f"x{i}": x.o + x.d * at for i, (x, at) in enumerate(zip(axes, indices, strict=False), 2)},
+    )

@@ -7,6 +7,7 @@ import numpy as np
 
 from seismend.api.common import several
 from seismend.api.experiments import snr
+from seismend.api.geometry import grid_axes
 from seismend.api.options import Flag, Number, Option, Parameter, Samples
 from seismend.arrays import Array, check_shape
 from seismend.cli.job import Job, declared
@@ -18,6 +19,25 @@ from seismend.gathers.layout import dense_shape
 from seismend.geometry.axes import Axis
 from seismend.io.header import axis_keys
 
+STREAMING = [
+    Parameter(
+        "memory",
+        Number(
+            "MB for the data, beyond which they stream (default: half of RAM, or 2048"
+            " with checkpoint or scheduler)",
+            least=1,
+        ),
+    ),
+    Parameter(
+        "checkpoint", Option("a folder that keeps finished blocks, from which a run resumes")
+    ),
+    Parameter(
+        "scheduler", Option("a Dask scheduler for the blocks: its address, its file, or local")
+    ),
+    Parameter("workers", Number("processes for scheduler=local", least=1, most=1024, whole=True)),
+    Parameter("verb", Flag("show a progress bar (default: if stderr is a terminal)")),
+]
+
 
 def filling_parameters(function: Callable[..., Any], *more: Parameter) -> list[Parameter]:
     return declared(
@@ -25,24 +45,7 @@ def filling_parameters(function: Callable[..., Any], *more: Parameter) -> list[P
         *more,
         Parameter("ref", Samples("the true data, to report the SNR; the method never sees them")),
         Parameter("curve", OutputFile("write the SNR against ref after each iteration")),
-        Parameter(
-            "memory",
-            Number(
-                "MB for the data, beyond which they stream (default: half of RAM, or 2048"
-                " with checkpoint or scheduler)",
-                least=1,
-            ),
-        ),
-        Parameter(
-            "checkpoint", Option("a folder that keeps finished blocks, from which a run resumes")
-        ),
-        Parameter(
-            "scheduler", Option("a Dask scheduler for the blocks: its address, its file, or local")
-        ),
-        Parameter(
-            "workers", Number("processes for scheduler=local", least=1, most=1024, whole=True)
-        ),
-        Parameter("verb", Flag("show a progress bar (default: if stderr is a terminal)")),
+        *STREAMING,
     )
 
 
@@ -54,6 +57,27 @@ def densified(job: Job) -> Output:
         f"d{i}": axis.d / factor for i, (axis, factor) in enumerate(spatial, 2) if factor > 1
     }
     return Output(dense_shape(source.shape, ratio), steps)
+
+
+def placed(job: Job, function: Callable[..., Any], denoises: bool) -> Filling:
+    """For a function that takes `coord=`, in the units of the input's axes or on a new `grid=`."""
+    header, shape, grid, x0, dx = (
+        job.input.header,
+        job.input.shape,
+        job["grid"],
+        job["x0"],
+        job["dx"],
+    )
+    if grid is None or not job.given("coord"):
+        axes = header.axes((1, *shape))[1:]
+        places = {"x0": x0 or [a.o for a in axes], "dx": dx or [a.d for a in axes]}
+        return Filling(job, function, densified(job), places, denoises or job.given("coord"))
+    axes = grid_axes(grid, x0, dx, several(job["ratio"]), job["coord"])
+    time, _, *gathers = header.axes((1,) * (2 - len(shape)) + shape)
+    axes = [time, *axes, *gathers]
+    return Filling(
+        job, function, Output(tuple(axis.n for axis in reversed(axes)), axis_keys(*axes))
+    )
 
 
 def fill(filling: Filling) -> None:

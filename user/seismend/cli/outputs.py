@@ -1,7 +1,7 @@
 """What a program will write: checked before the work, and removed again if anything fails."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,8 +15,9 @@ from seismend.errors import SeismendError
 from seismend.io.header import Header
 from seismend.io.writer import Target, describe_output
 
-# All the samples of an output, an iterator over their pieces in order, or a page of text.
-Result = ArrayLike | Iterator[Array]
+# All the samples of an output, an iterator over their pieces in order, a page of text, or a
+# function that writes a file of a given name.
+Result = ArrayLike | Iterator[Array] | Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,12 @@ def check_targets(targets: Sequence[Target], taken: Sequence[os.stat_result]) ->
 def write_results(
     ready: Sequence[tuple[Output, Target, Result]], source: Header, program: str
 ) -> None:
-    """Stdout is written last, so that it is never whole while another output is missing."""
+    """The main output is written last, so that it is never whole while another is missing."""
     with ExitStack() as written:
-        for output, target, result in sorted(ready, key=lambda item: item[0].name is None):
+        for output, target, result in sorted(ready, key=lambda item: item[0].name in (None, "to")):
+            if callable(result):  # it leaves no part of a file, and spares an earlier one
+                result(target.paths[0])
+                continue
             written.enter_context(target.removed_on_failure())
             if output.text:
                 Path(target.paths[0]).write_text(str(result), encoding="utf-8")

@@ -97,7 +97,9 @@ class Stream:
         work = replace(work, keywords={**work.keywords, "threads": work.keywords["threads"] or 1})
         room = max(memory_allowed() // self._need(work.blocks), 1)
         with connected(job["scheduler"], job["workers"] or min(thread_count(), room)) as client:
-            Dispatcher(client, work, ours=job["scheduler"] == "local").run(waiting, keep)
+            Dispatcher(client, lambda index: work, ours=job["scheduler"] == "local").run(
+                waiting, keep
+            )
 
     def _by_slabs(self) -> Iterator[Array]:
         work, store, _ = self._plan()

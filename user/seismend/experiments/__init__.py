@@ -1,1 +1,1 @@
-"""Making experiments: synthetic gathers, sampling patterns, and the linear baseline."""
+"""Making experiments: synthetic gathers and sampling patterns."""

@@ -1,6 +1,6 @@
 """Running a method over the gathers of a survey: threads, scaling, progress and iterates."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from threading import Lock
 
@@ -8,9 +8,11 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, unit_gain
 from seismend.errors import SurveyWarning, warn
+from seismend.gathers.bias import bias_of, unbiased
+from seismend.gathers.faults import Fault, tamed, without_spikes
 from seismend.gathers.iterates import Watch, together
 from seismend.gathers.layout import Survey
-from seismend.gathers.spikes import tamed
+from seismend.gathers.mutes import muted
 
 Callback = Callable[[int, Array], object]
 Progress = Callable[[float], object]
@@ -20,7 +22,8 @@ Progress = Callable[[float], object]
 class Gather:
     """One gather with some live traces, scaled by `gain` to about unit size.
 
-    `index` is its place in `Survey.by_gather`.
+    `index` is its place in `Survey.by_gather`. A `bias` and some gross `faults` were taken out
+    first.
     """
 
     samples: Floats
@@ -28,6 +31,11 @@ class Gather:
     index: int
     gain: float
     watch: Watch
+    bias: float = 0.0
+    faults: Sequence[Fault] = ()
+
+    def like_the_samples(self, others: Array) -> Floats:
+        return np.asarray(tamed(unbiased(others, self.bias)) * self.gain, np.float32)
 
 
 # A method yields its estimate after each iteration, or only the last if nobody is watching.
@@ -39,22 +47,31 @@ def solve(
     method: Method,
     *,
     keep_recorded: bool = True,
+    edits: bool = False,
+    only_fills: bool = True,
     callback: Callback | None = None,
     progress: Progress | None = None,
 ) -> Array:
-    """The survey after `method` has run on each gather."""
+    """The survey after `method` has run on each gather.
+
+    One that `edits` reports the faults itself.
+    """
     recorded, live = survey.by_gather(survey.samples), survey.live_by_gather
     result = recorded.copy()
     indices = [index for index in range(len(live)) if live[index].any()]
-    warn_of_gathers(live.reshape(len(live), -1), keep_recorded)
+    warn_of_gathers(live.reshape(len(live), -1), keep_recorded and only_fills)
     watch = Watch(callback is not None, _meter(progress)).part(1 / len(indices))
 
     def run(index: int) -> Iterator[int]:
-        gain = unit_gain(usable := tamed(recorded[index]))
+        bias = bias_of(recorded[index], live[index])
+        usable = unbiased(recorded[index], bias)
+        usable, faults = without_spikes(usable) if edits else (tamed(usable), [])
+        gain = unit_gain(usable)
         samples = np.asarray(usable * gain, np.float32)
         changed = ~live[index] if keep_recorded else ...
-        for estimate in method(Gather(samples, live[index], index, gain, watch)):
-            result[index][changed] = estimate[changed].astype(result.dtype) / gain
+        levels = bias and bias * ~muted(recorded[index], live[index])[changed]
+        for estimate in method(Gather(samples, live[index], index, gain, watch, bias, faults)):
+            result[index][changed] = estimate[changed].astype(result.dtype) / gain + levels
             yield index
 
     for iteration, _ in enumerate(together([run(index) for index in indices], watch), 1):

@@ -48,3 +48,20 @@ def _along(onsets: Array) -> Array:
         value, slope, start = (np.take_along_axis(x, pairs, -1) for x in (values, slopes, index))
         lines.append(value + slope * (places - start))
     return np.where(unknown & (count > 1), np.min(lines, axis=0), onsets)
+
+
+def muted_like(traces: Floats, known: Array, wanted: Array, nearest: Array) -> Flags | None:
+    """The same for `wanted` points among `known` ones; None if the traces have no mute.
+
+    A mute is that of the `nearest` trace, moved along the plane that fits all.
+    """
+    if traces[:, 0].all() and traces[:, -1].all():
+        return None
+    sounding, times = traces != 0, np.arange(traces.shape[1])
+    onsets = np.stack([sounding.argmax(axis=1), sounding[:, ::-1].argmax(axis=1)], axis=1)
+    gradient = np.linalg.lstsq(
+        known - known.mean(axis=0), onsets - onsets.mean(axis=0), rcond=1e-3
+    )[0]
+    top, bottom = np.floor(onsets[nearest] + (wanted - known[nearest]) @ gradient).T
+    top, bottom = top * (onsets[nearest, 0] > 0), bottom * (onsets[nearest, 1] > 0)
+    return np.asarray((times < top[:, None]) | (times[::-1] < bottom[:, None]))

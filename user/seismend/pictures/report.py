@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 
@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from seismend import __version__
 from seismend.arrays import Array, decibels, energy
+from seismend.gathers.faults import Fault
 from seismend.geometry.axes import Axis
 from seismend.pictures import plots
 
@@ -38,6 +39,8 @@ class Shown:
     predictions: Array
     scores: Mapping[str, float]
     weights: Mapping[str, float]
+    faults: Sequence[Fault]
+    _mended: Array
 
 
 def page(result: Shown, axes: list[Axis], command: str) -> str:
@@ -61,10 +64,10 @@ def page(result: Shown, axes: list[Axis], command: str) -> str:
         "Input, output and error": (
             f"One section, at {place}. " * bool(place) + "About 95% of the true errors are expected"
             " to lie within twice the standard error.",
-            _image(_sections(pair, panel(result.error, "Standard error"), style), "sections"),
+            image(_sections(pair, panel(result.error, "Standard error"), style), "sections"),
         ),
-        "Mask": ("Recorded traces are dark.", _image(_mask(live, axes), "mask")),
-        "f-k spectra": ("", _image(plots.draw(pair, ["fk"], style), "f-k spectra")),
+        "Mask": ("Recorded traces are dark.", image(_mask(live, axes), "mask")),
+        "f-k spectra": ("", image(plots.draw(pair, ["fk"], style), "f-k spectra")),
         "Held-out traces": _held_out(result, axes[0]),
         "Candidates": (
             "Held-out traces have fewer near neighbours than the missing ones, so under regular or"
@@ -72,29 +75,61 @@ def page(result: Shown, axes: list[Axis], command: str) -> str:
             _table(result),
         ),
     }
+    if result.faults:
+        rows = np.unique([fault.trace for fault in result.faults], return_index=True)
+        raw = result.recorded.reshape(live.size, -1)[rows[0][:60]]
+        parts["Distrusted traces"] = faults_shown(
+            result.faults, raw, result._mended[rows[1][:60]], axes[0]
+        )
+    return whole_page("sfmend report", result.summary, parts, command)
+
+
+def whole_page(title: str, summary: str, parts: dict[str, tuple[str, str]], command: str) -> str:
+    """Each part has a heading, a text, and its content in HTML."""
     if command:
-        parts["Command"] = "", f"<pre>{_text(command)}</pre>"
+        parts["Command"] = "", f"<pre>{text_of(command)}</pre>"
     body = "".join(
-        f"<h2>{title}</h2>\n<p>{_text(text)}</p>\n{content}\n"
-        for title, (text, content) in parts.items()
+        f"<h2>{name}</h2>\n<p>{text_of(text)}</p>\n{content}\n"
+        for name, (text, content) in parts.items()
     )
-    return document("sfmend report", f"<p><strong>{_text(result.summary)}.</strong></p>\n{body}")
+    return document(title, f"<p><strong>{text_of(summary)}.</strong></p>\n{body}")
+
+
+def side_by_side(panels: Mapping[str, Array], time: Axis, like: Array) -> str:
+    """Rows of traces, all with the clip that suits those `like` them."""
+    shown = [
+        plots.Panel.of(x, [time, Axis(len(x), 1, 1, "Trace")], name) for name, x in panels.items()
+    ]
+    style = plots.Style.of([plots.Panel.of(like, shown[0].axes, "")], 99, None, "gray", "Amplitude")
+    return image(plots.draw(shown, ["section"], style), ", ".join(panels))
+
+
+def faults_shown(faults: Sequence[Fault], raw: Array, mended: Array, time: Axis) -> tuple[str, str]:
+    """`raw` and `mended` are the first of the traces that have the faults."""
+    panels = {"As recorded": raw, "Mended": mended, "Taken out": raw - mended}
+    rows = "".join(
+        f"<tr><td>{x.trace + 1}</td><td>{x.kind}</td><td>{x.size:.1f}</td></tr>\n"
+        for x in faults[:60]
+    )
+    table = f"<table>\n<tr><th>trace</th><th>fault</th><th>size, dB</th></tr>\n{rows}</table>"
+    text = f"The first {len(raw)} of {len({x.trace for x in faults})}; edits= lists them all."
+    return text, side_by_side(panels, time, mended) + table
 
 
 def document(title: str, body: str) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f"<title>{_text(title)}</title>\n<style>{_STYLE}</style>\n<h1>{_text(title)}</h1>\n{body}"
+        f"<title>{text_of(title)}</title>\n<style>{_STYLE}</style>\n<h1>{text_of(title)}</h1>\n{body}"
         f"<footer>seismend {__version__}</footer>\n</html>\n"
     )
 
 
-def _text(text: str) -> str:
+def text_of(text: str) -> str:
     return escape(plots.readable(text))
 
 
-def _image(figure: Figure, name: str) -> str:
+def image(figure: Figure, name: str) -> str:
     picture = io.BytesIO()
     figure.savefig(picture, format="png")
     encoded = base64.b64encode(picture.getvalue()).decode()
@@ -176,7 +211,7 @@ def _held_out(result: Shown, time: Axis) -> tuple[str, str]:
         f"{len(truth)} recorded traces were hidden and predicted from the rest, at"
         f" {overall:.1f} dB. These run from the best to the worst."
     )
-    return text, _image(figure, "held-out traces and their predictions")
+    return text, image(figure, "held-out traces and their predictions")
 
 
 def _table(result: Shown) -> str:

@@ -34,7 +34,7 @@ def sorting_of(table: TraceTable) -> int:
     return int(table.traces.layouts[0].binary["sorting"]) if table.traces.layouts else UNKNOWN
 
 
-def _if_alike(counts: Array) -> int:
+def if_alike(counts: Array) -> int:
     return int(counts.max(initial=0)) * (len(np.unique(counts[counts > 0])) == 1)
 
 
@@ -49,7 +49,7 @@ def ensembles_of(grid: Grid, written: Flags) -> Ensembles:
     if (sorting, before) == (BY_SOURCE, AS_RECORDED) or (len(kinds) == 1 and before != STACKED):
         sorting = before
     size = math.prod(written.shape[::-1][: faster or max(len(kinds) - 1, 1)])
-    return Ensembles(sorting, _if_alike(written.reshape(-1, size).sum(axis=1)))
+    return Ensembles(sorting, if_alike(written.reshape(-1, size).sum(axis=1)))
 
 
 def ensembles_in(table: TraceTable) -> Ensembles:
@@ -61,5 +61,5 @@ def ensembles_in(table: TraceTable) -> Ensembles:
     key = keys.get(sorting, table["fldr"])
     runs = np.cumsum(np.concatenate([[0], key[1:] != key[:-1]]))
     return Ensembles(
-        sorting, *(_if_alike(np.bincount(runs, x)) for x in (~table.auxiliary, table.auxiliary))
+        sorting, *(if_alike(np.bincount(runs, x)) for x in (~table.auxiliary, table.auxiliary))
     )

@@ -7,7 +7,7 @@ import glob
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -108,6 +108,7 @@ class SegyFiles:
                     f"{other.path} has {other.samples} samples and {other.header_size} header bytes"
                     f" a trace, unlike {paths[0]}; make the files alike"
                 )
+        layouts = tuple(replace(x, path=os.path.abspath(x.path)) for x in layouts)  # for workers
         return cls(layouts, tuple(custom), tuple(os.stat(path).st_mtime_ns for path in paths))
 
     @property
@@ -197,7 +198,7 @@ class RsfPair:
                 rows[first:stop] = self.samples.read((slice(number, number + stop - first),))
         elif self.samples is not None:
             rows *= self.samples[distinct, None]
-        return self.headers(numbers), rows[back]
+        return self.headers(numbers if len(self.words) else numbers[:0]), rows[back]
 
 
 def as_rsf_words(headers: Array) -> Array:

@@ -111,7 +111,7 @@ class Grid:
             f"of {total} traces lie outside the grid, and are left out": total - self.fold.sum(),
             "dead traces have no cell of their own, and are left out": dead,
             f"of {total} traces share their cells, and are averaged into {cells};"
-            " a further axis or a finer dx= keeps them apart": shared * self.stack,
+            " a further axis or a finer dx= parts them": shared * self.stack,
             f"of {total} traces are left out for nearer ones": (shared - cells) * (not self.stack),
         }
         for message, count in counted.items():

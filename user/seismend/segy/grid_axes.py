@@ -9,6 +9,7 @@ from seismend.arrays import Array, Flags
 from seismend.errors import SeismendError, warn
 from seismend.geometry import lattices
 from seismend.geometry.axes import Axis
+from seismend.segy.numbering import ranks
 from seismend.segy.table import TraceTable
 from seismend.segy.words import STANDARD, WORDS, Word, scale_of, word_named
 
@@ -92,11 +93,11 @@ def positions(table: TraceTable, names: Sequence[str], angle: float, prestack: b
             places[table.blank & (table[word] == 0), i] = np.nan
     places[table.auxiliary] = np.nan
     if "trid" in names:
-        places[:, names.index("trid")] = _components(
+        places[:, names.index("trid")] = components_at(
             table, np.delete(places, names.index("trid"), 1)
         )
     if "order" in names:
-        places[:, names.index("order")] = 1 + _rank(places)
+        places[:, names.index("order")] = 1 + ranks(_groups(places))
     return places
 
 
@@ -115,15 +116,7 @@ def _groups(places: Array) -> Array:
     return np.unique(np.nan_to_num(places, nan=np.inf), axis=0, return_inverse=True)[1].ravel()
 
 
-def _rank(places: Array) -> Array:
-    """How many earlier traces have the same `places`."""
-    order = np.argsort(groups := _groups(places), kind="stable")
-    ranks = np.empty(len(order), int)
-    ranks[order] = np.arange(len(order)) - np.searchsorted(groups[order], groups[order])
-    return ranks
-
-
-def _components(table: TraceTable, others: Array) -> Array:
+def components_at(table: TraceTable, others: Array) -> Array:
     """A trace that is marked dead is taken for the first component that its place lacks."""
     found, groups = table.component.astype(float), _groups(others)
     for component in table.components:

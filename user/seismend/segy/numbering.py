@@ -14,6 +14,13 @@ def groups_of(*columns: Array) -> Array:
     return groups
 
 
+def ranks(groups: Array) -> Array:
+    """For each item, how many earlier ones are in its group."""
+    order, found = np.argsort(groups, kind="stable"), np.empty(len(groups), int)
+    found[order] = np.arange(len(order)) - np.searchsorted(groups[order], groups[order])
+    return found
+
+
 def unused(wanted: Array, is_new: Flags, within: Array) -> Array:
     """The `wanted` numbers. A new one that is not whole, or taken `within` its group, is changed.
 
@@ -27,10 +34,7 @@ def unused(wanted: Array, is_new: Flags, within: Array) -> Array:
     changed = is_new & (doubtful | ~first)
     highest = np.zeros(within.max(initial=0) + 1, np.int64)
     np.maximum.at(highest, within[~changed], numbers[~changed])
-    rows = np.flatnonzero(changed)
-    rows = rows[np.argsort(within[rows], kind="stable")]
-    rank = np.arange(len(rows)) - np.searchsorted(within[rows], within[rows])
-    numbers[rows] = highest[within[rows]] + 1 + rank
+    numbers[changed] = highest[within[changed]] + 1 + ranks(within[changed])
     return numbers
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
+from seismend.gathers.bias import bias_of, unbiased
 from seismend.gathers.filters import NYQUIST, lowpass, smooth
 from seismend.gathers.measures import dominant_period, live_spacing
 from seismend.gathers.sections import by_section
@@ -51,6 +52,8 @@ class SlopeEstimator:
         index = np.flatnonzero(live)
         if len(index) < 2:
             return np.zeros(gather.shape, np.float32) if start is None else start.copy()
+        if start is None:
+            gather = unbiased(gather, bias_of(gather, live))
         gather = lowpass(_balance(gather, live), self.cutoff)
         period, spacing = dominant_period(gather), live_spacing(live)
         rect1 = self.rect1 or round(PERIODS * period)

@@ -145,3 +145,33 @@ def _combine(moved: Floats, offsets: Array, period: float) -> tuple[Floats, Floa
         power = np.square(pieces).mean(axis=2)
         variance += power * (share[:, :-1] * (1 - rising) + share[:, 1:] * rising)
     return result.reshape(targets, -1)[:, :samples], variance.reshape(targets, -1)[:, :samples]
+
+
+def leave_each_out(
+    gather: Floats, index: Array, usable: Array, slope: Floats
+) -> tuple[Floats, Array, Array]:
+    """Each trace at `index` in a 2D gather of unit size, predicted from the other `usable` ones.
+
+    Also returns how much harder than usual its place makes that, and the correlation that it
+    reaches with two of its nearest neighbours.
+    """
+    count, rows = min(NEIGHBOURS, len(usable) - 1), np.arange(len(index))
+    place, is_usable = np.searchsorted(usable, index)[:, None], np.isin(index, usable)[:, None]
+    others = np.clip(place - count // 2, 0, len(usable) - is_usable - count) + np.arange(count)
+    sources, spacing = usable[others + is_usable * (others >= place)], np.median(np.diff(usable))
+    padded, maps, period = sinc.pad(gather), shift_maps(slope), dominant_period(gather[usable])
+    offsets = (sources - index[:, None]) / spacing
+
+    def predict(block: Array) -> tuple[Floats, Array]:
+        moved, own = _align(padded, maps, index[block], sources[block]), gather[index[block]]
+        sizes = np.linalg.norm(moved, axis=2) * np.linalg.norm(own, axis=1)[:, None]
+        alike = np.einsum("tns,ts->tn", moved, own) / (sizes + 1e-20)
+        nearest = np.argsort(np.abs(offsets[block]), axis=1)[:, :5]
+        return _combine(moved, offsets[block], period)[0], np.sort(
+            np.take_along_axis(alike, nearest, 1)
+        )[:, -2]
+
+    found = each(predict, np.array_split(rows, -(-len(rows) // (2 * BLOCK))))
+    predicted, kinship = map(np.concatenate, zip(*found, strict=True))
+    left, right = (np.where(x > 0, x, np.inf).min(axis=1) for x in (-offsets, offsets))
+    return predicted, 2 / (1 / left + 1 / right), kinship

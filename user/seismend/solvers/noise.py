@@ -84,3 +84,11 @@ def _quiet_power(traces: Floats) -> Array:
     # Power is exponentially distributed, except at the two ends, which copy their neighbours.
     median = np.median(power, axis=0) / np.log(2)
     return np.asarray(np.pad(median[1:-1], 1, "edge") if len(median) > 2 else median)
+
+
+def white_variance(traces: Floats) -> float:
+    """That of white noise on these traces: the level of the quietest part of their spectrum."""
+    power = _quiet_power(traces)
+    if not np.isfinite(power).all() or len(power) < 12:
+        return 0.0
+    return float(np.convolve(power[1:-1], np.ones(4) / 4, "valid").min())

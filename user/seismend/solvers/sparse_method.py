@@ -9,7 +9,6 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.gathers.engine import Gather
 from seismend.gathers.measures import dominant_period
-from seismend.gathers.spikes import tamed
 from seismend.gathers.windows import Tiling, Windows
 from seismend.geometry.moveout import TimeShift
 from seismend.geometry.receivers import Receivers
@@ -66,10 +65,10 @@ class SparseMethod:
         recorded, live, index = gather.samples, gather.live, gather.index
         start = recorded
         if not isinstance(self.start, str):
-            start = np.asarray(tamed(self.start[index]) * gather.gain, np.float32)
+            start = gather.like_the_samples(self.start[index])
         receivers = None
         if self.receivers is not None:
-            traces = np.asarray(tamed(self.receivers[index].traces) * gather.gain, np.float32)
+            traces = gather.like_the_samples(self.receivers[index].traces)
             receivers = replace(self.receivers[index], traces=traces)
 
         restore: Callable[[Floats], Floats] = np.asarray

@@ -11,19 +11,28 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, Protocol
 
 from seismend import __version__
 from seismend.errors import SeismendError, notify, warn
 from seismend.installation import source_digest
 from seismend.runtime import keep_freed_arrays
 from seismend.streaming.store import Finished
-from seismend.streaming.work import Work
 
 ATTEMPTS = 3  # of one block
 ROLL_CALL = 0.5  # seconds between looks at which workers there are
 QUIET_WAIT = 2.0  # seconds without workers before we say so
 FILE_PATIENCE = 60  # seconds for which NFS may go on saying that a new file is not there
+
+
+class Work(Protocol):
+    """What a worker is sent. It reads these `files`, and returns the result of a block."""
+
+    @property
+    def files(self) -> list[Path]: ...
+
+    def __call__(self, index: int) -> Finished: ...
 
 
 def identity() -> tuple[str, str]:
@@ -69,9 +78,9 @@ class _Task:
 
 
 class Dispatcher:
-    """Workers are `ours` if they were started for this run, so that we may tune their processes."""
+    """`work` gives each block's. Workers are `ours` to tune if they were started for this run."""
 
-    def __init__(self, client: Any, work: Work, ours: bool) -> None:
+    def __init__(self, client: Any, work: Callable[[int], Work], ours: bool) -> None:
         self._client, self._work, self._ours = client, work, ours
         self._address = client.scheduler.address
         self._threads: dict[str, int] = {}  # of each fit worker that is there
@@ -179,7 +188,7 @@ class Dispatcher:
                 return
             worker = min(free, key=lambda x: busy[x] / self._threads[x])
             future = self._client.submit(
-                fill_on_worker, self._work, index, identity(), workers=[worker], pure=False
+                fill_on_worker, self._work(index), index, identity(), workers=[worker], pure=False
             )
             self._running.append(_Task(self._waiting.popleft(), worker, future))
             busy[worker] += 1

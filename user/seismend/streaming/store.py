@@ -65,7 +65,7 @@ class Store:
             checksums = facts.pop("checksums", None)
             for name, size in sizes.items():
                 content = (self.folder / name).read_bytes()
-                if not content or size not in (None, len(content)):
+                if not (content or checksums) or size not in (None, len(content)):
                     return False
                 if checksums is not None and zlib.crc32(content) != checksums[name]:
                     return False

@@ -107,4 +107,20 @@ class Work:
         whole = energy(result.data[tuple(traces)])
         share = energy(result.data[tuple(traces)][..., times]) / whole if whole else 0.0
         energies = [float(x[tuple(traces)][missing].sum()) * share for x in result._energies]
-        return {"energies": energies, "weights": dict(result.weights), "sigma": result.sigma}
+        facts = {"energies": energies, "weights": dict(result.weights), "sigma": result.sigma}
+        return facts | {"faults": self._faults(index, result)}
+
+    def _faults(self, index: int, result: Assessment) -> list[tuple[int, str, float]]:
+        """Those in the block's core, with the numbers that their traces have in the output."""
+        blocks, faults = self.blocks, []
+        shape = [blocks.output_edges(axis)[-1] for axis in range(len(blocks.shape) - 1)]
+        for fault in result.faults:
+            place = np.unravel_index(fault.trace, result.live.shape)
+            if all(x.start <= i < x.stop for i, x in zip(place, blocks.core(index), strict=False)):
+                place = tuple(
+                    i + x.start for i, x in zip(place, blocks.computed(index), strict=False)
+                )
+                faults.append(
+                    (int(np.ravel_multi_index(place, shape)), fault.kind, float(fault.size))
+                )
+        return faults

@@ -38,6 +38,8 @@ class Slices:
 
     `frequencies` are in cycles a sample, and `grid` is the number of wavenumbers on each axis.
     `trust`, of shape (frequencies, windows), is small where a slice was weak before scaling.
+    `shifts`, of shape (2, *live.shape, axes), are for traces off the grid: how many cells from its
+    node each was recorded, and then how many it is wanted.
     """
 
     data: Array
@@ -46,6 +48,7 @@ class Slices:
     trust: Array
     grid: tuple[int, ...]
     noise: Array | None
+    shifts: Array | None = None
 
     @property
     def inner(self) -> tuple[slice, ...]:

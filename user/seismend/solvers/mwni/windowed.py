@@ -53,22 +53,33 @@ def default_window(live: Flags, period: float) -> tuple[int, ...]:
 
 
 def mwni(
-    gather: Floats, live: Flags, windows: Windows, settings: Settings, watch: Watch
+    gather: Floats,
+    live: Flags,
+    windows: Windows,
+    settings: Settings,
+    watch: Watch,
+    shifts: Array | None = None,
 ) -> Iterator[Floats]:
-    """Estimates of all traces. Those of the live ones are denoised."""
+    """Estimates of all traces. Those of the live ones are denoised. `Slices` explains `shifts`."""
 
     def solve(indices: Sequence[int], watch: Watch) -> Iterator[Array]:
         (flags,) = windows.cut_traces(live, indices[:1])
-        yield from fill_windows(windows.cut(gather, indices), flags, settings, watch)
+        box = [
+            slice(x, x + n) for x, n in zip(windows.corner(indices[0]), flags.shape, strict=False)
+        ]
+        part = None if shifts is None else shifts[(slice(None), *box)]
+        yield from fill_windows(windows.cut(gather, indices), flags, settings, watch, part)
 
     return over_windows(windows, windows.batches(gather, _BATCH, windows.column), solve, watch)
 
 
-def fill_windows(pieces: Floats, live: Flags, settings: Settings, watch: Watch) -> Iterator[Floats]:
+def fill_windows(
+    pieces: Floats, live: Flags, settings: Settings, watch: Watch, shifts: Array | None = None
+) -> Iterator[Floats]:
     """Estimates of windows that share their live traces: (windows, *live.shape, samples)."""
     samples = pieces.shape[-1]
     spectra = to_spectra(pieces[:, live])
-    few = spectra.shape[1] <= MOST_EXACT
+    few = spectra.shape[1] <= MOST_EXACT or shifts is not None
     band = span(occupied(power_by_frequency(spectra).sum(axis=0), NEGLIGIBLE if few else UNSOLVED))
     data = np.moveaxis(spectra[..., band], -1, 0).astype(complex)
     power = across_frequencies(np.mean(np.abs(data) ** 2, axis=2), 2) / 2
@@ -82,6 +93,7 @@ def fill_windows(pieces: Floats, live: Flags, settings: Settings, watch: Watch) 
         None
         if settings.noise is None
         else np.minimum(settings.noise[band, None] / power, 1e3).astype(np.float32),
+        shifts,
     )
 
     solve = exact.solve_exactly if few else iterative.solve_iteratively

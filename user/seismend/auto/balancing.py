@@ -1,0 +1,61 @@
+"""Dividing each trace by its strength before filling, where that predicts held-out traces better.
+
+Raw land shots and fibre records change in strength from trace to trace far more than in shape.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seismend.arrays import Array, Flags, Floats
+from seismend.auto.holdout import plan_holdout
+from seismend.auto.pooling import nearby_sums
+from seismend.auto.sparse_gather import SparseGather
+
+UNEVEN = 0.15  # the scatter of the logarithms of neighbours' strengths from which it is tried
+GAIN = 0.96  # the balanced traces' error, over the plain ones', from which it is done
+
+
+def strengths(samples: Floats, live: Flags) -> Floats:
+    """Each trace's RMS; for a missing one, the geometric mean of those near it."""
+    levels = np.log(np.sqrt(np.square(samples).mean(axis=-1)) + 1e-12) * live
+    if live.ndim == 1:
+        index = np.flatnonzero(live)
+        return np.asarray(np.exp(np.interp(np.arange(len(live)), index, levels[index])), np.float32)
+    sums, both = np.zeros((*live.shape, 2)), np.stack([levels, live], axis=-1)
+    for power, radius in enumerate((2, 4, 16, max(live.shape))):
+        sums += 1e-3**power * nearby_sums(both, live.ndim, radius)
+    return np.asarray(np.exp(np.where(live, levels, sums[..., 0] / sums[..., 1])), np.float32)
+
+
+def balanced(gather: SparseGather) -> tuple[SparseGather, Floats]:
+    """The gather with traces of one size, and what each must be multiplied by again."""
+    gains = 4 * strengths(gather.samples, gather.live)[..., None]
+    return replace(gather, samples=gather.samples / gains, whole=None), gains
+
+
+def helps(gather: SparseGather) -> bool:
+    """Each held-out trace counts relative to its own strength, as it does on a display."""
+    levels = np.log(strengths(gather.samples, gather.live)[gather.live])
+    folds = plan_holdout(gather.live, 2 if gather.live.ndim == 1 else 1).folds
+    if not folds or np.sqrt(np.mean(np.diff(levels) ** 2) / 2) < UNEVEN:
+        return False
+    errors = np.zeros(2)
+    for hidden in folds:
+        rest, truth = gather.without(hidden), gather.samples[hidden]
+        even, gains = balanced(rest)
+        found = _quickly(rest)[hidden], (gains * _quickly(even))[hidden]
+        errors += [_relative(truth, x).sum() for x in found]
+    return bool(errors[1] < GAIN * errors[0])
+
+
+def _quickly(gather: SparseGather) -> Floats:
+    return np.asarray(gather.kriged[0]) if gather.live.ndim < 3 else gather.steered[0]
+
+
+def _relative(truth: Floats, found: Floats) -> Array:
+    return np.asarray(
+        np.minimum(
+            np.square(truth - found).sum(axis=1) / (np.square(truth).sum(axis=1) + 1e-30), 10
+        )
+    )

@@ -1,0 +1,159 @@
+"""Judging each trace by how its neighbours predict it, and mending what can be mended.
+
+A bad trace spoils the predictions around it. So each round condemns only the worst of a
+neighbourhood, and the next predicts from the mended traces. Geology passes because it is shared: a
+trace beside a fault or a change of polarity is still like its neighbours on one side.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from seismend.arrays import Array, Flags, Floats, decibels, energy
+from seismend.auto.editing.erratic import Cells, usual_level
+from seismend.gathers.faults import Fault
+
+FEWEST, SHORTEST = 12, 24  # traces and samples; fewer show too little of what is usual
+ROUNDS = 6
+COVERED = 0.85  # the share of its signal under noise from which a trace is useless
+WORSE, POOR = 4.0, 0.3  # a bad trace's misfit: times its neighbours', and its least
+HOPELESS = 0.5  # the misfit of neighbours that can judge nothing; from half of it, only the sign
+LOUDER = 3.0  # than the neighbours, or weaker: the least gain that is a fault
+
+# From traces and which of them to use, to each one's prediction, its hardness, and its correlation
+# with its likest neighbour.
+Predict = Callable[[Floats, Flags], tuple[Floats, Array, Array]]
+
+
+@dataclass(frozen=True)
+class Edited:
+    """The mended `traces`, of which the sound ones are untouched.
+
+    A useless one is its prediction.
+    """
+
+    traces: Floats
+    faults: list[Fault]
+
+    @property
+    def useless(self) -> list[int]:
+        return [fault.trace for fault in self.faults if fault.kind == "useless"]
+
+
+def edit(
+    traces: Floats, near: Array, predict: Predict, period: float, on_slopes: bool = False
+) -> Edited:
+    """`traces` are rows of about unit size. A row of `near` has each one's nearest others in turn.
+
+    A prediction `on_slopes` needs more care at the start.
+    """
+    if len(traces) < FEWEST or traces.shape[1] < SHORTEST or not traces.any(axis=1).all():
+        return Edited(traces, [])
+    cells = Cells(traces.shape[1], period, near)
+    strength, steady, work = cells.first_look(traces)
+    sign, useless = np.ones(len(traces), np.float32), np.zeros(len(traces), bool)
+    doubted = np.union1d(cells.suspects, np.flatnonzero(on_slopes and cells.unlike(work)))
+    for turn in range(ROUNDS):
+        predicted, hardness, kinship = predict(work, _usable(useless, doubted if not turn else []))
+        clean = traces * (sign / strength)[:, None]
+        noisy, noise, covered = cells.noise(clean, predicted)
+        clean[noisy] -= noise
+        noise *= (sign * strength)[noisy, None]
+        flipped, lost = _verdicts(clean, predicted, hardness, kinship, near, useless, period)
+        lost[noisy[covered > COVERED]] = True
+        flipped, lost = flipped & steady, lost & steady
+        settled = (
+            not flipped.any() and np.mean(lost != useless) < 0.002 and (turn > 1 or not len(noisy))
+        )
+        sign[flipped], useless = -sign[flipped], lost
+        if settled:
+            break
+        clean[flipped] *= -1
+        work = np.where(useless[:, None], predicted, clean)
+    gains, usual = _gains(strength, near, useless)
+    if not (len(noisy) or useless.any() or (sign < 0).any() or (gains != 1).any()):
+        return Edited(traces, [])
+    mended = traces.copy()
+    mended[noisy] -= noise * (traces[noisy] != 0)
+    mended *= (sign / gains).astype(np.float32)[:, None]
+    mended[useless] = predicted[useless] * usual[useless, None]
+    found = {
+        "scaled": np.flatnonzero(gains != 1),
+        "reversed": np.flatnonzero((sign < 0) & ~useless),
+        "noise": noisy[~useless[noisy]],
+        "useless": np.flatnonzero(useless),
+    }
+    faults = [
+        Fault(
+            row,
+            kind,
+            20 * np.log10(gains[row]) if kind == "scaled" else _size(traces[row], mended[row]),
+        )
+        for kind, rows in found.items()
+        for row in rows.tolist()
+    ]
+    return Edited(mended, sorted(faults))
+
+
+def _usable(useless: Flags, suspects: Array | list[int]) -> Flags:
+    usable = ~useless
+    usable[suspects] = False
+    return usable if usable.mean() > 0.5 else np.ones_like(usable)
+
+
+def _size(trace: Floats, mended: Floats) -> float:
+    return decibels(energy(trace - mended), energy(mended))
+
+
+def _verdicts(
+    traces: Floats,
+    predicted: Floats,
+    hardness: Array,
+    kinship: Array,
+    near: Array,
+    known: Flags,
+    period: float,
+) -> tuple[Flags, Flags]:
+    """Which are reversed, and which useless. Those `known` as useless may be acquitted."""
+    sizes, static = (
+        np.linalg.norm(traces, axis=1) * np.linalg.norm(predicted, axis=1),
+        round(period / 8),
+    )
+    alike, *shifted = (
+        np.einsum("ij,ij->i", traces, np.roll(predicted, lag, 1)) / (sizes + 1e-20)
+        for lag in (0, static, -static)
+    )
+    # A small static is no fault.
+    misfit, strange = (1 - x * np.abs(x) for x in (np.max([alike, *shifted], axis=0), kinship))
+    hardness = np.maximum(hardness / (np.median(hardness[near], axis=1) + 1e-30), 1)
+    usual, usually_strange = (np.quantile(x[near], 0.4, axis=1) for x in (misfit, strange))
+
+    def stands_out(misfit: Array, usual: Array, worse: float) -> Array:
+        """By the ratio of what is unexplained to what is explained, which has no ceiling."""
+        odds, usual = (x / np.maximum(1 - x, 0.02) for x in (misfit, usual))
+        return np.asarray(odds > worse * hardness * usual)
+
+    bad = (misfit > POOR) & (usual < HOPELESS) & stands_out(misfit, usual, 2 * WORSE)
+    bad &= (misfit > 2 * POOR) | stands_out(misfit, usual, 6 * WORSE)
+    bad &= known | stands_out(strange, usually_strange, WORSE)
+    bad &= known | (alike <= np.where(bad & ~known, alike, 1)[near[:, :4]].min(axis=1))
+    flipped = bad & (alike < 0) & ((alike**2 > 0.7) | ~stands_out(1 - alike**2, usual, WORSE))
+    return flipped, bad & ~flipped & (usual < HOPELESS / 2)
+
+
+def _gains(strength: Floats, near: Array, useless: Flags) -> tuple[Array, Array]:
+    """How much too strong each trace is, and the strength that its neighbours suggest.
+
+    A gain is 1 unless the trace stands out from the scatter and the trend of those neighbours.
+    """
+    levels = np.log(strength)
+    around = levels[near]
+    middle = np.median(around, axis=1)
+    scatter = np.median(np.abs(around - middle[:, None]), axis=1)
+    wrong = np.abs(levels - middle) > np.maximum(np.log(LOUDER), 7 * scatter)
+    # Beside a source, or where polarity turns, the nearest traces lean the same way.
+    leaning = (around[:, :2] - middle[:, None]) / np.where(wrong, levels - middle, np.inf)[:, None]
+    wrong &= ~useless & ((leaning.min(axis=1) < 0.2) & (np.abs(leaning - 0.5).min(axis=1) > 0.3))
+    usual = np.exp(usual_level(levels, near, ~(wrong | useless)))
+    return np.where(wrong, strength / usual, 1), usual

@@ -1,0 +1,70 @@
+"""Editing the traces of a 2D gather, and traces at any places."""
+
+import numpy as np
+
+from seismend.arrays import Array, Flags, Floats
+from seismend.auto.editing.editor import FEWEST, Edited, edit
+from seismend.gathers.measures import dominant_period, live_spacing
+from seismend.runtime import each
+from seismend.slopes.estimate import SlopeEstimator
+from seismend.solvers import kriging
+from seismend.solvers.scattered.blocks import Neighbours
+from seismend.solvers.scattered.kriging import Model, leave_each_out
+
+NEAR = 10  # neighbours that show what is usual
+NEIGHBOURS, CORE = 128, 0.5  # of a block of traces that are each predicted from the rest
+
+
+def edit_section(gather: Floats, live: Flags) -> Edited:
+    """Its live traces, predicted along the slopes."""
+    traces, index = gather[live], np.flatnonzero(live)
+    if len(index) < FEWEST:
+        return Edited(traces, [])
+    rows, sizes = np.arange(len(index)), np.linalg.norm(traces, axis=1, keepdims=True)
+    period = dominant_period(traces / (sizes + np.float32(1e-20)))
+    around = (rows - NEAR // 2).clip(0, len(rows) - NEAR - 1)[:, None] + np.arange(NEAR + 1)
+    near = np.take_along_axis(around, np.argsort(np.abs(around - rows[:, None]), kind="stable"), 1)[
+        :, 1:
+    ]
+
+    def predict(work: Floats, usable: Flags) -> tuple[Floats, Array, Array]:
+        section = np.zeros_like(gather)
+        section[live], trusted = work, np.isin(np.arange(len(live)), index[usable])
+        slope = SlopeEstimator.broad(period, live_spacing(live))(
+            section * trusted[:, None], trusted
+        )
+        return kriging.leave_each_out(section, index, index[usable], slope)
+
+    return edit(traces, near, predict, period, on_slopes=True)
+
+
+class AmongOthers:
+    """Predicts each of the traces at some `places` from the others."""
+
+    def __init__(self, model: Model, places: Array) -> None:
+        self._model, self._places, points = model, places, model.space.scaled(places)
+        neighbours = Neighbours(points, NEIGHBOURS)
+        blocks = neighbours.blocks(points, CORE, NEIGHBOURS)
+        self._blocks = [(rows, np.union1d(rows, neighbours.of(points[rows]))) for rows in blocks]
+        self.near = neighbours.of_each(NEAR)
+
+    def __call__(self, traces: Floats, usable: Flags | None = None) -> tuple[Floats, Array, Array]:
+        """Traces that are not `usable` hold their last prediction, which does no harm."""
+        predicted, (hardness, kinship) = np.empty_like(traces), np.empty((2, len(traces)))
+
+        def predict(block: tuple[Array, Array]) -> None:
+            rows, near = block
+            found = leave_each_out(
+                self._model, traces[near], self._places[near], np.searchsorted(near, rows)
+            )
+            predicted[rows], hardness[rows], kinship[rows] = found
+
+        each(predict, self._blocks)
+        return predicted, hardness, kinship
+
+
+def edit_anywhere(model: Model, traces: Floats, places: Array) -> Edited:
+    if len(traces) < FEWEST:
+        return Edited(traces, [])
+    predict = AmongOthers(model, places)
+    return edit(traces, predict.near, predict, model.period)

@@ -1,0 +1,22 @@
+"""A constant that a recorder has added to all samples, which would pass for a strong flat event."""
+
+import numpy as np
+
+from seismend.arrays import Array, Flags
+
+SMALLEST = 0.05  # share of the traces' RMS below which a bias does no harm
+
+
+def bias_of(gather: Array, live: Flags) -> float:
+    """Zero unless nearly all live traces have the same mean. Muted samples do not count."""
+    traces = gather[live][:: int(live.sum()) // 500 + 1].astype(float)
+    counts = np.count_nonzero(traces, axis=1).clip(1)
+    means = traces.sum(axis=1) / counts
+    bias, size = np.sort(means)[len(means) // 2], np.sqrt(np.square(traces).sum(axis=1) / counts)
+    is_shared = np.mean(np.abs(means - bias) < abs(bias) / 3) > 0.75
+    is_large = abs(bias) > SMALLEST * np.sort(size)[len(size) // 2]
+    return float(bias) if is_shared and is_large and traces.shape[1] >= 32 else 0.0
+
+
+def unbiased(samples: Array, bias: float) -> Array:
+    return np.where(samples != 0, samples - bias, samples) if bias else samples

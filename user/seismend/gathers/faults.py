@@ -1,0 +1,101 @@
+"""Bad traces: what is said of one, and the gross faults that need no prediction to be seen.
+
+Every method is kept from those. `auto.editing` goes on to find the rest.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from seismend.arrays import Array, decibels, energy
+from seismend.errors import warn
+
+# A few scattered traces are wild if they stand this far above all the rest. Amplitudes that fall
+# off with offset leave no such gap, and a strong local event covers several traces in a row.
+GAP = 20
+FEW = 0.1
+# A lone sample need stand only this far above the rest of its trace, and the ordinary traces.
+GLITCH = 3
+
+
+KINDS = {
+    "spikes": "with spikes",
+    "scaled": "too loud or weak",
+    "reversed": "reversed",
+    "noise": "noisy in part",
+    "useless": "useless",
+}
+
+
+class Fault(NamedTuple):
+    """`trace` counts from 0, in the order of the data. `kind` is one of KINDS.
+
+    `size` is in dB: the gain of a trace that is scaled, and otherwise the energy of what is wrong
+    with it over that of what is right.
+    """
+
+    trace: int
+    kind: str
+    size: float
+
+
+def distrust(faults: Sequence[Fault], live: int, repaired: bool) -> str:
+    kinds = Counter(fault.kind for fault in faults)
+    parts = ", ".join(f"{kinds[kind]} {words}" for kind, words in KINDS.items() if kinds[kind])
+    count = f"{len({fault.trace for fault in faults})} of {live} live traces"
+    if repaired:
+        return f"{count} repaired ({parts})"
+    return f"{count} are distrusted ({parts}), and spoil no new one; repair=y mends them"
+
+
+def tamed(traces: Array) -> Array:
+    """`without_spikes`, with a warning."""
+    result, faults = without_spikes(traces)
+    if faults:
+        warn(
+            distrust(faults, int(traces.any(axis=-1).sum()), False).replace(
+                "repair=y", "sfmend repair=y"
+            )
+        )
+    return result
+
+
+def without_spikes(traces: Array) -> tuple[Array, list[Fault]]:
+    """`traces`, or a copy in which spikes are bridged, and traces that are loud all over scaled."""
+    peaks = np.maximum(traces.max(axis=-1), -traces.min(axis=-1)).astype(float)
+    ranked = np.sort(peaks[peaks > 0])[::-1]
+    if len(ranked) < 3:
+        return traces, []
+    top, typical = ranked[: 2 + int(FEW * len(ranked))], ranked[len(ranked) // 2]
+    limit, changed = _wild_above(top, typical, peaks[peaks > 0]), {}
+    faults = []
+    for where in map(tuple, np.argwhere(peaks > GLITCH * top[-1])):
+        trace, sizes = traces[where], np.abs(traces[where])
+        around = np.pad(sizes, 2)
+        lone = sizes > GLITCH * np.max([around[k:][: len(sizes)] for k in (0, 1, 3, 4)], axis=0)
+        bad = sizes > min(limit, GLITCH * sizes[~lone].max(initial=top[-1]))
+        if np.count_nonzero(trace[~bad]) > 3 * bad.sum() > 0:
+            changed[where] = np.interp(np.arange(len(trace)), np.flatnonzero(~bad), trace[~bad])
+            kind, size = "spikes", decibels(energy(trace - changed[where]), energy(changed[where]))
+        elif peaks[where] > limit:
+            changed[where] = trace * (typical / peaks[where])
+            kind, size = "scaled", 20 * math.log10(peaks[where] / typical)
+        else:
+            continue
+        faults.append(Fault(int(np.ravel_multi_index(where, peaks.shape)), kind, size))
+    result = traces.copy() if changed else traces
+    for where, trace in changed.items():
+        result[where] = trace
+    return result, faults
+
+
+def _wild_above(top: Array, typical: float, peaks: Array) -> float:
+    """The largest ordinary peak if some traces are wild, and else infinity."""
+    gaps = np.flatnonzero((top[:-1] > GAP * top[1:]) & (top[1:] < GAP * typical))
+    if not len(gaps):
+        return math.inf
+    wild = peaks > top[gaps[-1] + 1]
+    return math.inf if (wild[:-2] & wild[1:-1] & wild[2:]).any() else float(top[gaps[-1] + 1])

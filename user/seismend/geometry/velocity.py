@@ -1,0 +1,59 @@
+"""Hyperbolic moveout under a stacking velocity that varies with time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seismend.arrays import Array
+from seismend.errors import SeismendError, warn
+
+
+@dataclass(frozen=True)
+class Velocity:
+    """`slowness`, in samples for a unit of offset, at zero-offset `times`.
+
+    Times count samples from the traces' first, which is `start` samples after the shot.
+    """
+
+    times: Array
+    slowness: Array
+    start: float = 0.0
+
+    def arrivals(self, times: Array, offsets: Array) -> Array:
+        """Of reflections with these zero-offset times: (offsets, times)."""
+        slowness = np.interp(times, self.times, self.slowness)
+        return np.asarray(np.hypot(times + self.start, np.outer(offsets, slowness)) - self.start)
+
+    def delays(self, times: Array, reference: float, offsets: Array) -> Array:
+        """How much later than at `times` on the `reference` offset the same reflections arrive.
+
+        Where reflections cross, it follows the deepest. Before the first, it follows the first.
+        """
+        zero = np.arange(-self.start, times[-1] + 2)
+        arrivals = self.arrivals(zero, np.array([reference]))[0]
+        earliest = np.minimum.accumulate(arrivals[::-1])[::-1]
+        zero = zero[(np.searchsorted(earliest, np.maximum(times, earliest[0]), "right") - 1)]
+        return np.asarray(self.arrivals(zero, offsets) - self.arrivals(zero, np.array([reference])))
+
+
+def velocity_from(table: Array, interval: float, start: float) -> Velocity:
+    """From a number, or rows of time and velocity. The traces `start` at so many seconds.
+
+    Times that reach past 100 are milliseconds, and velocities under 20 are kilometres a second.
+    """
+    if table.size == 1:
+        table = np.array([[0, table.item()]])
+    if table.ndim != 2 or table.shape[1] != 2 or not np.isfinite(table).all() or table.min() < 0:
+        raise SeismendError("velocity= must be a positive number, or rows of time and velocity")
+    times, speeds = table[np.argsort(table[:, 0], kind="stable")].T
+    if not speeds.any():  # no moveout
+        return Velocity(np.zeros(1), np.zeros(1))
+    if not speeds.all():
+        raise SeismendError("velocity= has a zero among its velocities; correct it")
+    if times.max() > 100:
+        warn("the times of velocity= are taken as milliseconds")
+        times = times / 1e3
+    if speeds.max() < 20:
+        warn("velocity= is taken as kilometres a second")
+        speeds = speeds * 1e3
+    return Velocity((times - start) / interval, 1 / (speeds * interval), start / interval)

@@ -1,0 +1,164 @@
+"""The traces of an output: which are the file's own, which are predicted, and their headers."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from seismend.arrays import Array
+from seismend.geometry.densifying import Spread
+from seismend.geometry.lines import pairs
+from seismend.segy import numbering
+from seismend.segy.ensembles import BY_SOURCE, Ensembles, ensembles_in, if_alike
+from seismend.segy.new_headers import NewHeaders
+from seismend.segy.stations import Stations
+from seismend.segy.survey import Survey
+from seismend.segy.words import WORDS, Word
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """Each array has an item for each trace of the output.
+
+    `own` is the trace of the file that has its header, and `new` else its row in `headers`. Its
+    samples are those of `same` in the file, or else are predicted at a row `place` of
+    `coordinates`. All are -1 where they do not apply. `renumbered` words are set in every header.
+    """
+
+    own: Array
+    same: Array
+    place: Array
+    coordinates: Array
+    ensembles: Ensembles
+    new: Array | None = None
+    headers: Callable[[Array], Array] | None = None
+    renumbered: Mapping[Word, Array] = field(default_factory=dict)
+
+    @classmethod
+    def dead_traces(cls, survey: Survey) -> "Wanted":
+        own = np.arange(survey.table.count)
+        place = np.full(len(own), -1)
+        place[survey.dead] = np.arange(len(survey.dead))
+        return cls(
+            own,
+            np.where(place < 0, own, -1),
+            place,
+            survey.coordinates[survey.dead],
+            ensembles_in(survey.table),
+        )
+
+    @classmethod
+    def at(
+        cls,
+        survey: Survey,
+        coordinates: Array,
+        headers: Callable[[Array], Array],
+        ensembles: Ensembles,
+    ) -> "Wanted":
+        """Where a trace was recorded at just that place, it is taken as it is."""
+        from scipy.spatial import KDTree
+
+        tree = KDTree(survey.coordinates[survey.known])
+        distance, nearest = tree.query(coordinates, distance_upper_bound=0.025)
+        same, rows = (
+            np.where(np.isfinite(distance), survey.known[nearest % tree.n], -1),
+            np.arange(len(coordinates)),
+        )
+        place = np.where(same < 0, np.cumsum(same < 0) - 1, -1)
+        return cls(0 * rows - 1, same, place, coordinates[same < 0], ensembles, rows, headers)
+
+    @classmethod
+    def between(cls, survey: Survey, factors: Mapping[str, int]) -> "Wanted":
+        """The file's traces, with new stations or lines between. The keys are `Spread`'s."""
+        table, old = survey.table, np.union1d(survey.known, survey.dead)
+        sources, receivers = survey.ends(old)
+        shot = old[np.unique(groups := numbering.groups_of(sources), return_index=True)[1]][groups]
+        counted = table["tracf"][old]
+        unique = numbering.groups_of(shot, counted).max() + 1 == len(old)
+        spread = Spread(
+            sources,
+            receivers,
+            shot + 0.0,
+            counted + 0.0 if unique else numbering.ranks(groups) + 0.0,
+        )
+        towed = spread.is_towed
+        for key in "sourcelines", "sources", "receiverlines", "receivers":
+            if factors[key] > 1:
+                spread = spread.densified(key, factors[key], towed)
+        made = np.hstack([pairs(spread.sources), pairs(spread.receivers)])[len(old) :]
+        others = np.setdiff1d(np.arange(table.count), old)  # they go before the shot that follows
+        shots = np.concatenate(
+            [spread.shot, shot[np.searchsorted(old, others).clip(0, len(old) - 1)]]
+        )
+        order = np.lexsort((np.concatenate([spread.channel, 0 * others - np.inf]), shots))
+        own = np.concatenate([old, np.full(len(made), -1), others])[order]
+        new = np.where(own < 0, order - len(old), -1)
+        dead = cls.dead_traces(survey)
+        place = np.where(own < 0, len(survey.dead) + new, dead.place[own])
+        sizes = np.unique(spread.shot, return_counts=True)[1]
+        return cls(
+            own,
+            np.where(place < 0, own, -1),
+            place,
+            np.concatenate([dead.coordinates, made]),
+            Ensembles(BY_SOURCE, if_alike(sizes), dead.ensembles.auxiliary),
+            new,
+            headers_at(survey, made).headers,
+            {WORDS[x]: numbering.rising(table[x][own], own < 0) for x in ("tracl", "tracr")},
+        )
+
+
+def headers_at(survey: Survey, coordinates: Array) -> NewHeaders:
+    """Each starts as the nearest trace's, and takes the words of its own shot and station."""
+    from scipy.spatial import KDTree
+
+    table, known, points = (
+        survey.table,
+        survey.known,
+        np.ascontiguousarray(coordinates).view(complex),
+    )
+    new = NewHeaders(table, known[KDTree(survey.coordinates[known]).query(coordinates, eps=1)[1]])
+    count = 1 + np.arange(len(coordinates))
+    new.words |= {
+        WORDS["tracl"]: count,
+        WORDS["tracr"]: count,
+        WORDS["trid"]: 0 * count + survey.trid,
+    }
+    middle, before = points.mean(axis=1), np.mean(survey.ends(known), axis=0)
+    if not survey.prestack:
+        new.places |= dict.fromkeys(filter(table.has, ("s", "g", "cdp")), middle)
+    else:
+        new.places |= {"s": points[:, 0], "g": points[:, 1]} | (
+            {"cdp": middle} if table.has("cdp") else {}
+        )
+        _take_stations(survey, new)
+    for name in "cdp", "iline", "xline":  # continued, if they number the midpoints
+        terms, some = (
+            np.column_stack([pairs(before - before[0]), 0 * known + 1]),
+            slice(None, None, len(known) // 50_000 + 1),
+        )
+        plane = np.linalg.lstsq(terms[some], table[name][known][some], rcond=1e-6)[0]
+        if table[name].any() and np.quantile(np.abs(terms @ plane - table[name][known]), 0.9) < 1:
+            new.words[WORDS[name]] = pairs(middle - before[0]) @ plane[:2] + plane[2]
+    return new
+
+
+def _take_stations(survey: Survey, new: NewHeaders) -> None:
+    table, own = survey.table, {}
+    for end in "sg":
+        donors, nearest = Stations(table, end).around(new.places[end])
+        own[end] = np.abs(nearest - new.places[end]) < 0.05
+        new.donors[end] = donors._replace(share=donors.share * ~own[end])
+    sign = np.where(table["offset"][new.template] < 0, -1, 1)
+    new.words[WORDS["offset"]] = sign * np.abs(new.places["g"] - new.places["s"])
+    shots, old = numbering.groups_of(np.round(new.places["s"], 2)), np.flatnonzero(~table.auxiliary)
+    for name in filter(lambda name: table[name].any(), ("fldr", "ep")):
+        numbers = table[name][new.donors["s"].nearest] + 0.0
+        new.words[WORDS[name]] = numbering.of_new_shots(numbers, ~own["s"], shots, table[name])
+    if table["tracf"].any():
+        records = np.concatenate([table["fldr"][old], new.words.get(WORDS["fldr"], 0 * shots)])
+        is_new = np.arange(len(records)) >= len(old)
+        channels = table["tracf"][np.concatenate([old, new.template])] + 0.0
+        new.words[WORDS["tracf"]] = numbering.unused(
+            channels, is_new, numbering.groups_of(records)
+        )[is_new]

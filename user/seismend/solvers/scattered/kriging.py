@@ -1,0 +1,147 @@
+"""Predicting a block of traces from its recorded neighbours.
+
+In each segment and at each frequency the steered spectra y have the covariance s (K + v), with K
+from the distances between the traces. One eigendecomposition of K serves every segment and
+frequency, and each then takes the scale s and the incoherent share v that are likeliest for it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seismend.arrays import Array, Floats
+from seismend.gathers.mutes import muted_like
+from seismend.geometry.velocity import Velocity
+from seismend.solvers.scattered.segments import Segments
+from seismend.solvers.scattered.space import Space, covariance, distances
+from seismend.solvers.scattered.steering import steer
+
+SHARES = 10 ** np.arange(-5.5, 3.1, 0.25)  # the values of v that are tried
+NOISE_MARGIN = 1.1  # by which chance may raise the incoherent part of pure noise
+KIN = 6
+
+
+@dataclass(frozen=True)
+class Model:
+    """What all blocks of a survey share. `period` is the dominant one, in samples.
+
+    `white` is the variance of the white noise in a sample, which is no signal, and so no error.
+    """
+
+    space: Space
+    segments: Segments
+    period: float
+    velocity: Velocity | None = None
+    white: float = 0.0
+
+
+class Steered:
+    """Recorded `traces` at `places`, as spectra of segments that follow their events."""
+
+    def __init__(self, model: Model, traces: Floats, places: Array) -> None:
+        self._model, self._centre = model, places.mean(axis=0)
+        terms = model.space.moveout_terms(places, self._centre)
+        self._mean, spread = terms.mean(axis=0), terms.std(axis=0)
+        self._scale = np.where(spread > 1e-9 * np.abs(terms).max(axis=0), spread, np.inf)
+        self._offset = np.hypot(*places[:, 2:].T).mean() if model.velocity else 0.0
+        self._bounds = self._terms(places).min(axis=0) - 1, self._terms(places).max(axis=0) + 1
+        segments, scanned = model.segments, model.space.scanned(places)
+        first = segments.cut(traces, self._known_delays(places))
+        self._moveout = steer(first, segments.omega, self._terms(places), scanned, model.period)
+        self.spectra = segments.cut(traces, self.delays(places))
+
+    def _terms(self, places: Array) -> Array:
+        terms = self._model.space.moveout_terms(places, self._centre)
+        return np.asarray((terms - self._mean) / self._scale)
+
+    def _known_delays(self, places: Array) -> Array:
+        times, velocity = self._model.segments.middles, self._model.velocity
+        if velocity is None:
+            return np.zeros((len(places), len(times)))
+        return velocity.delays(times, self._offset, np.hypot(*places[:, 2:].T))
+
+    def delays(self, places: Array) -> Array:
+        return np.asarray(
+            self._known_delays(places) + self._terms(places).clip(*self._bounds) @ self._moveout
+        )
+
+
+def real_product(matrix: Floats, spectra: Array) -> Array:
+    """A real matrix times complex columns, for a quarter of the work."""
+    return np.asarray(matrix @ np.ascontiguousarray(spectra).view(np.float32)).view(np.complex64)
+
+
+class Fit:
+    """The likeliest covariance for each column of `spectra`, which has a row for each trace.
+
+    `share` indexes SHARES. `weights` is the inverse of K + v times the column, among K's `vectors`.
+    """
+
+    def __init__(self, kernel: Array, spectra: Array) -> None:
+        values, vectors = np.linalg.eigh(kernel)
+        self.vectors = vectors.astype(np.float32)
+        self.inverses = (1 / (values.clip(0) + SHARES[:, None])).astype(np.float32)
+        self.refit(spectra)
+
+    def refit(self, spectra: Array) -> None:
+        projected, count = real_product(self.vectors.T, spectra), len(spectra)
+        scales = self.inverses @ np.square(np.abs(projected)) / count + np.float32(1e-30)
+        costs = np.log(scales) - np.log(self.inverses).mean(axis=1, keepdims=True)
+        self.share, columns = costs.argmin(axis=0), np.arange(spectra.shape[1])
+        self.scale, self.cost = scales[self.share, columns], costs[self.share, columns]
+        self.weights = projected * self.inverses[self.share].T
+
+    @property
+    def incoherent(self) -> Array:
+        """The variance of each column that no neighbour predicts."""
+        return np.asarray(self.scale * SHARES[self.share])
+
+    def predict(self, kernel: Array) -> tuple[Array, Array]:
+        """At places with this covariance with the traces: the mean, and its error's variance."""
+        projected = kernel.astype(np.float32) @ self.vectors
+        unexplained = (1 - np.square(projected) @ self.inverses.T).clip(0)
+        return real_product(projected, self.weights), unexplained[:, self.share] * self.scale
+
+
+def krige(model: Model, traces: Floats, places: Array, wanted: Array) -> tuple[Floats, Floats]:
+    """From `traces` of about unit size at `places`: those at the `wanted` places, and variances."""
+    steered, segments = Steered(model, traces, places), model.segments
+    known, points = model.space.scaled(places), model.space.scaled(wanted)
+    fit = Fit(covariance(distances(known, known)), steered.spectra.reshape(len(traces), -1))
+    apart = distances(points, known)
+    mean, variance = fit.predict(covariance(apart))
+    white = NOISE_MARGIN * model.white * np.square(segments.taper).sum()
+    variance += (fit.incoherent - white).clip(0).astype(np.float32)
+    delays, shape = steered.delays(wanted), (len(wanted), -1, segments.bins)
+    filled = segments.paste(mean.reshape(shape), delays)
+    variance = segments.spread(variance.reshape(shape), delays)
+    if (mute := muted_like(traces, known, points, apart.argmin(axis=1))) is not None:
+        filled[mute] = variance[mute] = 0
+    return filled, variance
+
+
+def leave_each_out(
+    model: Model, traces: Floats, places: Array, rows: Array
+) -> tuple[Floats, Array, Array]:
+    """Some `rows` of the traces, each predicted from all others.
+
+    Also returns the share of each one's energy that is expected to be missed, and the
+    correlation that it reaches with two of its nearest neighbours.
+    """
+    steered, known = Steered(model, traces, places), model.space.scaled(places)
+    spectra, apart = steered.spectra.reshape(len(traces), -1), distances(known, known)
+    fit = Fit(covariance(apart), spectra)
+    diagonal = (np.square(fit.vectors[rows]) @ fit.inverses.T)[:, fit.share]
+    predicted = spectra[rows] - real_product(fit.vectors[rows], fit.weights) / diagonal
+    parts = spectra.view(np.float32)
+    sizes = np.linalg.norm(parts, axis=1) + np.float32(1e-20)
+    missed = (fit.scale / diagonal).sum(axis=1) / np.square(sizes).mean()
+    apart[rows, rows] = np.inf
+    nearest = np.argsort(apart[rows], axis=1)[:, : min(KIN, len(traces) - 1)]
+    alike = np.take_along_axis(parts[rows] @ parts.T / np.outer(sizes[rows], sizes), nearest, 1)
+    predicted = predicted.reshape(len(rows), -1, model.segments.bins)
+    return (
+        model.segments.paste(predicted, steered.delays(places[rows])),
+        missed,
+        np.sort(alike)[:, -min(2, len(traces) - 1)],
+    )

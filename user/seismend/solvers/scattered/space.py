@@ -1,0 +1,78 @@
+"""What makes two traces alike: the features of their places, and a length for each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seismend.arrays import Array
+
+
+@dataclass(frozen=True)
+class Space:
+    """Places are (traces, coordinates). Those of a `prestack` survey are mx, my, hx and hy.
+
+    A survey's traces change with the size of the offset far more than with its direction, and least
+    when source and receiver change places. So the size and the doubled azimuth are features too.
+    `lengths` has one for each feature: the distance over which traces stay alike.
+    """
+
+    prestack: bool
+    lengths: Array
+
+    @classmethod
+    def first_guess(cls, places: Array, prestack: bool) -> "Space":
+        if prestack:
+            offsets = max(np.sqrt(np.mean(places[:, 2:] ** 2)), 1e-3)
+            radius = _radius_holding(300, places[:, :2])
+            return cls(True, np.array([radius, radius, *offsets * np.array([8, 8, 1, 4, 4])]))
+        spread = np.where(spread := places.std(axis=0), spread, spread.max() or 1.0)
+        if spread.max() < 30 * spread.min():  # then they probably have one unit
+            spread[:] = spread.max()
+        return cls(False, spread * _radius_holding(12 * len(spread), places / spread))
+
+    def features(self, places: Array) -> Array:
+        if not self.prestack:
+            return places
+        offset = places[:, 2] + 1j * places[:, 3]
+        doubled = offset**2 / np.maximum(np.abs(offset), 1e-9)
+        return np.column_stack([places, np.abs(offset), doubled.real, doubled.imag])
+
+    def scaled(self, places: Array) -> Array:
+        return np.asarray(self.features(places) / self.lengths)
+
+    def moveout_terms(self, places: Array, centre: Array) -> Array:
+        """The functions of place of which an event's time is a sum, the simplest first."""
+        apart = places - centre
+        if not self.prestack:
+            pairs = np.triu_indices(places.shape[1])
+            return np.column_stack([apart, apart[:, pairs[0]] * apart[:, pairs[1]]])
+        (x, y), (hx, hy) = apart[:, :2].T, places[:, 2:].T
+        terms = [x, y, hx**2 + hy**2, hx**2 - hy**2, hx * hy, x * x, x * y, y * y]
+        return np.column_stack(terms)
+
+    def scanned(self, places: Array) -> int:
+        """How many of those terms can be large."""
+        return 3 if self.prestack else int(places.shape[1])
+
+
+def _radius_holding(count: int, points: Array) -> float:
+    centres, count = points[:: len(points) // 9 + 1], min(count, len(points) - 1)
+    radii = [np.partition(np.square(points - x).sum(axis=1), count)[count] for x in centres]
+    return float(np.sqrt(np.median(radii)) or points.std(axis=0).max() or 1)
+
+
+def distances(a: Array, b: Array) -> Array:
+    """Between each row of `a` and each of `b`."""
+    a, b = a - b[0], b - b[0]
+    squares = np.square(a).sum(axis=1)[:, None] + np.square(b).sum(axis=1) - 2 * a @ b.T
+    return np.asarray(np.sqrt(np.maximum(squares, 0, out=squares), out=squares))
+
+
+def covariance(distance: Array) -> Array:
+    """Matern's, of order 5/2."""
+    return np.asarray((1 + distance * (1 + distance / 3)) * np.exp(-distance))
+
+
+def covariance_slope(distance: Array) -> Array:
+    """Its derivative by the squared distance."""
+    return np.asarray(-(1 + distance) * np.exp(-distance) / 6)

@@ -1,0 +1,73 @@
+"""Finding the stacking velocity of some gathers, or that they have no moveout."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from seismend.arrays import Array, Floats
+from seismend.gathers.filters import smooth
+from seismend.geometry.velocity import Velocity
+
+TRIALS = 128
+BENDING = 0.03  # the cost of moving by one trial between times, as a share of a typical event
+GAIN = 1.5  # by which the stack along a velocity must beat the flat one
+
+Gathers = Sequence[tuple[Floats, Array]]  # the traces of each, and their offsets
+
+
+def _stack_power(gathers: Gathers, velocity: Velocity, times: Array) -> Array:
+    """Weighted by the semblance, so that one strong trace does not count."""
+    total = np.zeros(len(times))
+    for traces, offsets in gathers:
+        arrivals = np.rint(velocity.arrivals(times, offsets)).astype(int).clip(0, traces.shape[1])
+        values = np.take_along_axis(np.pad(traces, ((0, 0), (0, 1))), arrivals, 1)
+        sums = np.array([values.mean(axis=0) ** 2, np.square(values).mean(axis=0)], np.float32)
+        stack, power = smooth(sums, 4, 1)
+        total += stack**1.5 / np.sqrt(power + 1e-30)
+    return total
+
+
+def _times(gathers: Gathers, period: float, start: float) -> Array:
+    return np.arange(-start, gathers[0][0].shape[1], max(period / 4, 1))
+
+
+def stacks_better(gathers: Gathers, velocity: Velocity, period: float) -> float:
+    """The stack's power along a `velocity`, over that with no moveout."""
+    times, flat = (
+        _times(gathers, period, velocity.start),
+        Velocity(np.zeros(1), np.zeros(1), velocity.start),
+    )
+    along, without = (_stack_power(gathers, x, times).sum() for x in (velocity, flat))
+    return float(along / (without + 1e-30))
+
+
+def scan_velocity(gathers: Gathers, period: float, start: float) -> Velocity | None:
+    """The traces begin `start` samples after the shot. None if their events are flat already."""
+    far, near = (np.median([np.quantile(x, q) for _, x in gathers]) for q in (0.8, 0.05))
+    if far <= 1.05 * near or start < -len(gathers[0][0][0]) / 2:
+        return None
+    times = _times(gathers, period, start)
+    trials = np.linspace(0, 1, TRIALS) ** 0.75 * (times[-1] + start) / far
+    scores = np.array(
+        [_stack_power(gathers, Velocity(np.zeros(1), np.array([x]), start), times) for x in trials]
+    ).T
+    picks = trials[_best_path(scores / (np.quantile(scores.max(axis=1), 0.9) + 1e-30))]
+    weights = scores.max(axis=1) + 1e-6 * scores.max() + 1e-30
+    sums = smooth(np.array([picks * weights, weights] / weights.max(), np.float32), 12, 1)
+    velocity = Velocity(times, sums[0] / sums[1], start)
+    moveout = np.diff(velocity.arrivals(times, np.array([near, far])), axis=0)[0]
+    is_real = np.average(moveout, weights=weights) > period / 2
+    return velocity if is_real and stacks_better(gathers, velocity, period) > GAIN else None
+
+
+def _best_path(scores: Array) -> Array:
+    """A trial for each time, such that their scores less the cost of bending are greatest."""
+    trials = np.arange(scores.shape[1])
+    bending, total, before = BENDING * np.abs(trials - trials[:, None]), 0 * scores[0], []
+    for row in scores:
+        before.append((total - bending).argmax(axis=1))
+        total = row + (total - bending).max(axis=1)
+    path = [total.argmax()]
+    for choices in before[:0:-1]:
+        path.append(choices[path[-1]])
+    return np.array(path[::-1])
