@@ -48,10 +48,8 @@ def test_example(sh, language, text):
     for program, arguments in re.findall(r"\b(sfmend\w*)((?:(?!sfmend).)*)", text):
         assert set(re.findall(r" (\w+)=", arguments)) <= known[program]
     if "land_survey" in text:
-        assert "turned 20 degrees" in done.stderr
-        assert [float(line.split()[-2]) > 12 for line in done.stdout.decode().splitlines()] == [
-            True
-        ] * 2
+        assert "a 3D land survey" in done.stderr
+        assert min(float(line.split()[-2]) for line in done.stdout.decode().splitlines()) > 20
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

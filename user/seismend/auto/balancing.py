@@ -13,6 +13,7 @@ from seismend.auto.pooling import nearby_sums
 from seismend.auto.sparse_gather import SparseGather
 
 UNEVEN = 0.15  # the scatter of the logarithms of neighbours' strengths from which it is tried
+DOUBT = 0.03  # the most variance that is put down to the guess, and not to real change
 GAIN = 0.96  # the balanced traces' error, over the plain ones', from which it is done
 
 
@@ -31,14 +32,18 @@ def strengths(samples: Floats, live: Flags) -> Floats:
 def balanced(gather: SparseGather) -> tuple[SparseGather, Floats]:
     """The gather with traces of one size, and what each must be multiplied by again."""
     gains = 4 * strengths(gather.samples, gather.live)[..., None]
-    return replace(gather, samples=gather.samples / gains, whole=None), gains
+    # A strength that is only guessed is best taken a little low: by exp(-3/2 variance of its log).
+    levels = np.log(gains[gather.live].ravel())
+    doubt = min(np.mean(np.diff(levels, 2) ** 2) / 4, DOUBT) if len(levels) > 2 else 0
+    caution = np.where(gather.live, 1, np.exp(-1.5 * doubt)).astype(np.float32)[..., None]
+    return replace(gather, samples=gather.samples / gains, whole=None), gains * caution
 
 
 def helps(gather: SparseGather) -> bool:
     """Each held-out trace counts relative to its own strength, as it does on a display."""
     levels = np.log(strengths(gather.samples, gather.live)[gather.live])
     folds = plan_holdout(gather.live, 2 if gather.live.ndim == 1 else 1).folds
-    if not folds or np.sqrt(np.mean(np.diff(levels) ** 2) / 2) < UNEVEN:
+    if not folds or gather.effort == "quick" or np.sqrt(np.mean(np.diff(levels) ** 2) / 2) < UNEVEN:
         return False
     errors = np.zeros(2)
     for hidden in folds:

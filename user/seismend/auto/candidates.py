@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from seismend.arrays import Flags, Floats
+from seismend.auto.effort import EFFORTS
 from seismend.auto.holdout import clusters_of
 from seismend.auto.sparse_gather import SparseGather
 from seismend.gathers.engine import Gather
@@ -62,10 +63,15 @@ def _level(gather: SparseGather) -> Floats:
 
 def _mwni(gather: SparseGather) -> Floats:
     size = windowed.default_window(gather.live, gather.period)
-    windows = gather.tiling.windows(gather.samples.shape, size)
+    spent, tiling = EFFORTS[gather.effort], gather.tiling
+    if gather.live.ndim == 2 and tiling == Tiling():
+        tiling = Tiling(size, tuple(int(n * spent.lap) for n in size))
+    windows = tiling.windows(gather.samples.shape, size)
     noise = gather.window_noise(windows.size[-1])
     pocs = windowed.POCS_ITERATIONS * (gather.live.ndim > 2)  # on fewer axes it changes nothing
-    settings = Settings(gather.period, niter=windowed.UPDATES, pocs=pocs, noise=noise)
+    settings = Settings(
+        gather.period, niter=spent.updates, ncg=2 * spent.updates + 1, pocs=pocs, noise=noise
+    )
     return last(
         windowed.mwni(gather.samples, gather.live, windows, settings, Watch(), gather.shifts)
     )
@@ -110,9 +116,13 @@ def suitable(gather: SparseGather) -> list[str]:
         "level": live.ndim == 1 and not denoise,
         "mwni": not periodic,
         "scattered": live.ndim > 2 and live.sum() > 20,
-        "dreamlet": live.ndim == 2 or (live.ndim == 1 and denoise),
+        "dreamlet": (live.ndim == 2 and (denoise or not gather.is_large))
+        or (live.ndim == 1 and denoise),
     }
-    return [name for name in CANDIDATES if wanted[name]]
+    names = [name for name in CANDIDATES if wanted[name]]
+    if gather.effort == "quick":
+        return ["mwni"] if live.ndim > 1 and "mwni" in names else names[:1]
+    return names
 
 
 def _has_aliases(live: Flags) -> bool:

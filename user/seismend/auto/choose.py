@@ -13,7 +13,7 @@ from seismend.auto.predictions import Predictor
 from seismend.auto.sparse_gather import SparseGather
 
 PATCHES, PATCH = 3, 200_000  # samples in each
-EARNS = 0.03  # dB that a candidate must add to the others
+EARNS, DEAR = 0.03, 0.5  # dB that a candidate must add to the others; a dear one
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,9 @@ class Choice:
     scores: dict[str, float]
 
 
-def choose(names: Sequence[str], predictions: Floats, truth: Floats, noise: float) -> Choice:
+def choose(
+    names: Sequence[str], predictions: Floats, truth: Floats, noise: float, is_large: bool = False
+) -> Choice:
     """Drop, the dearest first, those that add too little. The cheapest always stays.
 
     `predictions` of the `truth` is (candidates, traces, samples), and `noise` a variance.
@@ -38,13 +40,15 @@ def choose(names: Sequence[str], predictions: Floats, truth: Floats, noise: floa
         without, with_it = (
             _blended_error(products[np.ix_(x, x)], noise * truth.size) for x in (rest, kept)
         )
-        if without < with_it + EARNS:
+        if without < with_it + EARNS * (4 if is_large else 1):
             kept = rest
-    if [names[i] for i in kept] == ["mwni", "scattered"]:  # neither is needed for its variance
-        alone, both = (
-            _blended_error(products[np.ix_(x, x)], noise * truth.size) for x in (kept[1:], kept)
-        )
-        kept = kept[1:] if alone < both + 10 * EARNS else kept
+    if [names[i] for i in kept] == ["mwni", "scattered"]:  # both are dear, and each can stand alone
+        levels = [
+            _blended_error(products[np.ix_(x, x)], noise * truth.size)
+            for x in (kept[:1], kept[1:], kept)
+        ]
+        if min(levels[:2]) < levels[2] + DEAR:
+            kept = [kept[int(np.argmin(levels[:2]))]]
     scores = [decibels(energy(truth), energy(truth - prediction)) for prediction in predictions]
     return Choice([names[i] for i in kept], dict(zip(names, scores, strict=True)))
 

@@ -22,17 +22,19 @@ class Difficulty:
     """The first estimate sets the fields for all patterns, so that chance cancels between them."""
 
     def __init__(self) -> None:
-        self._slices: Array | None = None
+        self._slices: dict[tuple[int, ...], Array] = {}
 
     def __call__(self, estimate: Floats, live: Flags) -> Floats:
         """The error variance of each trace, as a share of the power."""
-        if self._slices is None:
+        if (model := self._slices.get(live.shape)) is None:
             spectra = to_spectra(estimate)
             energies = np.cumsum(power_by_frequency(spectra[None]))
             shares = (np.arange(DRAWS) + 0.5) / DRAWS
-            self._slices = spectra[..., np.searchsorted(energies, energies[-1] * shares)]
+            model = self._slices[live.shape] = spectra[
+                ..., np.searchsorted(energies, energies[-1] * shares)
+            ]
         sampling = iterative.Sampling(live)
-        fourier, model = sampling.fourier, self._slices
+        fourier = sampling.fourier
 
         def draw(first: int) -> Array:
             slices = model[None, ..., first : first + GROUP]

@@ -11,10 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, energy
+from seismend.auto import nearer
 from seismend.auto.pooling import hats, nearby_sums, radius_holding
 from seismend.auto.predictions import Predictions
 from seismend.auto.sparse_gather import SparseGather
 from seismend.gathers.filters import smooth
+from seismend.solvers.noise import white_variance
 
 STRETCH = 6  # dominant periods between nodes in time
 NEIGHBOURS = 16  # held-out traces that a neighbourhood should hold
@@ -23,7 +25,8 @@ COVERED = 0.955  # share of the held-out errors that lie within two standard err
 # Below this share of the signal, errors are of kinds that the guess does not model. The new traces
 # are then not taken to be any better than the held-out ones.
 UNMODELLED = 1e-3
-NOISE_DOUBT = 0.01  # share by which the noise's variance may be overestimated
+NOISE_DOUBT = 0.017  # share of the noise's variance below which no error can be measured
+WHITE = 0.8  # share of the noise from which it is taken to be white
 _TINY = 1e-30
 
 
@@ -35,15 +38,39 @@ def estimate_error(
     `blended` is the blend of the `held` traces.
     """
     period, noise, truth = gather.period, gather.noise_variance, gather.samples[held.traces]
+    if (white := noise and white_variance(gather.samples[gather.live][:2000])) > WHITE * noise:
+        noise = min(noise * 1.03, white)  # what is not white in it may be the signal's own
     gaps = np.diff(np.flatnonzero(gather.live))
     even = gather.live.ndim == 1 and bool(gaps.std() < gaps.mean() / 2)
-    kind = next(reversed(new.guesses))
+    kind = next(iter(new.guesses))
     exponent = steepness(held.guesses[kind], energy(blended - truth) / (energy(truth) + _TINY))
     guess = guess_variance(blended, held.guesses[kind], exponent, noise, period)
     calibration = Calibration.fit(blended - truth, truth, guess, held.traces, noise, period, even)
     guess = guess_variance(estimate, new.guesses[kind], exponent, noise, period)
     variance = calibration.variance(estimate, guess, new.traces)
+    if gather.live.ndim == 1 and gather.shifts is None:
+        inner = nearer.between(gather.live)
+        tested, made = inner[held.traces], inner[new.traces]
+        nearness = nearer.nearness(
+            gather.live, held.traces & inner, new.traces & ~gather.live & inner
+        )
+        if nearness < 1:
+            relative = _relative_error(truth[tested], blended[tested], noise, nearness, period)
+            power, error = energy(estimate[made]), variance[made].sum(dtype=float) + _TINY
+            least = NOISE_DOUBT * noise * estimate[made].size
+            least += min(calibration.relative, UNMODELLED) * power
+            variance[made] *= np.float32(min(max(relative * (power + error), least) / error, 1))
     return variance, np.sqrt(variance) * calibration.widening
+
+
+def _relative_error(
+    truth: Floats, blended: Floats, noise: float, nearness: float, period: float
+) -> float:
+    """That of traces at this `nearness`, from the held-out ones."""
+    heard = noise * np.count_nonzero(truth)
+    misfit = max(energy(blended - truth) - heard, 0)
+    share = nearer.remaining_share(truth, blended - truth, noise, nearness, period)
+    return share * misfit / max(energy(truth) - heard, misfit, _TINY)
 
 
 def steepness(hardness: Floats, relative: float) -> float:
@@ -108,7 +135,7 @@ class Calibration:
         relative = squared.sum() / ((weights * np.square(truth)).sum() + _TINY)
         if noise:  # too little of the misfit is error to say more than how much in all
             misfit, heard = energy(errors), noise * np.count_nonzero(truth)
-            error = max(misfit - (1 - NOISE_DOUBT) * heard, NOISE_DOUBT * misfit)
+            error = max(misfit - heard, NOISE_DOUBT * heard)
             ratio = np.full(
                 (*held.shape, nodes.shape[1]), error / (guess.sum() + _TINY), np.float32
             )

@@ -8,6 +8,7 @@ from seismend.arrays import Array, Flags, Floats, energy
 from seismend.auto.anywhere.learning import learn
 from seismend.auto.anywhere.recorded import Recorded
 from seismend.auto.effort import EFFORTS
+from seismend.auto.holdout import clusters_of
 from seismend.runtime import each
 from seismend.solvers.scattered.blocks import Neighbours
 from seismend.solvers.scattered.kriging import Model, krige, leave_each_out
@@ -25,17 +26,21 @@ class NodeKriging:
 
     @classmethod
     def learnt(cls, samples: Floats, live: Flags) -> "NodeKriging":
-        """Four axes may be a survey's, with either pair as offsets about zero. That is tried."""
+        """Clusters on four axes may be a survey's, with either pair as offsets about zero."""
         traces, effort = samples[live], replace(EFFORTS["quick"], steps=6)
         readings = [(tuple(range(live.ndim)), False)]
-        readings += [((3, 2, 1, 0), True), ((1, 0, 3, 2), True)] * (live.ndim == 4)
+        readings += [((3, 2, 1, 0), True), ((1, 0, 3, 2), True)] * (
+            live.ndim == 4 and clusters_of(live) is not None
+        )
 
         def tried(reading: tuple[tuple[int, ...], bool]) -> tuple[float, NodeKriging]:
             order, prestack = reading
             places = (np.argwhere(live) - (np.array(live.shape) - 1) / 2)[:, order]
             recorded = Recorded(places, traces.__getitem__, prestack, start=None)
             model = learn(recorded, effort)
-            error = _error(model, recorded) / (BETTER if prestack else 1) if live.ndim == 4 else 0
+            error = (
+                _error(model, recorded) / (BETTER if prestack else 1) if len(readings) > 1 else 0
+            )
             return error, cls(model, order, live.shape)
 
         return min(each(tried, readings), key=lambda found: found[0])[1]

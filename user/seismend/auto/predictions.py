@@ -1,7 +1,7 @@
 """Running candidates on a gather, and keeping what they predict for some of its traces."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 
 import numpy as np
@@ -17,8 +17,9 @@ from seismend.runtime import each
 class Predictions:
     """Each array has a row for each of the `traces`, in the order of the gather.
 
-    `guesses` are first guesses of the errors, of which the last counts. Each is a variance for each
-    sample, or else one number a trace: the share of its power that `Difficulty` could not predict.
+    `guesses` are first guesses of the errors, of which the first counts. Each is a variance for
+    each sample, or else one number a trace: the share of its power that `Difficulty` could not
+    predict.
     """
 
     traces: Flags
@@ -55,7 +56,22 @@ class Predictor:
     def predict(self, hidden: Flags | None = None) -> Predictions:
         """The `hidden` traces from the others; with none, the wanted traces from all."""
         gather = self.gather if hidden is None else self.gather.without(hidden)
-        traces, names = gather.wanted if hidden is None else hidden, self.names
+        whole = traces = gather.wanted if hidden is None else hidden
+        names, slab = self.names, self.gather.slab
+        if (
+            hidden is not None
+            and hidden[slab].sum() == hidden.sum()
+            and hidden[slab].size < hidden.size
+        ):
+            gather, traces = (
+                replace(
+                    gather,
+                    samples=gather.samples[slab].copy(),
+                    live=gather.live[slab],
+                    hidden=hidden[slab],
+                ),
+                hidden[slab],
+            )
         # The dearest start first, and the mute last, so that threads finish together.
         jobs: list[Callable[[SparseGather], Array]] = [CANDIDATES[x] for x in reversed(names)]
         jobs.append(attrgetter("mute"))
@@ -71,4 +87,4 @@ class Predictor:
             guesses["difficulty"] = self._difficulty(estimates[names[0]], gather.live)[traces]
         if "scattered" in names:
             guesses["scattered"] = np.where(mute, 0, gather.steered[1][traces])
-        return Predictions(traces, rows, guesses)
+        return Predictions(whole, rows, guesses)

@@ -1,6 +1,7 @@
 """The whole procedure for one gather: hold out, choose, blend, and estimate the error."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -57,22 +58,26 @@ def fill_automatically(
 
 
 def _hold_out(gather: SparseGather) -> Holdout:
-    thorough = gather.live.ndim == 1 and gather.samples.size <= SMALL
-    return plan_holdout(gather.live, (2 if gather.noise else 3) if thorough else 1)
+    several = gather.live.ndim == 1 and gather.samples.size <= SMALL and gather.effort != "quick"
+    plan = plan_holdout(gather.live, (2 if gather.noise else 3) if several else 1)
+    tested = np.zeros_like(gather.live)
+    tested[gather.slab] = True
+    return replace(
+        plan, folds=[fold & tested if (fold & tested).any() else fold for fold in plan.folds]
+    )
 
 
 def _choose(predictor: Predictor, fold: Flags, outcome: Outcome) -> Predictions:
     """Leaves the chosen candidates in the `predictor`, and returns the fold's predictions."""
     gather = predictor.gather
-    if (
-        gather.samples.size > LARGE
-        and len(predictor.names) > 1
-        and "scattered" not in predictor.names
-    ):
+    sifted = gather.live.ndim < 3 and len(predictor.names) > 1 and not gather.is_large
+    if gather.samples.size > LARGE and sifted:
         choice = choose_on_patches(gather, predictor.names)
         predictor.names, outcome.scores = choice.names, choice.scores
     held, names = predictor.predict(fold), predictor.names
-    choice = choose(names, held.of(names), gather.samples[fold], gather.noise_variance)
+    choice = choose(
+        names, held.of(names), gather.samples[fold], gather.noise_variance, gather.is_large
+    )
     predictor.names, outcome.scores = choice.names, outcome.scores | choice.scores
     return held
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
+from seismend.auto.effort import EFFORTS
 from seismend.gathers.measures import dominant_period
 from seismend.gathers.mutes import muted
 from seismend.gathers.sections import along_each_axis
@@ -17,6 +18,8 @@ from seismend.solvers.noise import NoiseSpectrum
 
 if TYPE_CHECKING:
     from seismend.auto.on_nodes import NodeKriging
+
+THINNEST = 100, 20  # traces across a slab, in 2D and 3D
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,28 @@ class SparseGather:
         shifts = None if self.shifts is None else self.shifts[[0, 0]]
         samples = self.samples * live[..., None]
         return replace(self, samples=samples, live=live, shifts=shifts, whole=self, hidden=hidden)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it is tested in a slab.
+
+        On four or five axes a slab is too thin to stand for it.
+        """
+        gather = self.whole or self
+        return self.live.ndim < 3 and gather.samples.size > 2 * EFFORTS[self.effort].tested
+
+    @property
+    def slab(self) -> tuple[slice, ...]:
+        """The traces that are tested: the middle of the longest axis, or all."""
+        axis, box = self.axis_order[0], [slice(None)] * self.live.ndim
+        if self.is_large and self.shifts is None:
+            length = self.live.shape[axis]
+            width = max(
+                round(length * EFFORTS[self.effort].tested / self.samples.size),
+                THINNEST[self.live.ndim - 1],
+            )
+            box[axis] = slice(max(length - width, 0) // 2, (length + width) // 2)
+        return tuple(box) if self.live[tuple(box)].mean() > self.live.mean() / 2 else (slice(None),)
 
     @once
     def node_kriging(self) -> "NodeKriging":

@@ -32,6 +32,19 @@ def live_spacing(live: Flags) -> float:
     return float(np.minimum(gaps, 4 * np.median(gaps)).mean()) if len(gaps) else 1.0
 
 
+def reach_of(live: Flags, traces: Flags) -> Array:
+    """For `traces` of a 2D gather, the harmonic mean of the distances to other live ones each side."""
+    index, places = (
+        np.concatenate([[-np.inf], np.flatnonzero(live), [np.inf]]),
+        np.flatnonzero(traces),
+    )
+    left, right = (
+        index[np.searchsorted(index, places) - 1],
+        index[np.searchsorted(index, places, "right")],
+    )
+    return np.asarray(2 / (1 / (places - left) + 1 / (right - places) + 1e-9))
+
+
 def power_by_frequency(spectra: Array) -> Array:
     """Of each item on the first axis, summed over all others but the last."""
     parts = np.ascontiguousarray(spectra).view(spectra.real.dtype)

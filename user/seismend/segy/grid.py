@@ -110,7 +110,8 @@ class Grid:
             "traces hold NaN or infinity, and count as missing": (~np.isfinite(table.peaks)).sum(),
             f"of {total} traces lie outside the grid, and are left out": total - self.fold.sum(),
             "dead traces have no cell of their own, and are left out": dead,
-            f"of {total} traces share their cells, and are averaged into {cells};"
+            f"of {total} traces share their cells,"
+            f" and are averaged into {cells};"
             " a further axis or a finer dx= parts them": shared * self.stack,
             f"of {total} traces are left out for nearer ones": (shared - cells) * (not self.stack),
         }

@@ -6,7 +6,7 @@ distance of that place's, it hides all stations within that distance of a record
 
 import numpy as np
 
-from seismend.arrays import Array, Flags, energy
+from seismend.arrays import Array, Flags
 from seismend.auto.anywhere.recorded import Recorded, ends_of
 from seismend.geometry.lines import nearest_among
 from seismend.runtime import each
@@ -15,6 +15,7 @@ from seismend.solvers.scattered.kriging import Model, krige
 from seismend.solvers.scattered.space import distances
 
 REACH = 0.6  # a hidden trace loses the neighbours on its own lines too, so less is hidden
+EASIEST = 0.75  # share of the tested traces that count; the rest are harder than any wanted one
 TESTED = 40  # traces in each test
 NOISE_DOUBT = 0.1  # errors below this share of the white noise cannot be measured
 
@@ -28,7 +29,7 @@ def variance_factor(
     examples = wanted[np.random.default_rng(1).choice(len(wanted), tests)]
     reaches = _distances_to_stations(recorded, examples)
 
-    def test(number: int) -> tuple[float, float, float]:
+    def test(number: int) -> Array:
         example = model.space.scaled(examples[number : number + 1])
         near = neighbours.of(example, more=3)
         places = recorded.places[near]
@@ -41,9 +42,12 @@ def variance_factor(
         found, variance = krige(
             model, recorded.read(rest), recorded.places[rest], recorded.places[held]
         )
-        return energy(found - truth), float(variance.sum()), model.white * np.count_nonzero(truth)
+        sums = np.square(found - truth), variance, model.white * (truth != 0), np.square(truth)
+        return np.stack([x.sum(axis=1, dtype=float) for x in sums], axis=1)
 
-    misfit, expected, noise = np.sum(each(test, range(tests)), axis=0)
+    rows = np.concatenate(each(test, range(tests)))
+    hardness = rows[:, 1] / (rows[:, 3] + 1e-30)
+    misfit, expected, noise, _ = rows[hardness <= np.quantile(hardness, EASIEST)].sum(axis=0)
     doubt = NOISE_DOUBT * noise + 1e-30
     return float((max(misfit - noise, 0) + doubt) / (expected + doubt))
 

@@ -15,6 +15,7 @@ from seismend.auto.editing.erratic import Cells, usual_level
 from seismend.gathers.faults import Fault
 
 FEWEST, SHORTEST = 12, 24  # traces and samples; fewer show too little of what is usual
+REMOTE = 2.6  # times the usual distance; from farther away nothing is judged
 ROUNDS = 6
 COVERED = 0.85  # the share of its signal under noise from which a trace is useless
 WORSE, POOR = 4.0, 0.3  # a bad trace's misfit: times its neighbours', and its least
@@ -42,16 +43,22 @@ class Edited:
 
 
 def edit(
-    traces: Floats, near: Array, predict: Predict, period: float, on_slopes: bool = False
+    traces: Floats,
+    near: Array,
+    apart: Array,
+    predict: Predict,
+    period: float,
+    on_slopes: bool = False,
 ) -> Edited:
     """`traces` are rows of about unit size. A row of `near` has each one's nearest others in turn.
 
-    A prediction `on_slopes` needs more care at the start.
+    `apart` says how far each is from the others. A prediction `on_slopes` needs more care at the
+    start.
     """
     if len(traces) < FEWEST or traces.shape[1] < SHORTEST or not traces.any(axis=1).all():
         return Edited(traces, [])
     cells = Cells(traces.shape[1], period, near)
-    strength, steady, work = cells.first_look(traces)
+    strength, steady, work = cells.first_look(traces, apart <= REMOTE * np.median(apart))
     sign, useless = np.ones(len(traces), np.float32), np.zeros(len(traces), bool)
     doubted = np.union1d(cells.suspects, np.flatnonzero(on_slopes and cells.unlike(work)))
     for turn in range(ROUNDS):
@@ -139,7 +146,10 @@ def _verdicts(
     bad &= known | stands_out(strange, usually_strange, WORSE)
     bad &= known | (alike <= np.where(bad & ~known, alike, 1)[near[:, :4]].min(axis=1))
     flipped = bad & (alike < 0) & ((alike**2 > 0.7) | ~stands_out(1 - alike**2, usual, WORSE))
-    return flipped, bad & ~flipped & (usual < HOPELESS / 2)
+    # Among noisy neighbours, one that still has some of their signal is only noisier.
+    return flipped, bad & ~flipped & (usual < HOPELESS / 2) & (
+        (usual < HOPELESS / 4) | (alike < 0.2)
+    )
 
 
 def _gains(strength: Floats, near: Array, useless: Flags) -> tuple[Array, Array]:

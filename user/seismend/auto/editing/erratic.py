@@ -74,7 +74,7 @@ class Cells:
                 break
         return np.asarray(suspect)
 
-    def first_look(self, traces: Floats) -> tuple[Floats, Flags, Floats]:
+    def first_look(self, traces: Floats, in_reach: Flags) -> tuple[Floats, Flags, Floats]:
         """Each trace's strength; which can be judged; and them at unit strength, without loud
         cells.
 
@@ -89,7 +89,7 @@ class Cells:
         steps = np.where((suspect | suspect[near[:, 0]])[near], np.inf, steps[near])
         counts = np.isfinite(steps).sum(axis=1)
         steady = np.sort(steps, axis=1)[np.arange(len(near)), (counts - 1).clip(0) // 2] < UNSTEADY
-        steady |= counts == 0
+        steady = (steady | (counts == 0)) & in_reach
         self.suspects = rows = np.flatnonzero(suspect & steady)
         strength = np.where(suspect & steady, np.minimum(sizes, np.exp(levels)), sizes).astype(
             np.float32

@@ -4,7 +4,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.editing.editor import FEWEST, Edited, edit
-from seismend.gathers.measures import dominant_period, live_spacing
+from seismend.gathers.measures import dominant_period, live_spacing, reach_of
 from seismend.runtime import each
 from seismend.slopes.estimate import SlopeEstimator
 from seismend.solvers import kriging
@@ -35,7 +35,7 @@ def edit_section(gather: Floats, live: Flags) -> Edited:
         )
         return kriging.leave_each_out(section, index, index[usable], slope)
 
-    return edit(traces, near, predict, period, on_slopes=True)
+    return edit(traces, near, reach_of(live, live), predict, period, on_slopes=True)
 
 
 class AmongOthers:
@@ -47,6 +47,7 @@ class AmongOthers:
         blocks = neighbours.blocks(points, CORE, NEIGHBOURS)
         self._blocks = [(rows, np.union1d(rows, neighbours.of(points[rows]))) for rows in blocks]
         self.near = neighbours.of_each(NEAR)
+        self.apart = np.linalg.norm(points[self.near[:, 2]] - points, axis=1)
 
     def __call__(self, traces: Floats, usable: Flags | None = None) -> tuple[Floats, Array, Array]:
         """Traces that are not `usable` hold their last prediction, which does no harm."""
@@ -67,4 +68,4 @@ def edit_anywhere(model: Model, traces: Floats, places: Array) -> Edited:
     if len(traces) < FEWEST:
         return Edited(traces, [])
     predict = AmongOthers(model, places)
-    return edit(traces, predict.near, predict, model.period)
+    return edit(traces, predict.near, predict.apart, predict, model.period)
