@@ -39,9 +39,10 @@ Default(task("demo", [score, where], picture))
 BOOKS = {
     "seislet": "sparsity hyperbolas crossing field steps",
     "dreamlet": "atoms compression sampling missing marine",
-    "denoising": "alpha layers marine",
+    "denoising": "alpha layers marine raw",
     "proximal": "lines dithered-lines points dithered-points off-grid",
     "mwni": "iterations density",
+    "survey": "land",
     "madagascar": "mixed",
 }
 # Examples side by side, on one thread each, keep the cores busier than one example on all.

@@ -42,8 +42,9 @@ class Race:
         for name, samples in {"true": truth, **inputs}.items():
             seismend.write_rsf(folder / f"{name}.rsf", samples, d1=0.004)
 
-    def ours(self, who: str, contest: Contest) -> None:
-        contest()  # warms the caches
+    def ours(self, who: str, contest: Contest, warm: bool = True) -> None:
+        if warm:
+            contest()
         self._sides.append(_Side(who, contest, is_peer=False))
 
     def peer(self, who: str, needs: str, contest: Contest, once: bool = False) -> None:

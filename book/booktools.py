@@ -19,6 +19,7 @@ __all__ = ["Compute", "Curves", "Figure", "Marine", "Row", "Skip", "Summary", "n
 
 _figures: list[dict[str, str]] = []
 _rows: list[dict[str, str]] = []
+_remarks: list[tuple[list[str], Callable[..., str]]] = []
 _baselines: set[str] = set()
 
 
@@ -26,7 +27,7 @@ def _read(node: Any) -> tuple[Array, Mapping[str, str]]:
     return seismend.read_rsf(node.abspath)
 
 
-def _rule(target: str, sources: list[str], work: Callable[..., None], *settings: object) -> None:
+def rule(target: str, sources: list[str], work: Callable[..., None], *settings: object) -> None:
     """A step in Python, run again when its `settings`, the SConstruct or seismend change."""
     nodes = project.Command(target, sources, project.Action(work, "Compute $TARGET"))
     stamp = project.Value(repr((settings, source_digest())))
@@ -42,7 +43,12 @@ def Compute(target: str, sources: str, function: Callable[..., Any], **keys: obj
         result = function(*(samples for samples, _ in read))
         seismend.write_rsf(target[0].abspath, result, read[0][1] if read else None, **keys)
 
-    _rule(f"{target}.rsf", plain.names(sources, ".rsf"), work, keys)
+    rule(f"{target}.rsf", plain.names(sources, ".rsf"), work, keys)
+
+
+def Remark(sources: str, function: Callable[..., str]) -> None:
+    """A sentence for the example's text, from the sources' samples."""
+    _remarks.append((sources.split(), function))
 
 
 def Marine(target: str, samples: slice, traces: slice = slice(None)) -> None:
@@ -59,7 +65,7 @@ def Marine(target: str, samples: slice, traces: slice = slice(None)) -> None:
         time = {"o1": 0.004 * samples.start, "d1": 0.004, "label1": "Time", "unit1": "s"}
         seismend.write_rsf(target[0].abspath, shot / np.abs(shot).max(), time, label2="Trace")
 
-    _rule(f"{target}.rsf", [name], work)
+    rule(f"{target}.rsf", [name], work)
     dataset = datasets.DATASETS[name]
     _figures.append({"caption": f"Data: {dataset.credit}, from {dataset.repository} on GitHub."})
 
@@ -78,13 +84,22 @@ def Curves(name: str, curves: Mapping[str, str], caption: str) -> None:
 
 
 def Row(
-    label: str, result: str, seen: str, truth: str = "true", paper: str = "", mend: str = ""
+    label: str,
+    result: str,
+    seen: str,
+    truth: str = "true",
+    paper: str = "",
+    mend: str = "",
+    also: str = "",
 ) -> None:
-    """A row of the table: `result` beside linear interpolation and `sfmend` on the same input."""
+    """A row of the table: `result` beside linear interpolation and `sfmend` on the same input.
+
+    `mend` has further arguments for that, and `also` further sources.
+    """
     if seen not in _baselines:
         _baselines.add(seen)
         Compute(f"{seen}-linear", seen, linear)
-        Flow(f"{seen}-mend", seen, f"mend {mend}")
+        Flow(f"{seen}-mend", f"{seen} {also}", f"mend {mend}")
     files = {"ours": result, "linear": f"{seen}-linear", "sfmend": f"{seen}-mend", "truth": truth}
     _rows.append({"label": label, "paper": paper, **files})
 
@@ -93,6 +108,7 @@ def Summary(title: str, text: str) -> None:
     """Closes an example: scores its rows, and writes summary.json for the book's page."""
     columns = "ours", "linear", "sfmend"
     files = sorted({f"{row[key]}.rsf" for row in _rows for key in (*columns, "truth")})
+    files += [f"{name}.rsf" for names, _ in _remarks for name in names]
 
     def work(target: Any, source: Any, env: Any) -> None:
         read = {Path(node.name).stem: _read(node)[0] for node in source if node.suffix == ".rsf"}
@@ -101,10 +117,11 @@ def Summary(title: str, text: str) -> None:
             | {key: f"{seismend.snr(read[row[key]], read[row['truth']]):.1f}" for key in columns}
             for row in _rows
         ]
-        summary = {"title": title, "text": text, "rows": rows, "figures": _figures}
+        texts = [text, *(remark(*map(read.get, names)) for names, remark in _remarks)]
+        summary = {"title": title, "text": " ".join(texts), "rows": rows, "figures": _figures}
         Path(target[0].abspath).write_text(json.dumps(summary, indent=1))
 
-    _rule("summary.json", files + [x["picture"] for x in _figures if "picture" in x], work)
+    rule("summary.json", files + [x["picture"] for x in _figures if "picture" in x], work)
     End()
 
 

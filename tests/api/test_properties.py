@@ -81,7 +81,6 @@ def test_a_damaged_header_is_read_or_refused_in_one_line(tmp_path, seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_promises_hold_for_any_shape_mask_scale_and_thread_count(name, seed, monkeypatch):
     monkeypatch.setattr(parallel, "GRAIN", 100)
-    monkeypatch.setattr(parallel, "SMALL_GRAIN", 1)
     rng, fill = np.random.default_rng([seed, len(name)]), FILLERS[name]
     shape = random_shape(rng, 3 if "dreamlet" in name else 5, [1, 2, 7, 16, 31, 67])
     data, ratio = rng.standard_normal(shape, "f4"), int(rng.integers(1, 4))

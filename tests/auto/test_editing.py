@@ -26,7 +26,7 @@ def test_each_kind_is_named_and_mended_and_sound_traces_stay(rng, shape, slopes)
     mended, bad = result.data.reshape(raw.shape), [x.trace for x in result.faults]
     assert np.delete(mended, bad, 0).tobytes() == np.delete(raw, bad, 0).tobytes()
     assert min(seismend.snr(mended[i], truth.reshape(raw.shape)[i]) for i in bad) > 15
-    np.testing.assert_array_equal(mended[47, :8], raw[47, :8])
+    np.testing.assert_array_equal(mended[47, :30], raw[47, :30])
 
 
 def geology(kind):
@@ -103,7 +103,7 @@ def test_a_constant_bias_does_no_harm(rng, fill):
 
 
 def test_new_traces_are_as_good_without_denoising(rng):
-    truth = planes((60, 200))
+    truth = planes((150, 300))
     seen, live = seismend.sample(truth, type="random", snr=6)
     plain, denoised = (seismend.assess(seen, denoise=x) for x in (False, True))
     np.testing.assert_array_equal(plain.data[live], seen[live])
@@ -114,7 +114,7 @@ def test_new_traces_are_as_good_without_denoising(rng):
 
 @pytest.mark.parametrize("effort", ["quick", "thorough"])
 def test_each_effort_withstands_bad_traces_and_states_its_snr(rng, effort):
-    truth = lightly_noisy(planes((10, 12, 100), (0.5, -0.8)), rng)
+    truth = lightly_noisy(planes((16, 20, 100), (0.5, -0.8)), rng)
     seen, live = seismend.sample(truth, type="random", keep=70)
     seen[tuple(np.argwhere(live)[40])] *= -1
     with pytest.warns(seismend.SeismendWarning, match="1 reversed"):

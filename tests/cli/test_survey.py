@@ -268,24 +268,19 @@ def test_the_python_call_on_any_coordinates(rng, count):
         ) ** 2 / 9
         return (1 - 2 * phase) * np.exp(-phase)
 
-    known, wanted = rng.random((100 * count, count)), 0.2 + 0.6 * rng.random((3, 5, count))
+    known, wanted = rng.random((100 * count, count)), 0.2 + 0.6 * rng.random((30, 5, count))
     found = seismend.mend_at(1e-9 * field(known), 1e3 * known + 7e5, 1e3 * wanted + 7e5)
-    assert found.trace_snr.shape == (3, 5)
-    assert seismend.snr(1e9 * found.data, field(wanted)) > max(30, found.snr - 6)
+    assert found.trace_snr.shape == (30, 5)
+    assert seismend.snr(1e9 * found.data, field(wanted)) > max(30, min(found.snr - 3, 40))
 
 
 def test_sfmend_takes_true_places(sh, rng):
-    nodes = np.stack(np.meshgrid(20.0 * np.arange(16) + 300, 20.0 * np.arange(14)), axis=-1)
-    places = nodes + rng.uniform(-9, 9, nodes.shape)
-    sh.put(
-        "in.rsf",
-        seismend.sample(seismend.synth("seabed", coord=places), type="random", keep=70)[0],
-        o2=300,
-        d2=20,
-        d3=20,
-    )
-    sh.put("xy.rsf", places)
+    nodes = np.stack(np.meshgrid(20.0 * np.arange(176) - 1750, 20.0 * np.arange(80) - 790), axis=-1)
+    places, box = nodes + rng.uniform(-9, 9, nodes.shape), np.s_[40:54, 100:116]
+    seen = seismend.sample(seismend.synth("seabed", coord=places)[box], type="random", keep=70)[0]
+    sh.put("in.rsf", seen, o2=250, o3=10, d2=20, d3=20)
+    sh.put("xy.rsf", places[box])
     sh("sfmend < in.rsf coord=xy.rsf > out.rsf")
-    snr = seismend.snr(sh.get("out.rsf"), seismend.synth("seabed", coord=nodes))
+    snr = seismend.snr(sh.get("out.rsf"), seismend.synth("seabed")[box])
     assert snr > 28
     assert float(sh.header("out.rsf")["mend_snr"]) < snr + 1.5

@@ -48,6 +48,7 @@ def estimate_error(
     calibration = Calibration.fit(blended - truth, truth, guess, held.traces, noise, period, even)
     guess = guess_variance(estimate, new.guesses[kind], exponent, noise, period)
     variance = calibration.variance(estimate, guess, new.traces)
+    error = np.sqrt(variance) * calibration.widening
     if gather.live.ndim == 1 and gather.shifts is None:
         inner = nearer.between(gather.live)
         tested, made = inner[held.traces], inner[new.traces]
@@ -56,11 +57,13 @@ def estimate_error(
         )
         if nearness < 1:
             relative = _relative_error(truth[tested], blended[tested], noise, nearness, period)
-            power, error = energy(estimate[made]), variance[made].sum(dtype=float) + _TINY
+            power, before = energy(estimate[made]), variance[made].sum(dtype=float) + _TINY
             least = NOISE_DOUBT * noise * estimate[made].size
             least += min(calibration.relative, UNMODELLED) * power
-            variance[made] *= np.float32(min(max(relative * (power + error), least) / error, 1))
-    return variance, np.sqrt(variance) * calibration.widening
+            share = np.float32(min(max(relative * (power + before), least) / before, 1))
+            variance[made] *= share
+            error[made] *= share**0.25  # where the errors are is less sure than their sum
+    return variance, error
 
 
 def _relative_error(

@@ -13,6 +13,7 @@ from seismend.auto.sparse_gather import SparseGather
 from seismend.solvers.noise import estimate_noise, white_variance
 
 NOISY = 0.03  # the share of white noise in the power from which new traces need denoising too
+ONLY_NOISE = 0.85  # beyond this there is no signal to tell from it
 
 
 def fill_raw(gather: SparseGather, method: str | None, denoise: bool, advance: Advance) -> Outcome:
@@ -36,7 +37,7 @@ def fill_sound(
     """The same for a gather that is edited already."""
     is_free = not (denoise or method or gather.live.all()) and gather.shifts is None
     traces = gather.samples[gather.live][:: int(gather.live.sum()) // 1000 + 1]
-    noisy = is_free and white_variance(traces) > NOISY * np.mean(traces**2)
+    noisy = is_free and NOISY < white_variance(traces) / (np.mean(traces**2) + 1e-30) < ONLY_NOISE
     if is_free and balancing.helps(gather):
         even, gains = balancing.balanced(gather)
         outcome = fill_automatically(even, None, advance).times(gains)

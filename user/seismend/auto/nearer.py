@@ -10,9 +10,8 @@ import numpy as np
 
 from seismend.arrays import Flags, Floats
 from seismend.gathers.filters import smooth
-from seismend.gathers.measures import aliased, reach_of
+from seismend.gathers.measures import reach_of
 
-REGULAR = 0.82
 NEARER = 0.85  # of the held-out traces' distance, from which the missing ones are easier
 
 
@@ -26,8 +25,6 @@ def nearness(live: Flags, held: Flags, missing: Flags) -> float:
     if not (missing.any() and held.any()):
         return 1.0
     ratio = np.sqrt(np.mean(reach_of(live, missing) ** 2) / np.mean(reach_of(live, held) ** 2))
-    # Hiding traces of a regular pattern also makes the slopes harder to find.
-    ratio *= REGULAR if aliased(live) else 1
     return float(ratio) if ratio < NEARER else 1.0
 
 

@@ -48,7 +48,10 @@ def distrust(faults: Sequence[Fault], live: int, repaired: bool) -> str:
     count = f"{len({fault.trace for fault in faults})} of {live} live traces"
     if repaired:
         return f"{count} repaired ({parts})"
-    return f"{count} are distrusted ({parts}), and spoil no new one; repair=y mends them"
+    return (
+        f"{count} are distrusted ({parts}), so that spikes and other faults spoil no new one;"
+        " repair=y mends them"
+    )
 
 
 def tamed(traces: Array) -> Array:

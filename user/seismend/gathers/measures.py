@@ -33,7 +33,7 @@ def live_spacing(live: Flags) -> float:
 
 
 def reach_of(live: Flags, traces: Flags) -> Array:
-    """For `traces` of a 2D gather, the harmonic mean of the distances to other live ones each side."""
+    """For `traces` in 2D, the harmonic mean of the distances to another live one each side."""
     index, places = (
         np.concatenate([[-np.inf], np.flatnonzero(live), [np.inf]]),
         np.flatnonzero(traces),

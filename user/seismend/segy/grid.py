@@ -113,7 +113,7 @@ class Grid:
             f"of {total} traces share their cells,"
             f" and are averaged into {cells};"
             " a further axis or a finer dx= parts them": shared * self.stack,
-            f"of {total} traces are left out for nearer ones": (shared - cells) * (not self.stack),
+            f"of {total} traces give way to nearer ones": (shared - cells) * (not self.stack),
         }
         for message, count in counted.items():
             if count:
@@ -134,7 +134,7 @@ class Grid:
             )
 
     def _of_members(self, cells: Array) -> tuple[Array, Array, Array]:
-        """The traces that make up the live `cells`, where each cell's begin, and how many it has."""
+        """The traces that make up the live `cells`, where each cell's begin, and how many."""
         counts = self.fold[cells] if self.stack else np.ones(len(cells), int)
         firsts = np.cumsum(counts) - counts
         members = np.repeat(self._starts[cells] - firsts, counts) + np.arange(counts.sum())

@@ -8,6 +8,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.auto.anywhere.recorded import Recorded, ends_of
+from seismend.auto.estimate import UNMODELLED
 from seismend.geometry.lines import nearest_among
 from seismend.runtime import each
 from seismend.solvers.scattered.blocks import Neighbours
@@ -22,10 +23,13 @@ NOISE_DOUBT = 0.1  # errors below this share of the white noise cannot be measur
 
 def variance_factor(
     recorded: Recorded, model: Model, neighbours: Neighbours, wanted: Array, tests: int
-) -> float:
-    """The held-out traces' squared error, over the variance that was expected for them."""
+) -> tuple[float, float]:
+    """The held-out traces' squared error, over the variance that was expected for them.
+
+    Also returns the least share of a trace's energy that is taken to be error.
+    """
     if len(recorded.places) < 8:
-        return 2.0
+        return 2.0, UNMODELLED
     examples = wanted[np.random.default_rng(1).choice(len(wanted), tests)]
     reaches = _distances_to_stations(recorded, examples)
 
@@ -47,9 +51,10 @@ def variance_factor(
 
     rows = np.concatenate(each(test, range(tests)))
     hardness = rows[:, 1] / (rows[:, 3] + 1e-30)
-    misfit, expected, noise, _ = rows[hardness <= np.quantile(hardness, EASIEST)].sum(axis=0)
+    misfit, expected, noise, power = rows[hardness <= np.quantile(hardness, EASIEST)].sum(axis=0)
     doubt = NOISE_DOUBT * noise + 1e-30
-    return float((max(misfit - noise, 0) + doubt) / (expected + doubt))
+    least = min(max(misfit - noise, 0) / (power + 1e-30), UNMODELLED)
+    return float((max(misfit - noise, 0) + doubt) / (expected + doubt)), float(least)
 
 
 def _distances_to_stations(recorded: Recorded, wanted: Array) -> list[Array]:

@@ -47,11 +47,12 @@ class Filled:
 class KrigedPart:
     """`known` are the rows of the recorded traces that it needs, and `places` are theirs.
 
-    Each of the `blocks` is its neighbours among those, and its wanted places.
+    Each of the `blocks` is its neighbours among those, and its wanted places. `calibration`
+    is from `variance_factor`.
     """
 
     model: Model
-    factor: float
+    calibration: tuple[float, float]
     known: Array
     places: Array
     blocks: list[tuple[Array, Array]]
@@ -62,7 +63,11 @@ class KrigedPart:
         def one(block: tuple[Array, Array]) -> Filled:
             near, wanted = block
             found, variance = krige(self.model, traces[near], self.places[near], wanted)
-            variance *= np.float32(self.factor)
+            factor, least = map(np.float32, self.calibration)
+            lacking = (
+                least * np.square(found).sum(axis=1) / (factor * variance.sum(axis=1) + 1e-30)
+            ).clip(1, 1e6)
+            variance *= factor * lacking[:, None]
             power, usual = np.square(found).sum(axis=1), np.square(traces[near]).sum(axis=1).mean()
             # An estimate and its error add up to the truth, unless the error is overstated.
             return Filled(

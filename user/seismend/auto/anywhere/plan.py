@@ -37,7 +37,11 @@ class Plan:
         rest = np.setdiff1d(
             np.arange(len(wanted)), np.concatenate([[], *(x.wanted for x in patches)])
         )
-        self.gridded_share, self._factor, blocks = 1 - len(rest) / max(len(wanted), 1), 1.0, []
+        self.gridded_share, self._factor, blocks = (
+            1 - len(rest) / max(len(wanted), 1),
+            (1.0, 0.0),
+            [],
+        )
         size = max(BLOCK // samples, 32)
         if len(rest):
             self._factor = variance_factor(

@@ -15,8 +15,9 @@ from seismend.auto.editing.erratic import Cells, usual_level
 from seismend.gathers.faults import Fault
 
 FEWEST, SHORTEST = 12, 24  # traces and samples; fewer show too little of what is usual
-REMOTE = 2.6  # times the usual distance; from farther away nothing is judged
-ROUNDS = 6
+REMOTE = 3  # times the usual distance; from farther away nothing is judged
+UNLIKE, ALIKE = 0.6, 0.95
+ROUNDS = 7
 COVERED = 0.85  # the share of its signal under noise from which a trace is useless
 WORSE, POOR = 4.0, 0.3  # a bad trace's misfit: times its neighbours', and its least
 HOPELESS = 0.5  # the misfit of neighbours that can judge nothing; from half of it, only the sign
@@ -60,18 +61,26 @@ def edit(
     cells = Cells(traces.shape[1], period, near)
     strength, steady, work = cells.first_look(traces, apart <= REMOTE * np.median(apart))
     sign, useless = np.ones(len(traces), np.float32), np.zeros(len(traces), bool)
-    doubted = np.union1d(cells.suspects, np.flatnonzero(on_slopes and cells.unlike(work)))
+    # Slopes would bend to fit an unlike trace, and may miss that a like one is beside a fault.
+    likeness = cells.likeness(work) if on_slopes else np.full(len(traces), UNLIKE)
+    doubted = np.union1d(cells.suspects, np.flatnonzero(likeness < UNLIKE))
+    tried = useless.copy()
     for turn in range(ROUNDS):
         predicted, hardness, kinship = predict(work, _usable(useless, doubted if not turn else []))
         clean = traces * (sign / strength)[:, None]
         noisy, noise, covered = cells.noise(clean, predicted)
         clean[noisy] -= noise
         noise *= (sign * strength)[noisy, None]
-        flipped, lost = _verdicts(clean, predicted, hardness, kinship, near, useless, period)
+        flipped, bad, lost = _verdicts(clean, predicted, hardness, kinship, near, useless, period)
+        # A doubtful trace is left out for one round, since slopes may have bent to fit it.
+        lost = (lost & (likeness < ALIKE)) | (bad & ~tried & (on_slopes and turn < ROUNDS - 2))
+        tried |= lost
         lost[noisy[covered > COVERED]] = True
         flipped, lost = flipped & steady, lost & steady
         settled = (
-            not flipped.any() and np.mean(lost != useless) < 0.002 and (turn > 1 or not len(noisy))
+            not flipped.any()
+            and np.mean(lost != useless) < 0.002 * (not on_slopes) + 1e-9
+            and (turn > 1 or not len(noisy))
         )
         sign[flipped], useless = -sign[flipped], lost
         if settled:
@@ -121,8 +130,8 @@ def _verdicts(
     near: Array,
     known: Flags,
     period: float,
-) -> tuple[Flags, Flags]:
-    """Which are reversed, and which useless. Those `known` as useless may be acquitted."""
+) -> tuple[Flags, Flags, Flags]:
+    """Which are reversed, doubtful, and useless. Those `known` as useless may be acquitted."""
     sizes, static = (
         np.linalg.norm(traces, axis=1) * np.linalg.norm(predicted, axis=1),
         round(period / 8),
@@ -147,9 +156,8 @@ def _verdicts(
     bad &= known | (alike <= np.where(bad & ~known, alike, 1)[near[:, :4]].min(axis=1))
     flipped = bad & (alike < 0) & ((alike**2 > 0.7) | ~stands_out(1 - alike**2, usual, WORSE))
     # Among noisy neighbours, one that still has some of their signal is only noisier.
-    return flipped, bad & ~flipped & (usual < HOPELESS / 2) & (
-        (usual < HOPELESS / 4) | (alike < 0.2)
-    )
+    bad &= ~flipped
+    return flipped, bad, bad & (usual < HOPELESS / 2) & ((usual < HOPELESS / 4) | (alike < 0.2))
 
 
 def _gains(strength: Floats, near: Array, useless: Flags) -> tuple[Array, Array]:

@@ -7,6 +7,7 @@ neighbours have there and beyond what is usually left unpredicted.
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
+from seismend.gathers.filters import smooth
 from seismend.gathers.measures import window_length
 from seismend.runtime import by_rows
 from seismend.solvers.scattered.segments import Segments
@@ -15,6 +16,7 @@ PERIODS = 8  # in a segment
 LOUD = 6  # times the neighbours' power that makes a cell suspect
 SURE, LIKELY = 16, 3  # times their unpredicted power: at the heart of some noise, and around it
 UNSTEADY = 0.25  # the usual step in the logarithm of the strength from one neighbour to the next
+FAINT = 1e-3  # of a trace's power; where its noise is fainter, the trace stays as it is
 LEAST = 0.08  # share of a trace's energy; less noise than this is left alone
 
 
@@ -104,15 +106,18 @@ class Cells:
             )
         return strength, steady, balanced
 
-    def unlike(self, traces: Floats) -> Flags:
-        """Those that match two near neighbours at no delay, or better with the other sign.
+    def likeness(self, traces: Floats) -> Array:
+        """How well each matches two near neighbours at their best delays, over how well those do.
 
-        Slopes would bend to fit such a trace, so it is kept out of the first ones.
+        It is zero for one that matches better with the other sign. No slopes are needed.
         """
         spectra, matches = self._spectra(traces), []
-        sizes = np.linalg.norm(spectra, axis=2)
+        # Whitened, and between samples, a correlation's peak stands clearer of its troughs.
+        level = np.sqrt(np.mean(np.square(np.abs(spectra)), axis=(0, 1)))
+        spectra /= level + 0.15 * level.max()
+        sizes, finer = np.linalg.norm(spectra, axis=2), 3 * self._segments.length
         for side in self._near[:, :5].T:
-            correlation = np.fft.irfft(spectra * spectra[side].conj()) * (self._segments.length / 2)
+            correlation = np.fft.irfft(spectra * spectra[side].conj(), finer) * (finer / 2)
             most = (
                 np.sqrt(np.square(sizes).sum(axis=1) * np.square(sizes[side]).sum(axis=1)) + 1e-20
             )
@@ -124,7 +129,7 @@ class Cells:
             )
         same, opposite = np.moveaxis(np.array(matches), 0, -1)
         match, margin = np.sort(same)[:, -2], np.sort(same - opposite)[:, -2]
-        return np.asarray((margin < 0) | (match < 0.6 * np.median(match[self._near], axis=1)))
+        return np.asarray((margin >= 0) * match / (np.median(match[self._near], axis=1) + 1e-20))
 
     def noise(self, traces: Floats, predicted: Floats) -> tuple[Array, Floats, Array]:
         """The rows that have some, their noise, and the share of their signal that it covers."""
@@ -149,6 +154,7 @@ class Cells:
         share = (_grown(found) * (1 - usual / np.maximum(left, usual + 1e-30))).astype(np.float32)
         spectra = share * self._spectra(traces[rows] - predicted[rows])
         noise = self._segments.paste(spectra, self._still(rows))
+        noise *= smooth(np.square(noise), self._segments.hop // 2, 1) > FAINT
         matters = np.square(noise).mean(axis=1) > LEAST
         covered = (share * signal).sum(axis=(1, 2)) / (signal.sum(axis=(1, 2)) + 1e-30)
         return rows[matters], noise[matters], covered[matters]

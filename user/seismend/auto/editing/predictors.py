@@ -35,7 +35,9 @@ def edit_section(gather: Floats, live: Flags) -> Edited:
         )
         return kriging.leave_each_out(section, index, index[usable], slope)
 
-    return edit(traces, near, reach_of(live, live), predict, period, on_slopes=True)
+    apart = reach_of(live, live)
+    apart[[0, -1]] /= 2  # an end is not remote for having one side only
+    return edit(traces, near, apart, predict, period, on_slopes=True)
 
 
 class AmongOthers:
