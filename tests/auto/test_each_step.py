@@ -8,6 +8,7 @@ from seismend.auto.blend import Blend, best_weights
 from seismend.auto.choose import choose
 from seismend.auto.estimate import estimate_error
 from seismend.auto.holdout import plan_holdout
+from seismend.auto.lesson import Lesson
 from seismend.auto.predictions import Predictions
 from seismend.auto.sparse_gather import SparseGather
 from support.gathers import planes
@@ -56,7 +57,12 @@ def test_a_weak_candidate_that_fails_on_one_new_trace_is_left_out_there(rng):
 def test_a_candidate_stays_only_if_it_adds_to_the_others(rng):
     truth, (first, second) = planes(), 0.1 * rng.standard_normal((2, 41, 160), "f4")
     predictions = truth + np.array([first, first, second, 50 * second[::-1]])
-    choice = choose(["cheap", "same", "other", "poor"], predictions, truth, noise=0)
+    choice = choose(
+        ["cheap", "same", "other", "poor"],
+        predictions,
+        truth,
+        SparseGather(truth, np.ones(41, bool)),
+    )
     assert choice.names == ["cheap", "other"]
     assert choice.scores["poor"] == pytest.approx(choice.scores["other"] - 34, abs=0.1)
 
@@ -70,5 +76,5 @@ def test_held_out_errors_are_scaled_by_how_much_harder_their_traces_were(rng):
     )
     blended = truth[hidden] + 0.2 * rng.standard_normal(truth[hidden].shape, "f4")
     gather = SparseGather(truth * live[:, None], live)
-    variance, _ = estimate_error(gather, held, blended, new, truth[~live])
+    variance, _ = estimate_error(Lesson(gather, [], held, 1.0), blended, gather, new, truth[~live])
     assert variance.mean() == pytest.approx(0.2**2 / 4, rel=0.1)

@@ -9,7 +9,7 @@ import pytest
 import seismend
 from seismend import SeismendWarning
 from seismend.auto import choose, procedure
-from seismend.auto.candidates import CANDIDATES
+from seismend.auto.candidates import CANDIDATES, Estimate
 from seismend.solvers.linear import linear
 from support.gathers import decimated, planes
 
@@ -125,11 +125,11 @@ def test_large_data_are_sifted_on_patches(monkeypatch):
 
     def spy(gather):
         sizes.append(gather.samples.size)
-        return 0 * original(gather)
+        return Estimate(0 * original(gather).rows)
 
     monkeypatch.setitem(CANDIDATES, "mwni", spy)
     monkeypatch.setattr(procedure, "LARGE", 20_000)
-    monkeypatch.setattr(choose, "PATCH", 15_000)
+    monkeypatch.setattr(choose, "PATCH", {"normal": 15_000})
     result = seismend.assess(seen)
     assert 0 < max(sizes) <= 15_000
     assert "mwni" in result.scores.keys() - result.weights.keys()

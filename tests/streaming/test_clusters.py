@@ -165,7 +165,7 @@ def test_a_local_cluster_listens_on_loopback_only(sh):
 @pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl")
 def test_the_slurm_example_runs_and_admits_only_those_with_its_key(sh):
     """With one task, on a node whose name is the loopback address."""
-    page = (ROOT / "docs/surveys.md").read_text()
+    page = (ROOT / "docs/large.md").read_text()
     script = re.search(r"```bash\n(#!/bin/bash\n#SBATCH.*?)```", page, re.S)[1]
     (sh.folder / "job").write_text(f"set -e\n{script}\ntouch done\nsleep 200")
     (sh.folder / "bin").mkdir()

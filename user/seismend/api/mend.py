@@ -128,6 +128,7 @@ def assess(
         filler,
         keep_recorded=not denoise,
         edits=True,
+        first=filler.first,
         only_fills=not (denoise or repair),
         callback=callback,
         progress=progress,
@@ -150,11 +151,12 @@ def _distrusting(result: Assessment) -> Assessment:
 
 
 def _assessment(survey: Survey, filled: Array, findings: Sequence["Findings"]) -> Assessment:
+    errors = [x.error for x in findings]
     mended = [x.mended for x in findings if x.mended is not None]
     energies = np.stack([x.energies for x in findings], axis=1).reshape(2, *survey.live.shape)
     return Assessment(
         data=filled,
-        error=np.stack([x.error for x in findings]).reshape(filled.shape),
+        error=(np.stack(errors) if errors[1:] else errors[0]).reshape(filled.shape),
         snr=_verdict(*energies[:, ~survey.live]),
         live=survey.live,
         recorded=survey.samples,

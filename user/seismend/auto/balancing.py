@@ -8,6 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
+from seismend.auto.candidates import CANDIDATES
+from seismend.auto.effort import EFFORTS
 from seismend.auto.holdout import plan_holdout
 from seismend.auto.pooling import nearby_sums
 from seismend.auto.sparse_gather import SparseGather
@@ -41,6 +43,8 @@ def balanced(gather: SparseGather) -> tuple[SparseGather, Floats]:
 
 def helps(gather: SparseGather) -> bool:
     """Each held-out trace counts relative to its own strength, as it does on a display."""
+    if gather.is_large:
+        gather = gather.within(gather.slab)
     levels = np.log(strengths(gather.samples, gather.live)[gather.live])
     folds = plan_holdout(gather.live, 2 if gather.live.ndim == 1 else 1).folds
     if not folds or gather.effort == "quick" or np.sqrt(np.mean(np.diff(levels) ** 2) / 2) < UNEVEN:
@@ -49,13 +53,16 @@ def helps(gather: SparseGather) -> bool:
     for hidden in folds:
         rest, truth = gather.without(hidden), gather.samples[hidden]
         even, gains = balanced(rest)
-        found = _quickly(rest)[hidden], (gains * _quickly(even))[hidden]
+        found = _quickly(rest), gains[hidden] * _quickly(even)
         errors += [_relative(truth, x).sum() for x in found]
     return bool(errors[1] < GAIN * errors[0])
 
 
 def _quickly(gather: SparseGather) -> Floats:
-    return np.asarray(gather.kriged[0]) if gather.live.ndim < 3 else gather.steered[0]
+    """The hidden traces."""
+    if gather.live.ndim == 2:
+        return gather.plane_waves(EFFORTS["quick"].waves, doubting=False)[0]
+    return CANDIDATES["kriging" if gather.live.ndim == 1 else "scattered"](gather)[0]
 
 
 def _relative(truth: Floats, found: Floats) -> Array:

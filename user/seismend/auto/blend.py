@@ -37,18 +37,27 @@ class Blend:
     usual: Array
 
     @classmethod
-    def fit(cls, predictions: Floats, truth: Floats, held: Flags, period: float) -> "Blend":
-        """From `predictions` of `truth`, of shape (candidates, held traces, samples)."""
+    def fit(
+        cls, predictions: Floats, truth: Floats, held: Flags, period: float, local: bool = True
+    ) -> "Blend":
+        """From `predictions` of `truth`, of shape (candidates, held traces, samples).
+
+        Unless they are `local`, all traces have the same weights.
+        """
         errors = np.concatenate([predictions - truth, -truth[None]])
         nodes = hats(truth.shape[1], STRETCH * period)
         radius = radius_holding(NEIGHBOURS, held)
 
         def weigh(band: Floats) -> Array:
-            products = np.zeros((*held.shape, nodes.shape[1], len(errors), len(errors)), np.float32)
-            products[held] = np.stack([(band * row) @ nodes for row in band]).transpose(2, 3, 0, 1)
-            overall = _normalised(products[held].sum(axis=(0, 1)))
-            local = _normalised(nearby_sums(products, held.ndim, radius))
-            return best_weights(local + OVERALL * overall)[..., :-1]
+            products = np.stack([(band * row) @ nodes for row in band]).transpose(2, 3, 0, 1)
+            if local:
+                placed = np.zeros((*held.shape, *products.shape[1:]), np.float32)
+                placed[held] = products
+                nearby = nearby_sums(placed, held.ndim, radius)
+            else:
+                nearby = products.sum(axis=0)[(None,) * held.ndim]
+            overall = _normalised(products.sum(axis=(0, 1)))
+            return best_weights(_normalised(nearby) + OVERALL * overall)[..., :-1]
 
         weights = each(weigh, list(bands(errors, period)))
         # Held-out traces are harder to predict than missing ones, so a slight fade is not taken.
@@ -60,7 +69,9 @@ class Blend:
             energy(truth) + 1e-30
         )
         weak = misfits > WEAKER * misfits[best]
-        return cls(np.asarray(gain * weights, np.float32), period, best, weak, apart + 1e-20)
+        faded = np.asarray(gain * weights, np.float32)
+        spread = np.broadcast_to(faded, (len(faded), *held.shape, *faded.shape[-2:]))
+        return cls(spread, period, best, weak, apart + 1e-20)
 
     def mean_weights(self, estimate: Floats, where: Flags) -> Array:
         """Each candidate's, over the traces `where` and by the energy of their `estimate`."""

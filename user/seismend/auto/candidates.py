@@ -1,12 +1,13 @@
-"""The methods that `sfmend` tries. Each takes a gather, and returns an estimate of all of it."""
+"""The methods that `sfmend` tries. Each estimates the `predicted` traces of a gather."""
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from seismend.arrays import Flags, Floats
-from seismend.auto.effort import EFFORTS
+from seismend.auto.effort import EFFORTS, SHORT_WAVES
 from seismend.auto.holdout import clusters_of
 from seismend.auto.sparse_gather import SparseGather
 from seismend.gathers.engine import Gather
@@ -29,6 +30,14 @@ from seismend.transforms.base import Design
 # Among four or five axes, sections shorter than this are too short to find slopes in.
 SHORTEST_SECTION = 48
 ALIASED = 0.3  # the size of an alias, over its event's
+
+
+class Estimate(NamedTuple):
+    """A row for each trace; its error's `variance` if that is modelled, else the `whole` gather."""
+
+    rows: Floats
+    variance: Floats | None = None
+    whole: Floats | None = None
 
 
 def _flattened(gather: SparseGather) -> Floats:
@@ -63,10 +72,7 @@ def _level(gather: SparseGather) -> Floats:
 
 def _mwni(gather: SparseGather) -> Floats:
     size = windowed.default_window(gather.live, gather.period)
-    spent, tiling = EFFORTS[gather.effort], gather.tiling
-    if gather.live.ndim == 2 and tiling == Tiling():
-        tiling = Tiling(size, tuple(int(n * spent.lap) for n in size))
-    windows = tiling.windows(gather.samples.shape, size)
+    spent, windows = EFFORTS[gather.effort], gather.tiling.windows(gather.samples.shape, size)
     noise = gather.window_noise(windows.size[-1])
     pocs = windowed.POCS_ITERATIONS * (gather.live.ndim > 2)  # on fewer axes it changes nothing
     settings = Settings(
@@ -89,13 +95,21 @@ def _dreamlet(gather: SparseGather) -> Floats:
     return last(method(Gather(gather.samples, gather.live, 0, 1.0, Watch())))
 
 
-CANDIDATES: dict[str, Callable[[SparseGather], Floats]] = {
-    "kriging": lambda gather: gather.kriged[0],
-    "level": _level,
-    "flattened": _flattened,
-    "mwni": _mwni,
-    "dreamlet": _dreamlet,
-    "scattered": lambda gather: gather.steered[0],
+def _rows(whole: Floats, variance: Floats | None = None, *, of: SparseGather) -> Estimate:
+    if variance is None:
+        return Estimate(whole[of.predicted], whole=whole)
+    return Estimate(whole[of.predicted], variance[of.predicted])
+
+
+CANDIDATES: dict[str, Callable[[SparseGather], Estimate]] = {
+    "waves": lambda gather: Estimate(*gather.plane_waves(EFFORTS[gather.effort].waves, True)),
+    "short-waves": lambda gather: Estimate(*gather.plane_waves(SHORT_WAVES, False)),
+    "kriging": lambda gather: _rows(gather.kriged[0], gather.kriged[1], of=gather),
+    "level": lambda gather: _rows(_level(gather), of=gather),
+    "flattened": lambda gather: _rows(_flattened(gather), of=gather),
+    "mwni": lambda gather: _rows(_mwni(gather), of=gather),
+    "dreamlet": lambda gather: _rows(_dreamlet(gather), of=gather),
+    "scattered": lambda gather: _rows(*gather.steered, of=gather),
 }
 
 
@@ -110,17 +124,21 @@ def suitable(gather: SparseGather) -> list[str]:
     periodic = live.ndim == 4 and clusters_of(live) is not None and _has_aliases(live)
     periodic = periodic and gather.node_kriging.model.space.prestack
     sections &= not periodic
+    waves = live.ndim == 2 and gather.tiling == Tiling()  # they have windows of their own
     wanted = {
+        "waves": waves,
+        "short-waves": waves,
         "kriging": sections and not denoise,
         "flattened": sections,
         "level": live.ndim == 1 and not denoise,
         "mwni": not periodic,
         "scattered": live.ndim > 2 and live.sum() > 20,
-        "dreamlet": (live.ndim == 2 and (denoise or not gather.is_large))
-        or (live.ndim == 1 and denoise),
+        "dreamlet": live.ndim == 2 or (live.ndim == 1 and denoise),
     }
     names = [name for name in CANDIDATES if wanted[name]]
     if gather.effort == "quick":
+        if waves:
+            return [name for name in names if name in ("waves", "kriging")]
         return ["mwni"] if live.ndim > 1 and "mwni" in names else names[:1]
     return names
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,9 +11,13 @@ from seismend.auto.blend import best_weights
 from seismend.auto.holdout import plan_holdout
 from seismend.auto.predictions import Predictor
 from seismend.auto.sparse_gather import SparseGather
+from seismend.runtime import each
 
-PATCHES, PATCH = 3, 200_000  # samples in each
-EARNS, DEAR = 0.03, 0.5  # dB that a candidate must add to the others; a dear one
+PATCHES = 3
+PATCH = {"quick": 25_000, "normal": 50_000, "thorough": 200_000}  # samples in each
+# The dB that a candidate must add to the others: at least, in a large gather, and at effort=quick.
+EARNS, IN_LARGE, IN_HASTE = 0.03, 0.2, 0.7
+DEAR = 0.5  # the same for either of two dear ones
 
 
 @dataclass(frozen=True)
@@ -24,13 +28,13 @@ class Choice:
     scores: dict[str, float]
 
 
-def choose(
-    names: Sequence[str], predictions: Floats, truth: Floats, noise: float, is_large: bool = False
-) -> Choice:
+def choose(names: Sequence[str], predictions: Floats, truth: Floats, of: SparseGather) -> Choice:
     """Drop, the dearest first, those that add too little. The cheapest always stays.
 
-    `predictions` of the `truth` is (candidates, traces, samples), and `noise` a variance.
+    `predictions` of the `truth` is (candidates, traces, samples).
     """
+    noise, earns = of.noise_variance, IN_LARGE if of.is_large or of.teaches else EARNS
+    earns = IN_HASTE if of.effort == "quick" else earns
     errors = (predictions - truth).reshape(len(names), -1).astype(np.float64)
     products = errors @ errors.T
 
@@ -40,7 +44,7 @@ def choose(
         without, with_it = (
             _blended_error(products[np.ix_(x, x)], noise * truth.size) for x in (rest, kept)
         )
-        if without < with_it + EARNS * (4 if is_large else 1):
+        if without < with_it + (2 * EARNS if names[index] == "short-waves" else earns):
             kept = rest
     if [names[i] for i in kept] == ["mwni", "scattered"]:  # both are dear, and each can stand alone
         levels = [
@@ -64,19 +68,17 @@ def choose_on_patches(gather: SparseGather, names: Sequence[str]) -> Choice:
     """The same on traces held out from a few boxes spread over a large gather."""
     shape = np.array(gather.samples.shape)
     size = shape.copy()
-    while size.prod() > PATCH:  # keeping time about eight times as long as the other axes
-        size[np.argmax(size / np.array([*[1] * gather.live.ndim, 8]))] //= 2
-    predictions, truths = [], []
-    for place in (np.arange(PATCHES) + 0.5) / PATCHES:
+    while size.prod() > PATCH[gather.effort]:  # with time about six times as long as the other axes
+        size[np.argmax(size / np.array([*[1] * gather.live.ndim, 6]))] -= 1
+
+    def tried(place: float) -> list[tuple[Floats, Floats]]:
         corner = ((shape - size) * place).astype(int)
-        box = tuple(slice(start, start + n) for start, n in zip(corner, size, strict=True))
-        patch = replace(
-            gather, samples=gather.samples[box].copy(), live=gather.live[box[:-1]], whole=None
-        )
-        for hidden in plan_holdout(patch.live, 1).folds if patch.samples.any() else ():
-            predictions.append(Predictor(patch, names).predict(hidden).of(names))
-            truths.append(patch.samples[hidden])
-    if not truths:
+        patch = gather.within(tuple(map(slice, corner, corner + size)))
+        folds = plan_holdout(patch.live, 1).folds if patch.samples.any() else []
+        return [(Predictor(patch, names).predict(x).of(names), patch.samples[x]) for x in folds]
+
+    found = [x for some in each(tried, [(k + 0.5) / PATCHES for k in range(PATCHES)]) for x in some]
+    if not found:
         return Choice(list(names), {})
-    truth = np.concatenate(truths)
-    return choose(names, np.concatenate(predictions, axis=1), truth, gather.noise_variance)
+    predictions, truths = zip(*found, strict=True)
+    return choose(names, np.concatenate(predictions, axis=1), np.concatenate(truths), gather)

@@ -1,6 +1,9 @@
 """What each `effort=` spends."""
 
+import math
 from dataclasses import dataclass
+
+from seismend.solvers.mwni.plane_waves import Plan
 
 
 @dataclass(frozen=True)
@@ -13,13 +16,21 @@ class Effort:
     steps: int  # of each of the two fits
     tests: int  # neighbourhoods in which traces are held out
     # On a grid.
-    tested: float  # samples; a larger gather has its traces held out in a slab of about this size
-    lap: float  # share by which MWNI's windows overlap in 3D
+    tested: tuple[float, float]  # samples of the slab in which a large 2D or 3D gather is tested
     updates: int  # of MWNI's weights
+    waves: Plan
 
 
 EFFORTS = {
-    "quick": Effort(128, 0.6, 2, 3, 3, 12, 300_000, 0.3, 5),
-    "normal": Effort(360, 0.22, 2, 6, 8, 32, 1_000_000, 0.5, 7),
-    "thorough": Effort(560, 0.12, 3, 10, 12, 64, float("inf"), 0.5, 7),
+    "quick": Effort(
+        128, 0.6, 2, 3, 3, 12, (3e5, 1.5e5), 5, Plan(44, 8, (0.3, 0.33), 5e-4, 2, 2.0, 3, 1)
+    ),
+    "normal": Effort(
+        360, 0.22, 2, 6, 8, 32, (1e6, 3e5), 7, Plan(72, 10, (0.35, 0.5), 1e-4, 2, 2.5, 3, 2)
+    ),
+    "thorough": Effort(
+        560, 0.12, 3, 10, 12, 64, (math.inf,) * 2, 7, Plan(72, 10, (0.5, 0.5), 1e-5, 1, 2.5, 3, 2)
+    ),
 }
+# Smaller windows and softer weights err differently, so that the two blend well.
+SHORT_WAVES = Plan(40, 6, (0.4, 0.5), 1e-4, 1, 2.0, 2, 3, blur=0.1)

@@ -12,6 +12,8 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, energy
 from seismend.auto import nearer
+from seismend.auto.holdout import axis_of_missing_lines
+from seismend.auto.lesson import Lesson, doubt_of
 from seismend.auto.pooling import hats, nearby_sums, radius_holding
 from seismend.auto.predictions import Predictions
 from seismend.auto.sparse_gather import SparseGather
@@ -26,44 +28,60 @@ COVERED = 0.955  # share of the held-out errors that lie within two standard err
 # are then not taken to be any better than the held-out ones.
 UNMODELLED = 1e-3
 NOISE_DOUBT = 0.017  # share of the noise's variance below which no error can be measured
-WHITE = 0.8  # share of the noise from which it is taken to be white
+WHITE = 0.6  # share of the noise from which it is taken to be white
 _TINY = 1e-30
 
 
 def estimate_error(
-    gather: SparseGather, held: Predictions, blended: Floats, new: Predictions, estimate: Floats
+    lesson: Lesson, blended: Floats, gather: SparseGather, new: Predictions, estimate: Floats
 ) -> tuple[Floats, Floats]:
     """The variance and the standard error of the `estimate`, which is the blend of `new`.
 
-    `blended` is the blend of the `held` traces.
+    `blended` is the blend of the traces that were held out of this gather, or of one like it.
     """
-    period, noise, truth = gather.period, gather.noise_variance, gather.samples[held.traces]
-    if (white := noise and white_variance(gather.samples[gather.live][:2000])) > WHITE * noise:
-        noise = min(noise * 1.03, white)  # what is not white in it may be the signal's own
+    tested, held = lesson.tested, lesson.held
+    period, noise, truth = tested.period, _heard(tested), tested.samples[held.traces]
+    own_noise = noise if gather is tested else _heard(gather)
     gaps = np.diff(np.flatnonzero(gather.live))
     even = gather.live.ndim == 1 and bool(gaps.std() < gaps.mean() / 2)
     kind = next(iter(new.guesses))
     exponent = steepness(held.guesses[kind], energy(blended - truth) / (energy(truth) + _TINY))
     guess = guess_variance(blended, held.guesses[kind], exponent, noise, period)
     calibration = Calibration.fit(blended - truth, truth, guess, held.traces, noise, period, even)
-    guess = guess_variance(estimate, new.guesses[kind], exponent, noise, period)
+    guess = guess_variance(estimate, new.guesses[kind], exponent, own_noise, period)
     variance = calibration.variance(estimate, guess, new.traces)
-    error = np.sqrt(variance) * calibration.widening
-    if gather.live.ndim == 1 and gather.shifts is None:
-        inner = nearer.between(gather.live)
-        tested, made = inner[held.traces], inner[new.traces]
-        nearness = nearer.nearness(
-            gather.live, held.traces & inner, new.traces & ~gather.live & inner
+    del guess
+    error = np.sqrt(variance)
+    error *= calibration.widening
+    axis = 0 if gather.live.ndim == 1 else axis_of_missing_lines(gather.live)
+    if axis is not None and gather.live.ndim < 3 and gather.shifts is None:
+        others = tuple(i for i in range(gather.live.ndim) if i != axis)
+        known, hidden, live, wanted = (
+            np.asarray(x.any(axis=others))
+            for x in (tested.live, held.traces, gather.live, new.traces)
+        )
+        nearness = nearer.nearness(known, hidden, live, wanted)
+        inner, made = (
+            np.broadcast_to(np.expand_dims(nearer.between(line), others), traces.shape)[traces]
+            for line, traces in ((known, held.traces), (live, new.traces))
         )
         if nearness < 1:
-            relative = _relative_error(truth[tested], blended[tested], noise, nearness, period)
+            relative = _relative_error(truth[inner], blended[inner], noise, nearness, period)
+            relative *= 1 if gather is tested else doubt_of(new) / (lesson.doubt + _TINY)
             power, before = energy(estimate[made]), variance[made].sum(dtype=float) + _TINY
-            least = NOISE_DOUBT * noise * estimate[made].size
+            least = NOISE_DOUBT * own_noise * estimate[made].size
             least += min(calibration.relative, UNMODELLED) * power
             share = np.float32(min(max(relative * (power + before), least) / before, 1))
             variance[made] *= share
             error[made] *= share**0.25  # where the errors are is less sure than their sum
     return variance, error
+
+
+def _heard(gather: SparseGather) -> float:
+    """The noise's variance. If it is mostly white, the rest may be the signal's own."""
+    noise = gather.noise_variance
+    white = noise and white_variance(gather.some(2000))
+    return min(noise * 1.03, white) if white > WHITE * noise else noise
 
 
 def _relative_error(

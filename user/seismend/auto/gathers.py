@@ -1,12 +1,13 @@
 """Running the procedure on each gather of a survey, and keeping its findings in the data's unit."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.auto.field import fill_raw
+from seismend.auto.field import Taught, fill_raw
+from seismend.auto.lesson import teachers
 from seismend.auto.sparse_gather import SparseGather
 from seismend.gathers.engine import Gather
 from seismend.gathers.faults import Fault
@@ -33,7 +34,10 @@ class Findings:
 
 
 class GatherFiller:
-    """A method for `engine.solve`. `method` is auto, or the one candidate to use."""
+    """A method for `engine.solve`. `method` is auto, or the one candidate to use.
+
+    The gathers that teach the others must be filled `first`.
+    """
 
     def __init__(
         self, survey: Survey, method: str, denoise: bool, tiling: Tiling, effort: str
@@ -41,21 +45,29 @@ class GatherFiller:
         self._effort = effort
         self._survey, self._method, self._denoise, self._tiling = survey, method, denoise, tiling
         self._findings: dict[int, Findings] = {}
+        gathers = [index for index, live in enumerate(survey.live_by_gather) if live.any()]
+        self._teacher = teachers(gathers) if effort != "thorough" else {}
+        self._taught: dict[int, Taught] = {}
+        self.first = set(self._teacher.values())
 
     def __call__(self, gather: Gather) -> Iterator[Floats]:
         live, gain, dtype = gather.live, gather.gain, self._survey.samples.dtype
         sparse = SparseGather(gather.samples, live, None, self._tiling, self._effort)
+        sparse = replace(sparse, teaches=gather.index in self.first)
+        taught = self._taught.get(self._teacher.get(gather.index, -1), Taught())
         method = None if self._method == "auto" else self._method
-        outcome = fill_raw(sparse, method, self._denoise, gather.watch.advance)
+        outcome = fill_raw(sparse, method, self._denoise, gather.watch.advance, taught)
+        if sparse.teaches:
+            self._taught[gather.index] = Taught(outcome.lesson, outcome.balanced)
         faults = sorted([*gather.faults, *outcome.faults])
-        mended = (
-            outcome.estimate.reshape(live.size, -1)[[fault.trace for fault in faults]].astype(dtype)
-            / gain
-        )
-        energies = np.stack([outcome.signal(live), outcome.variance.sum(axis=-1, dtype=float)])
+        rows = [fault.trace for fault in faults]
+        mended = outcome.estimate.reshape(live.size, -1)[rows].astype(dtype) / gain
+        error = outcome.error.astype(dtype, copy=False)
+        error /= gain
+        energies = np.stack([outcome.signal(live), outcome.missed])
         energies[0] += (gather.bias * gain) ** 2 * gather.samples.shape[-1]
         self._findings[gather.index] = Findings(
-            outcome.error.astype(dtype) / gain,
+            error,
             energies / gain / gain,
             outcome.held,
             outcome.predictions.astype(dtype) / gain + gather.bias,

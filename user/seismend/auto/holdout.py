@@ -28,7 +28,7 @@ class Holdout:
 
 def plan_holdout(live: Flags, most_folds: int) -> Holdout:
     generator = np.random.default_rng(0)
-    axis = 0 if live.ndim == 1 else _axis_of_missing_lines(live)
+    axis = 0 if live.ndim == 1 else axis_of_missing_lines(live)
     folds = []
     if axis is not None:
         others = tuple(i for i in range(live.ndim) if i != axis)
@@ -47,7 +47,7 @@ def plan_holdout(live: Flags, most_folds: int) -> Holdout:
     return Holdout(folds[:most_folds], holes, rim)
 
 
-def _axis_of_missing_lines(live: Flags) -> int | None:
+def axis_of_missing_lines(live: Flags) -> int | None:
     """Single traces would be far easier to predict than the lines that are missing across it."""
     empty = [
         np.mean(~np.moveaxis(live, axis, 0).reshape(n, -1).any(axis=1))

@@ -1,4 +1,4 @@
-"""How much easier the missing traces of a 2D gather are than the held-out ones.
+"""How much easier the missing traces in 2D, or lines in 3D, are than the held-out ones.
 
 Under regular or jittered sampling no trace can be held out that has its neighbours as near as a
 missing one. But half the distance at one frequency is the same problem as the whole distance at
@@ -20,11 +20,15 @@ def between(live: Flags) -> Flags:
     return np.asarray((np.cumsum(live) > live) & (np.cumsum(live[::-1])[::-1] > live))
 
 
-def nearness(live: Flags, held: Flags, missing: Flags) -> float:
-    """The missing traces' distance to live ones, over the held-out ones'. Wide gaps count most."""
+def nearness(known: Flags, held: Flags, live: Flags, wanted: Flags) -> float:
+    """The `wanted` traces' distance to `live` ones, over the `held` ones' to those `known`.
+
+    Wide gaps count most.
+    """
+    held, missing = held & between(known), wanted & ~live & between(live)
     if not (missing.any() and held.any()):
         return 1.0
-    ratio = np.sqrt(np.mean(reach_of(live, missing) ** 2) / np.mean(reach_of(live, held) ** 2))
+    ratio = np.sqrt(np.mean(reach_of(live, missing) ** 2) / np.mean(reach_of(known, held) ** 2))
     return float(ratio) if ratio < NEARER else 1.0
 
 

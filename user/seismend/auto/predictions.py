@@ -1,12 +1,11 @@
 """Running candidates on a gather, and keeping what they predict for some of its traces."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from operator import attrgetter
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from seismend.arrays import Array, Flags, Floats
+from seismend.arrays import Flags, Floats
 from seismend.auto.candidates import CANDIDATES
 from seismend.auto.difficulty import Difficulty
 from seismend.auto.sparse_gather import SparseGather
@@ -28,10 +27,12 @@ class Predictions:
 
     def of(self, names: Sequence[str]) -> Floats:
         """Shape (candidates, traces, samples)."""
-        return np.array([self.by_candidate[name] for name in names])
+        rows = [self.by_candidate[name] for name in names]
+        return np.array(rows) if len(rows) > 1 else rows[0][None]
 
     def part(self, traces: Flags) -> "Predictions":
-        rows = traces[self.traces]
+        if (rows := traces[self.traces]).all():
+            return self
         tables = self.by_candidate, self.guesses
         return Predictions(
             traces, *({name: x[rows] for name, x in table.items()} for table in tables)
@@ -55,36 +56,26 @@ class Predictor:
 
     def predict(self, hidden: Flags | None = None) -> Predictions:
         """The `hidden` traces from the others; with none, the wanted traces from all."""
-        gather = self.gather if hidden is None else self.gather.without(hidden)
-        whole = traces = gather.wanted if hidden is None else hidden
-        names, slab = self.names, self.gather.slab
-        if (
-            hidden is not None
-            and hidden[slab].sum() == hidden.sum()
-            and hidden[slab].size < hidden.size
-        ):
-            gather, traces = (
-                replace(
-                    gather,
-                    samples=gather.samples[slab].copy(),
-                    live=gather.live[slab],
-                    hidden=hidden[slab],
-                ),
-                hidden[slab],
-            )
-        # The dearest start first, and the mute last, so that threads finish together.
-        jobs: list[Callable[[SparseGather], Array]] = [CANDIDATES[x] for x in reversed(names)]
-        jobs.append(attrgetter("mute"))
-        *found, mute = each(lambda job: job(gather), jobs)
-        estimates, mute = dict(zip(reversed(names), found, strict=True)), mute[traces]
-        rows = {name: np.where(mute, 0, estimate[traces]) for name, estimate in estimates.items()}
-        guesses = {}
+        gather, names, slab = self.gather, self.names, self.gather.slab
+        if hidden is None:
+            traces = gather.wanted
+        elif hidden[slab].sum() == hidden.sum() and hidden[slab].size < hidden.size:
+            traces, gather = hidden, gather.within(slab).without(hidden[slab])
+        else:
+            traces, gather = hidden, gather.without(hidden)
+        # The dearest start first, so that threads finish together.
+        found = each(lambda name: CANDIDATES[name](gather), names[::-1])[::-1]
+        rows = {name: x.rows for name, x in zip(names, found, strict=True)}
+        variances = {name: x.variance for name, x in zip(names, found, strict=True)}
+        guesses = {name: x for name, x in variances.items() if x is not None}
         if gather.shifts is not None:  # every trace is moved or made
-            guesses["alike"] = np.full(traces.sum(), 0.1, np.float32)
-        elif gather.live.ndim == 1 or names[0] == "kriging":
-            guesses["kriging"] = np.where(mute, 0, gather.kriged[1][traces])
-        elif names != ["scattered"]:
-            guesses["difficulty"] = self._difficulty(estimates[names[0]], gather.live)[traces]
-        if "scattered" in names:
-            guesses["scattered"] = np.where(mute, 0, gather.steered[1][traces])
-        return Predictions(whole, rows, guesses)
+            guesses = {"alike": np.full(traces.sum(), 0.1, np.float32)}
+        elif gather.live.ndim == 1:
+            guesses = {"kriging": gather.kriged[1][gather.predicted]}
+        elif (estimate := found[0].whole) is not None:
+            hardness = self._difficulty(estimate, gather.live)[gather.predicted]
+            guesses = {"difficulty": hardness, **guesses}
+        if (mute := gather.mute[gather.predicted]).any():
+            for values in *rows.values(), *(x for x in guesses.values() if x.ndim > 1):
+                values[mute] = 0
+        return Predictions(traces, rows, guesses)

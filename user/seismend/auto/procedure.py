@@ -12,6 +12,7 @@ from seismend.auto.candidates import suitable
 from seismend.auto.choose import choose, choose_on_patches
 from seismend.auto.estimate import estimate_error
 from seismend.auto.holdout import Holdout, plan_holdout
+from seismend.auto.lesson import Lesson, doubt_of
 from seismend.auto.outcome import Outcome
 from seismend.auto.predictions import Predictions, Predictor
 from seismend.auto.sparse_gather import SparseGather
@@ -26,9 +27,12 @@ Advance = Callable[[float], None]  # is told each share of the work that is fini
 
 
 def fill_automatically(
-    gather: SparseGather, names: Sequence[str] | None, advance: Advance
+    gather: SparseGather, names: Sequence[str] | None, advance: Advance, lesson: Lesson | None
 ) -> Outcome:
-    """With no `names` of candidates, all that suit the gather are tried."""
+    """With no `names` of candidates, all that suit the gather are tried.
+
+    If the `lesson` of another gather suits it, none of its own traces are held out.
+    """
     names = names or suitable(gather)
     outcome = Outcome.unchanged(gather.samples, gather.live)
     if not gather.wanted.any():
@@ -40,21 +44,40 @@ def fill_automatically(
         advance(1)
         return outcome
 
-    first = _choose(predictor, plan.folds[0], outcome)
+    if lesson and not plan.rim.any() and _follow(lesson, gather, outcome):
+        advance(1)
+    else:
+        _test_and_fill(predictor, plan, outcome, advance)
+    if gather.noise is not None and gather.live.ndim == 1:
+        outcome.estimate = wiener_pass(outcome.estimate, gather)
+    outcome.estimate[gather.mute & gather.wanted[..., None]] = 0
+    return outcome
+
+
+def _follow(lesson: Lesson, gather: SparseGather, outcome: Outcome) -> bool:
+    if not lesson.may_suit(gather):
+        return False
+    new = Predictor(gather, lesson.names).predict()
+    if suits := lesson.suits(new):
+        _blend_and_estimate(lesson, gather, new, outcome)
+    return suits
+
+
+def _test_and_fill(predictor: Predictor, plan: Holdout, outcome: Outcome, advance: Advance) -> None:
+    gather, first = predictor.gather, _choose(predictor, plan.folds[0], outcome)
     rims = [plan.rim] if plan.rim.any() else []
     final, *others = _predict_each(predictor, [None, *plan.folds[1:], *rims], advance)
     held = reduce(Predictions.joined, others[: len(plan.folds) - 1], first)
-    _blend_and_estimate(predictor, held, final.part(gather.wanted & ~plan.holes), outcome)
+    names = predictor.names
+    if gather.teaches:  # all its folds show better what is worth the others' time
+        names = choose(names, held.of(names), gather.samples[held.traces], gather).names
+    lesson = Lesson(gather, names, held, doubt_of(final))
+    outcome.lesson = lesson if gather.teaches else None
+    _blend_and_estimate(lesson, gather, final.part(gather.wanted & ~plan.holes), outcome)
     if rims:
-        _blend_and_estimate(predictor, others[-1], final.part(plan.holes), outcome)
+        at_rim = replace(lesson, held=others[-1])
+        _blend_and_estimate(at_rim, gather, final.part(plan.holes), outcome)
         outcome.error[plan.holes] *= HOLE_CAUTION
-
-    if gather.noise is not None and gather.live.ndim == 1:
-        outcome.estimate = wiener_pass(outcome.estimate, gather)
-    mute = gather.mute
-    outcome.estimate[mute & gather.wanted[..., None]] = 0
-    outcome.variance[mute] = outcome.error[mute] = 0
-    return outcome
 
 
 def _hold_out(gather: SparseGather) -> Holdout:
@@ -70,14 +93,12 @@ def _hold_out(gather: SparseGather) -> Holdout:
 def _choose(predictor: Predictor, fold: Flags, outcome: Outcome) -> Predictions:
     """Leaves the chosen candidates in the `predictor`, and returns the fold's predictions."""
     gather = predictor.gather
-    sifted = gather.live.ndim < 3 and len(predictor.names) > 1 and not gather.is_large
-    if gather.samples.size > LARGE and sifted:
+    sifted = gather.live.ndim == 2 if gather.is_large else gather.samples.size > LARGE
+    if sifted and gather.live.ndim < 3 and len(predictor.names) > 1:
         choice = choose_on_patches(gather, predictor.names)
         predictor.names, outcome.scores = choice.names, choice.scores
     held, names = predictor.predict(fold), predictor.names
-    choice = choose(
-        names, held.of(names), gather.samples[fold], gather.noise_variance, gather.is_large
-    )
+    choice = choose(names, held.of(names), gather.samples[fold], gather)
     predictor.names, outcome.scores = choice.names, outcome.scores | choice.scores
     return held
 
@@ -99,13 +120,14 @@ def _predict_each(
 
 
 def _blend_and_estimate(
-    predictor: Predictor, held: Predictions, new: Predictions, outcome: Outcome
+    lesson: Lesson, gather: SparseGather, new: Predictions, outcome: Outcome
 ) -> None:
-    """Put the `new` traces and their errors into the outcome, as the `held` ones teach."""
-    gather, names, traces = predictor.gather, predictor.names, new.traces
-    blend = Blend.fit(held.of(names), gather.samples[held.traces], held.traces, gather.period)
+    """Put the `new` traces and their errors into the outcome, as the held-out ones teach."""
+    tested, names, held, traces = lesson.tested, lesson.names, lesson.held, new.traces
+    truth, local = tested.samples[held.traces], not tested.is_large
+    blend = Blend.fit(held.of(names), truth, held.traces, tested.period, local)
     blended = blend.apply(held.of(names), held.traces)
-    if not outcome.held.any():
+    if gather is tested and not outcome.held.any():
         outcome.held, outcome.predictions = held.traces, blended
     if not traces.any():
         return
@@ -113,8 +135,10 @@ def _blend_and_estimate(
     for name, weight in zip(names, blend.mean_weights(estimate, traces), strict=True):
         share = weight * traces.sum() / gather.wanted.sum()
         outcome.weights[name] = outcome.weights.get(name, 0) + share
-    errors = estimate_error(gather, held, blended, new, estimate)
-    outcome.variance[traces], outcome.error[traces] = errors
+    variance, error = estimate_error(lesson, blended, gather, new, estimate)
+    mute = gather.mute[traces]
+    variance[mute] = error[mute] = 0
+    outcome.missed[traces], outcome.error[traces] = variance.sum(axis=1, dtype=float), error
 
 
 def _fill_untested(predictor: Predictor, outcome: Outcome) -> None:
@@ -122,6 +146,6 @@ def _fill_untested(predictor: Predictor, outcome: Outcome) -> None:
     gather, name = predictor.gather, predictor.names[0]
     predictor.names = [name]
     outcome.estimate[gather.wanted] = predictor.predict().by_candidate[name]
-    outcome.variance[gather.wanted] = np.square(gather.samples[gather.live]).mean(axis=0)
-    outcome.error[...] = np.sqrt(outcome.variance)
+    power = np.square(gather.samples[gather.live]).mean(axis=0)
+    outcome.missed[gather.wanted], outcome.error[gather.wanted] = power.sum(), np.sqrt(power)
     outcome.weights[name] = 1.0

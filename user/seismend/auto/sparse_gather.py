@@ -14,7 +14,9 @@ from seismend.gathers.windows import Tiling
 from seismend.runtime import once
 from seismend.slopes.estimate import SlopeEstimator
 from seismend.solvers.kriging import krige
-from seismend.solvers.noise import NoiseSpectrum
+from seismend.solvers.mwni.columns import Columns
+from seismend.solvers.mwni.plane_waves import Plan
+from seismend.solvers.noise import NoiseSpectrum, estimate_noise
 
 if TYPE_CHECKING:
     from seismend.auto.on_nodes import NodeKriging
@@ -29,6 +31,7 @@ class SparseGather:
     With `noise`, the live traces are to be estimated too.
     `tiling` has the user's windows. `shifts` are for traces off the grid, as in MWNI's `Slices`.
     `whole` is the gather of which this is what remains after some traces are `hidden`.
+    One that `teaches` chooses for others too.
     """
 
     samples: Floats
@@ -39,12 +42,19 @@ class SparseGather:
     shifts: Array | None = None
     whole: "SparseGather | None" = None
     hidden: Flags | None = None
+    teaches: bool = False
 
     def without(self, hidden: Flags) -> "SparseGather":
         live = self.live & ~hidden
         shifts = None if self.shifts is None else self.shifts[[0, 0]]
         samples = self.samples * live[..., None]
-        return replace(self, samples=samples, live=live, shifts=shifts, whole=self, hidden=hidden)
+        whole = self.whole if self.is_large and self.whole else self
+        return replace(self, samples=samples, live=live, shifts=shifts, whole=whole, hidden=hidden)
+
+    def within(self, box: tuple[slice, ...]) -> "SparseGather":
+        """Some of the traces, and of the samples if the box has an axis for them."""
+        samples, live = self.samples[box].copy(), self.live[box[: self.live.ndim]]
+        return replace(self, samples=samples, live=live, whole=self)
 
     @property
     def is_large(self) -> bool:
@@ -52,8 +62,11 @@ class SparseGather:
 
         On four or five axes a slab is too thin to stand for it.
         """
-        gather = self.whole or self
-        return self.live.ndim < 3 and gather.samples.size > 2 * EFFORTS[self.effort].tested
+        return self.live.ndim < 3 and (self.whole or self).samples.size > 2 * self._tested
+
+    @property
+    def _tested(self) -> float:
+        return EFFORTS[self.effort].tested[self.live.ndim - 1]
 
     @property
     def slab(self) -> tuple[slice, ...]:
@@ -61,10 +74,8 @@ class SparseGather:
         axis, box = self.axis_order[0], [slice(None)] * self.live.ndim
         if self.is_large and self.shifts is None:
             length = self.live.shape[axis]
-            width = max(
-                round(length * EFFORTS[self.effort].tested / self.samples.size),
-                THINNEST[self.live.ndim - 1],
-            )
+            width = round(length * self._tested / self.samples.size)
+            width = max(width, THINNEST[self.live.ndim - 1])
             box[axis] = slice(max(length - width, 0) // 2, (length + width) // 2)
         return tuple(box) if self.live[tuple(box)].mean() > self.live.mean() / 2 else (slice(None),)
 
@@ -79,14 +90,29 @@ class SparseGather:
     @once
     def steered(self) -> tuple[Floats, Floats]:
         """The estimate of kriging on all axes at once, and its variance."""
-        wanted = self.wanted if self.hidden is None else self.hidden
-        return self.node_kriging.fill(
-            self.samples, self.live, wanted, "quick" if self.effort != "thorough" else "normal"
-        )
+        effort = "quick" if self.effort != "thorough" else "normal"
+        return self.node_kriging.fill(self.samples, self.live, self.predicted, effort)
+
+    @once
+    def least_noise(self) -> NoiseSpectrum:
+        """What the noise is at least, whether or not it is to be removed."""
+        if self.noise or self.whole:
+            return self.noise or (self.whole or self).least_noise
+        return estimate_noise(self.samples, self.live).cautious()
+
+    def plane_waves(self, plan: Plan, doubting: bool) -> tuple[Floats, Floats | None]:
+        """Rows for the `predicted` traces of a cube, as `Columns.fill` gives them."""
+        columns = Columns(self.samples, self.live, self.period, plan, self.least_noise)
+        return columns.fill(self.predicted, doubting)
+
+    def some(self, count: int) -> Floats:
+        """At most so many of the live traces, evenly spread."""
+        index = np.argwhere(self.live)
+        return np.asarray(self.samples[tuple(index[:: (len(index) - 1) // count + 1].T)])
 
     @once
     def period(self) -> float:
-        return dominant_period(self.samples[self.live])
+        return dominant_period(self.some(4000))
 
     @once
     def kriged(self) -> Array:
@@ -105,6 +131,10 @@ class SparseGather:
     @property
     def wanted(self) -> Flags:
         return ~self.live if self.noise is None and self.shifts is None else np.ones_like(self.live)
+
+    @property
+    def predicted(self) -> Flags:
+        return self.wanted if self.hidden is None else self.hidden
 
     @property
     def axis_order(self) -> list[int]:

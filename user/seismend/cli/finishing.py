@@ -1,22 +1,16 @@
 """Getting a run's tasks done, here or on a cluster, but for those that a checkpoint has."""
 
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from seismend.cli.job import Job
-from seismend.cli.progress import Bar
+from seismend.cli.progress import Bar, Forecast
 from seismend.errors import warn
 from seismend.runtime import thread_count
 from seismend.streaming.store import Finished, Store
 from seismend.streaming.survey_tasks import Task
-
-PATIENCE, LONG = (
-    10,
-    60,
-)  # seconds: after which a round's length is foretold, if it is longer than this
 
 
 class Finisher:
@@ -42,17 +36,11 @@ class Finisher:
                 f"resuming: {len(sizes) - len(waiting)} of {len(sizes)} blocks of {what} are"
                 f" finished"
             )
-        began, done, foretold = time.monotonic(), 0, False
+        forecast = Forecast(job, what, len(waiting))
 
         def keep(index: int, finished: Finished) -> None:
-            nonlocal done, foretold
             store.save(index, finished)
-            done, spent = done + 1, time.monotonic() - began
-            bar.show(done / len(waiting))
-            if not foretold and spent > PATIENCE and done > 3:
-                foretold, left = True, spent * (len(waiting) / done - 1)
-                if left > LONG:
-                    job.say(f"{what} will take about {left / 60:.0f} minutes more")
+            bar.show(forecast.count())
 
         with Bar(job) as bar:
             if job["scheduler"] and waiting:

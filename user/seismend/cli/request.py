@@ -9,7 +9,7 @@ from typing import Any
 from seismend.cli.job import Job
 from seismend.cli.outputs import Output
 from seismend.errors import SeismendError
-from seismend.streaming.budget import most_samples
+from seismend.streaming.budget import APPETITES, CUBE_APPETITE, most_samples
 
 
 @dataclass(frozen=True)
@@ -41,10 +41,21 @@ class Filling:
             job.arguments.values["dim"] = job["dim"] or labels.index(label)
 
     @property
+    def appetite(self) -> int:
+        """Bytes for each sample of the output."""
+        job, name = self.job, self.function.__name__
+        gather = self.output.shape[-(job["dim"] or 0) :]
+        if name == "assess" and len(gather) == 3 and min(gather) > 1:
+            chosen = any(map(job.given, ("coord", "win", "overlap"))) or job["method"] != "auto"
+            if not (chosen or job["denoise"] or job["effort"] == "thorough"):
+                return CUBE_APPETITE
+        return APPETITES[name]
+
+    @property
     def most_samples(self) -> int:
         job = self.job
         resumable = bool(job["checkpoint"] or job["scheduler"])
-        return most_samples(self.function.__name__, job["memory"], resumable, self.runs_here)
+        return most_samples(self.appetite, job["memory"], resumable, self.runs_here)
 
     @property
     def runs_here(self) -> bool:

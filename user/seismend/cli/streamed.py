@@ -11,7 +11,7 @@ from typing import Any
 from seismend.api.common import several
 from seismend.api.options import Samples, parameters_of
 from seismend.arrays import Array, Flags, check_shape, decibels, squeezed
-from seismend.cli.progress import Bar
+from seismend.cli.progress import Bar, Forecast
 from seismend.cli.request import Filling
 from seismend.errors import SeismendError, warn
 from seismend.gathers.engine import warn_of_gathers
@@ -19,7 +19,7 @@ from seismend.gathers.layout import MOST_DIMENSIONS, check_length, check_ratio
 from seismend.runtime import check_fits, memory_allowed, thread_count
 from seismend.streaming import checkpoint, remarks
 from seismend.streaming.blocks import FEWEST_SAMPLES, Blocks
-from seismend.streaming.budget import APPETITES
+from seismend.streaming.budget import CLASS
 from seismend.streaming.gathers import pass_through
 from seismend.streaming.inputs import examine, read_mask
 from seismend.streaming.store import Finished, Store
@@ -73,25 +73,27 @@ class Stream:
             warn(f"{damaged} blocks of the checkpoint are damaged, and are done again")
         if len(waiting) < total:
             job.say(f"resuming: {total - len(waiting)} of {total} blocks are finished")
+        forecast = Forecast(job, "filling", len(waiting))
         with Bar(job) as bar:
             if job["scheduler"] and waiting:
-                self._on_cluster(work, store, waiting, bar.show)
+                self._on_cluster(work, store, waiting, lambda: bar.show(forecast.count()))
             else:
                 for done, index in enumerate(waiting):
                     store.save(index, work(index, bar.part(done, len(waiting))))
+                    forecast.count()
         return Streamed(store, work.blocks, live, self._conclude(work, store))
 
     def _on_cluster(
-        self, work: Work, store: Store, waiting: Sequence[int], progress: Callable[[float], None]
+        self, work: Work, store: Store, waiting: Sequence[int], count: Callable[[], None]
     ) -> None:
         from seismend.streaming.cluster import connected
         from seismend.streaming.dispatch import Dispatcher
 
-        job, done = self._filling.job, itertools.count(1)
+        job = self._filling.job
 
         def keep(index: int, finished: Finished) -> None:
             store.save(index, finished)
-            progress(next(done) / len(waiting))
+            count()
 
         # Dask gives each of a worker's threads a block, so a block gets one unless asked.
         work = replace(work, keywords={**work.keywords, "threads": work.keywords["threads"] or 1})
@@ -104,9 +106,11 @@ class Stream:
     def _by_slabs(self) -> Iterator[Array]:
         work, store, _ = self._plan()
         bar = self._filling.job.enter_context(Bar(self._filling.job))
+        forecast = Forecast(self._filling.job, "filling", len(work.blocks))
         for slab in range(work.blocks.counts[0]):
             for index in work.blocks.slab(slab):
                 store.save(index, work(index, bar.part(index, len(work.blocks))))
+                forecast.count()
             yield from store.lines(work.blocks, "data", slab)
             store.discard(work.blocks.slab(slab))
         bar.close()
@@ -142,7 +146,7 @@ class Stream:
             if filling.by_lines and n == dense and (live == live.any(axis, keepdims=True)).all()
         ]
         blocks = self._cut(complete)
-        if self._need(blocks) > (budget := self._appetite * filling.most_samples):
+        if self._need(blocks) > (budget := filling.appetite * filling.most_samples):
             warn(
                 f"the smallest block needs about {self._need(blocks) / budget:.1f} times memory=,"
                 " and is used"
@@ -167,19 +171,16 @@ class Stream:
         )
         return work, store, live
 
-    @property
-    def _appetite(self) -> int:
-        return APPETITES[self._filling.function.__name__]
-
     def _need(self, blocks: Blocks) -> int:
         """Bytes, for one block."""
-        return blocks.largest * self._appetite
+        return blocks.largest * self._filling.appetite
 
     def _cut(self, separate: Sequence[int]) -> Blocks:
         filling, job = self._filling, self._filling.job
         shifted = job.given("shift") or job.given("vshift")
+        together = CLASS if filling.function.__name__ == "assess" else 1
         blocks = Blocks.fitting(
-            self._shape, self._ratio, self._dim, filling.most_samples, shifted, separate
+            self._shape, self._ratio, self._dim, filling.most_samples, shifted, separate, together
         )
         if filling.runs_here:
             check_fits("the smallest block", self._need(blocks), "lower ratio= or dim=")

@@ -1,6 +1,6 @@
 """Running a method over the gathers of a survey: threads, scaling, progress and iterates."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from threading import Lock
 
@@ -10,9 +10,10 @@ from seismend.arrays import Array, Flags, Floats, unit_gain
 from seismend.errors import SurveyWarning, warn
 from seismend.gathers.bias import bias_of, unbiased
 from seismend.gathers.faults import Fault, tamed, without_spikes
-from seismend.gathers.iterates import Watch, together
+from seismend.gathers.iterates import Watch, last, together
 from seismend.gathers.layout import Survey
 from seismend.gathers.mutes import muted
+from seismend.runtime import each
 
 Callback = Callable[[int, Array], object]
 Progress = Callable[[float], object]
@@ -49,12 +50,14 @@ def solve(
     keep_recorded: bool = True,
     edits: bool = False,
     only_fills: bool = True,
+    first: Collection[int] = (),
     callback: Callback | None = None,
     progress: Progress | None = None,
 ) -> Array:
     """The survey after `method` has run on each gather.
 
-    One that `edits` reports the faults itself.
+    One that `edits` reports the faults itself. The gathers that come `first` are finished before
+    the others start.
     """
     recorded, live = survey.by_gather(survey.samples), survey.live_by_gather
     result = recorded.copy()
@@ -67,14 +70,17 @@ def solve(
         usable = unbiased(recorded[index], bias)
         usable, faults = without_spikes(usable) if edits else (tamed(usable), [])
         gain = unit_gain(usable)
-        samples = np.asarray(usable * gain, np.float32)
+        samples = np.asarray(usable * gain, np.float32, order="C")
+        del usable
         changed = ~live[index] if keep_recorded else ...
         levels = bias and bias * ~muted(recorded[index], live[index])[changed]
         for estimate in method(Gather(samples, live[index], index, gain, watch, bias, faults)):
             result[index][changed] = estimate[changed].astype(result.dtype) / gain + levels
             yield index
 
-    for iteration, _ in enumerate(together([run(index) for index in indices], watch), 1):
+    each(last, [run(index) for index in first])
+    rest = [run(index) for index in indices if index not in first]
+    for iteration, _ in enumerate(together(rest, watch), 1):
         if callback is not None:
             callback(iteration, result.reshape(survey.samples.shape).copy())
     return result.reshape(survey.samples.shape)

@@ -37,7 +37,7 @@ class Windows:
         for axis, (n, width, lap) in enumerate(zip(self.shape, self.size, laps, strict=True)):
             # In time the windows run past both ends, so that the first and last are tapered too.
             beyond = lap // 2 if axis == len(shape) - 1 and width < n else 0
-            starts, tapers = _tile(n + 2 * beyond, width, lap)
+            starts, tapers = tile(n + 2 * beyond, width, lap)
             self._starts.append(starts - beyond)
             self._tapers.append(tapers)
         self._tapered = range(len(shape)) if in_space else [len(shape) - 1]
@@ -202,7 +202,7 @@ class Tiling:
         return Windows(shape, *self.sizes(default, 0.5 if len(shape) <= 3 else 0.25), in_space)
 
 
-def _tile(length: int, width: int, overlap: int) -> tuple[Array, Array]:
+def tile(length: int, width: int, overlap: int) -> tuple[Array, Array]:
     """Starts spread evenly over an axis, and a taper for each, of shape (windows, width)."""
     count = 1 + math.ceil((length - width) / (width - overlap))
     starts = np.round(np.linspace(0, length - width, count)).astype(int)

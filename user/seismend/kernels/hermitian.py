@@ -26,7 +26,17 @@ ENTRY = 2 * LANES
 
 
 def entry(row: int, column: int) -> int:
+    """Its offset, in double precision."""
     return (row * (row + 1) // 2 + column) * ENTRY
+
+
+def width(array: Array) -> int:
+    """The numbers in an entry, in the array's precision."""
+    return 2 * BYTES // array.itemsize
+
+
+def at(matrix: Array, row: int, column: int) -> int:
+    return (row * (row + 1) // 2 + column) * width(matrix)
 
 
 def factor(matrix: Array, n: int, band: int) -> None:
@@ -34,64 +44,70 @@ def factor(matrix: Array, n: int, band: int) -> None:
 
     Entries more than `band` from the diagonal are taken as zero, and are not touched.
     """
+    step = width(matrix)
     for i in range(n):
-        first, row = max(i - band, 0), entry(i, 0)
+        first, row = max(i - band, 0), at(matrix, i, 0)
         for j in range(first, i + 1):
-            value, other = load_complex(matrix, row + j * ENTRY), entry(j, 0)
-            for k in range(first * ENTRY, j * ENTRY, ENTRY):
+            value, other = load_complex(matrix, row + j * step), at(matrix, j, 0)
+            for k in range(first * step, j * step, step):
                 value -= load_complex(matrix, row + k) * conjugate(load_complex(matrix, other + k))
             if i == j:
                 value = as_complex(1 / root(real_part(value)))
             else:
-                value *= load(matrix, other + j * ENTRY)
-            store_complex(matrix, row + j * ENTRY, value)
+                value *= load(matrix, other + j * step)
+            store_complex(matrix, row + j * step, value)
 
 
 def substitute(matrix: Array, n: int, band: int, vector: Array) -> None:
     """Solve L L' x = `vector` in place, with that factor."""
+    step = width(matrix)
     for i in range(n):
-        value = load_complex(vector, i * ENTRY)
+        value = load_complex(vector, i * step)
         for k in range(max(i - band, 0), i):
-            value -= load_complex(matrix, entry(i, k)) * load_complex(vector, k * ENTRY)
-        store_complex(vector, i * ENTRY, value * load(matrix, entry(i, i)))
+            value -= load_complex(matrix, at(matrix, i, k)) * load_complex(vector, k * step)
+        store_complex(vector, i * step, value * load(matrix, at(matrix, i, i)))
     for i in range(n - 1, -1, -1):
-        value = load_complex(vector, i * ENTRY)
+        value = load_complex(vector, i * step)
         for k in range(i + 1, min(i + band + 1, n)):
-            value -= conjugate(load_complex(matrix, entry(k, i))) * load_complex(vector, k * ENTRY)
-        store_complex(vector, i * ENTRY, value * load(matrix, entry(i, i)))
+            value -= conjugate(load_complex(matrix, at(matrix, k, i))) * load_complex(
+                vector, k * step
+            )
+        store_complex(vector, i * step, value * load(matrix, at(matrix, i, i)))
 
 
-def _multiply(matrix: Array, first: int, n: int, vectors: Array) -> None:
+def multiply(matrix: Array, first: int, n: int, vectors: Array) -> None:
     """The rows and columns from `first` on, times the first `n` of `vectors`, into the next `n`.
 
     Each entry that is read serves its own product and its mirror image's.
     """
-    sums = n * ENTRY
+    step = width(matrix)
+    sums = n * step
     for i in range(first, n):
-        own, row = load_complex(vectors, i * ENTRY), entry(i, 0)
-        total = own * load(matrix, row + i * ENTRY)
-        for k in range(first * ENTRY, i * ENTRY, ENTRY):
+        own, row = load_complex(vectors, i * step), at(matrix, i, 0)
+        total = own * load(matrix, row + i * step)
+        for k in range(first * step, i * step, step):
             value = load_complex(matrix, row + k)
             total += value * load_complex(vectors, k)
             store_complex(
                 vectors, sums + k, load_complex(vectors, sums + k) + conjugate(value) * own
             )
-        store_complex(vectors, sums + i * ENTRY, total)
+        store_complex(vectors, sums + i * step, total)
 
 
-def _invert(matrix: Array, n: int, vectors: Array) -> None:
+def invert(matrix: Array, n: int, vectors: Array) -> None:
     """From the factor L to the inverse X, from its last column back, by X L = inverse(L)'."""
+    step = width(matrix)
     for j in range(n - 1, -1, -1):
-        pivot = load(matrix, entry(j, j))
+        pivot = load(matrix, at(matrix, j, j))
         for i in range(j + 1, n):
-            store_complex(vectors, i * ENTRY, load_complex(matrix, entry(i, j)) * (0 - pivot))
-        _multiply(matrix, j + 1, n, vectors)
+            store_complex(vectors, i * step, load_complex(matrix, at(matrix, i, j)) * (0 - pivot))
+        multiply(matrix, j + 1, n, vectors)
         own = pivot * pivot
         for i in range(j + 1, n):
-            value = load_complex(vectors, (n + i) * ENTRY)
-            own += real_part(value * conjugate(load_complex(vectors, i * ENTRY)))
-            store_complex(matrix, entry(i, j), value)
-        store(matrix, entry(j, j), own)
+            value = load_complex(vectors, (n + i) * step)
+            own += real_part(value * conjugate(load_complex(vectors, i * step)))
+            store_complex(matrix, at(matrix, i, j), value)
+        store(matrix, at(matrix, j, j), own)
 
 
 def to_lanes(values: Array, first: int, stop: int, out: Array) -> None:
@@ -133,10 +149,10 @@ def solve(
             for j in range(i + 1):
                 store_complex(matrix, entry(i, j), load_complex(by_lag, lags[i, j] * ENTRY))
         factor(matrix, n, n)
-        _invert(matrix, n, by_trace)
+        invert(matrix, n, by_trace)
 
         to_lanes(data, start, stop, by_trace)
-        _multiply(matrix, 0, n, by_trace)
+        multiply(matrix, 0, n, by_trace)
         from_lanes(by_trace[n:], start, stop, solution)
         for k in range(0, by_lag.size, LANES):
             store(by_lag, k, spread(0.0))

@@ -27,13 +27,9 @@ FARTHEST = 256  # traces; nothing is predicted from farther away
 
 # Matern covariances of order 1/2 (rough) or 3/2 (smooth), with a range in live-trace spacings
 # and a share of incoherent energy.
-_SMOOTH, _RANGE, _NUGGET = np.array(
-    list(
-        itertools.product(
-            (0, 1), 2 ** np.arange(-1, 7.1, 2 / 3), (1e-5, 1e-3, 0.005, 0.02, 0.06, 0.15, 0.35, 0.7)
-        )
-    )
-).T
+_RANGES, _NUGGETS = 2 ** np.arange(-1, 7.1, 2 / 3), (1e-5, 1e-3, 0.005, 0.02, 0.06, 0.15, 0.35, 0.7)
+_MODELS = np.array(list(itertools.product((0, 1), _RANGES, _NUGGETS)))
+_FEW_MODELS = np.array(list(itertools.product((0, 1), _RANGES[::2], _NUGGETS[1::2])))
 
 
 def krige_sections(gather: Floats, live: Flags, slope: Floats | None = None) -> Floats:
@@ -70,7 +66,7 @@ def krige(gather: Floats, live: Flags, slope: Floats) -> tuple[Floats, Floats]:
     def fill(block: Array) -> None:
         moved = _align(padded, maps, missing[block], sources[block])
         offsets = (sources[block] - missing[block, None]) / spacing
-        mean, spread = _combine(moved, offsets, period)
+        mean, spread = _combine(moved, offsets, period, _MODELS)
         filled[missing[block]], variance[missing[block]] = mean / gain, spread / gain / gain
 
     each(fill, np.array_split(in_reach, -(-len(in_reach) // BLOCK)))
@@ -85,20 +81,21 @@ def _align(padded: Floats, maps: tuple[Floats, Floats], targets: Array, sources:
     return np.asarray(np.where(reached > 0, moved, stand_in[:, None]))
 
 
-def _covariance(lags: Array) -> Array:
+def _covariance(lags: Array, models: Array) -> Array:
     """With a last axis for the models."""
     distinct, which = np.unique(np.abs(lags), return_inverse=True)
-    ranges = distinct[:, None] / _RANGE
-    values = np.where(ranges, (1 - _NUGGET) * (1 + _SMOOTH * ranges) * np.exp(-ranges), 1.0)
+    smooth, reach, nugget = models.T
+    ranges = distinct[:, None] / reach
+    values = np.where(ranges, (1 - nugget) * (1 + smooth * ranges) * np.exp(-ranges), 1.0)
     return values[which.reshape(lags.shape)]
 
 
-def _models(offsets: Array) -> tuple[Array, Array, Array, Array]:
+def _models(offsets: Array, models: Array) -> tuple[Array, Array, Array, Array]:
     """By target and model: inverse covariance, log-determinant, weights, share unexplained."""
     patterns, which = np.unique(offsets, axis=0, return_inverse=True)
     places = np.pad(patterns, ((0, 0), (0, 1))).T  # the target comes last
     # Sweeping the neighbours out of the joint covariance leaves all four in its place.
-    joint, determinant = _covariance(places[:, None] - places), np.ones(1)
+    joint, determinant = _covariance(places[:, None] - places, models), np.ones(1)
     for k in range(len(places) - 1):
         pivot, row = joint[k, k].copy(), joint[k] / joint[k, k]
         joint -= joint[:, k, None] * row
@@ -113,10 +110,10 @@ def _models(offsets: Array) -> tuple[Array, Array, Array, Array]:
     )
 
 
-def _combine(moved: Floats, offsets: Array, period: float) -> tuple[Floats, Floats]:
+def _combine(moved: Floats, offsets: Array, period: float, models: Array) -> tuple[Floats, Floats]:
     targets, count, samples = moved.shape
-    inverse, log_determinant, weights, unexplained = _models(offsets)
-    inverse = inverse.swapaxes(0, 1).reshape(len(_RANGE), -1)
+    inverse, log_determinant, weights, unexplained = _models(offsets, models)
+    inverse = inverse.swapaxes(0, 1).reshape(len(models), -1)
     hop = round(STRETCH * period)
     stretches = -(-samples // hop)
     rising = (np.arange(hop, dtype=np.float32) + 0.5) / hop
@@ -167,9 +164,8 @@ def leave_each_out(
         sizes = np.linalg.norm(moved, axis=2) * np.linalg.norm(own, axis=1)[:, None]
         alike = np.einsum("tns,ts->tn", moved, own) / (sizes + 1e-20)
         nearest = np.argsort(np.abs(offsets[block]), axis=1)[:, :5]
-        return _combine(moved, offsets[block], period)[0], np.sort(
-            np.take_along_axis(alike, nearest, 1)
-        )[:, -2]
+        kinship = np.sort(np.take_along_axis(alike, nearest, 1))[:, -2]
+        return _combine(moved, offsets[block], period, _FEW_MODELS)[0], kinship
 
     found = each(predict, np.array_split(rows, -(-len(rows) // (2 * BLOCK))))
     predicted, kinship = map(np.concatenate, zip(*found, strict=True))

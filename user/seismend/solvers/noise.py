@@ -29,6 +29,11 @@ class NoiseSpectrum:
         """At frequencies in cycles a sample."""
         return np.asarray(np.interp(frequency, np.linspace(0, 0.5, len(self.levels)), self.levels))
 
+    def cautious(self) -> "NoiseSpectrum":
+        """Without most of what may be signal: half of each level, but all of the white part."""
+        white = np.convolve(self.levels, np.ones(4) / 4, "valid").min()
+        return NoiseSpectrum(np.maximum(self.levels / 2, white))
+
     @property
     def sigma(self) -> float:
         return float(np.sqrt(np.mean(self.levels**2)))

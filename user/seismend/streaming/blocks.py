@@ -35,11 +35,12 @@ class Blocks:
         most: int,
         whole_traces: bool,
         separate: Sequence[int] = (),
+        together: int = 1,
     ) -> "Blocks":
         """Blocks of at most `most` output samples, or else the smallest that their halos allow.
 
         `ratio` is in RSF's order, as users give it. Along the `separate` axes no trace depends on
-        another, so they need no halo.
+        another, so they need no halo. A block has so many gathers `together`, if they fit.
         """
         gathers, factors = len(shape) - dim, (1, *ratio, *[1] * len(shape))[: len(shape)][::-1]
         spatial = max(sum(n > 1 for n in shape[gathers:-1]), 1)
@@ -73,9 +74,8 @@ class Blocks:
             _, axis, count = min(map(next_cut, free))
             counts[axis] = count
         if gathers and math.prod(counts[gathers:]) == 1:
-            counts[gathers - 1] = -(
-                -shape[gathers - 1] // max(min(FEWEST_SAMPLES, most) // size(), 1)
-            )
+            wanted = min(max(FEWEST_SAMPLES, together * size()), most)
+            counts[gathers - 1] = -(-shape[gathers - 1] // max(wanted // size(), 1))
         edges = (
             tuple(n * i // count for i in range(count + 1))
             for n, count in zip(shape, counts, strict=True)

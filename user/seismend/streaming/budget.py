@@ -4,11 +4,13 @@ from seismend.runtime import memory_allowed
 
 # About how many bytes each needs for an output sample; `benchmarks/survey.py memory` measures it.
 APPETITES = {"assess": 300, "denoise": 300, "pocs": 250, "mwni": 150, "spitz": 32}
+CUBE_APPETITE = 100  # of `assess` in 3D, where it only fills and chooses its own method
+CLASS = 50  # gathers in a block of `assess`, so that they can learn from each other
 BLOCK_MEMORY = 2048 * 2**20  # with a checkpoint or a scheduler
 
 
-def most_samples(function: str, megabytes: float | None, resumable: bool, here: bool) -> int:
+def most_samples(appetite: int, megabytes: float | None, resumable: bool, here: bool) -> int:
     """The blocks are filled `here`, or on other machines, whose memory only the user knows."""
     allowed = memory_allowed() if here else float("inf")
     usual = min(BLOCK_MEMORY if resumable else allowed, allowed / 2)
-    return int((min(megabytes * 2**20, allowed) if megabytes else usual) / APPETITES[function])
+    return int((min(megabytes * 2**20, allowed) if megabytes else usual) / appetite)

@@ -10,7 +10,7 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.auto.anywhere.grids import Patch
 from seismend.auto.anywhere.recorded import Read
-from seismend.auto.field import fill_sound
+from seismend.auto.field import Taught, fill_sound
 from seismend.auto.sparse_gather import SparseGather
 from seismend.runtime import each
 from seismend.solvers.scattered.kriging import Model, krige
@@ -91,10 +91,10 @@ class GriddedPart:
     def fill(self, read: Read) -> Filled:
         def one(patch: Patch) -> Filled:
             gather = gather_of(patch, read, self.effort)
-            outcome = fill_sound(gather, None, False, lambda share: None)
+            outcome = fill_sound(gather, None, False, lambda share: None, Taught())
             rows = (
                 x.reshape(gather.live.size, -1)[patch.wanted_cells]
-                for x in (outcome.estimate, outcome.variance)
+                for x in (outcome.estimate, outcome.variance())
             )
             return Filled(
                 next(rows), next(rows), outcome.signal(gather.live).ravel()[patch.wanted_cells]

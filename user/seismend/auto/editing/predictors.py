@@ -13,6 +13,7 @@ from seismend.solvers.scattered.kriging import Model, leave_each_out
 
 NEAR = 10  # neighbours that show what is usual
 NEIGHBOURS, CORE = 128, 0.5  # of a block of traces that are each predicted from the rest
+SAME = 0.02  # of its size, by which a trace may change before its neighbours are predicted again
 
 
 def edit_section(gather: Floats, live: Flags) -> Edited:
@@ -48,12 +49,24 @@ class AmongOthers:
         neighbours = Neighbours(points, NEIGHBOURS)
         blocks = neighbours.blocks(points, CORE, NEIGHBOURS)
         self._blocks = [(rows, np.union1d(rows, neighbours.of(points[rows]))) for rows in blocks]
+        self._last: tuple[Array, Floats, Array, Array] | None = None
         self.near = neighbours.of_each(NEAR)
         self.apart = np.linalg.norm(points[self.near[:, 2]] - points, axis=1)
 
     def __call__(self, traces: Floats, usable: Flags | None = None) -> tuple[Floats, Array, Array]:
-        """Traces that are not `usable` hold their last prediction, which does no harm."""
-        predicted, (hardness, kinship) = np.empty_like(traces), np.empty((2, len(traces)))
+        """Traces that are not `usable` hold their last prediction, which does no harm.
+
+        The arrays that it returns are its own. A later call updates them where traces have changed.
+        """
+        marks = traces @ np.cos(np.arange(traces.shape[1]) ** 2.0, dtype=np.float32)
+        marks = np.stack([marks, np.einsum("ij,ij->i", traces, traces)])
+        if self._last is None:
+            changed, found = np.ones(len(traces), bool), np.empty((2, len(traces)))
+            self._last = marks, np.empty_like(traces), found[0], found[1]
+        else:
+            changed = (np.abs(marks - self._last[0]) > SAME * np.sqrt(marks[1])).any(axis=0)
+            self._last[0][:, changed] = marks[:, changed]
+        _, predicted, hardness, kinship = self._last
 
         def predict(block: tuple[Array, Array]) -> None:
             rows, near = block
@@ -62,7 +75,7 @@ class AmongOthers:
             )
             predicted[rows], hardness[rows], kinship[rows] = found
 
-        each(predict, self._blocks)
+        each(predict, [block for block in self._blocks if changed[block[1]].any()])
         return predicted, hardness, kinship
 
 
