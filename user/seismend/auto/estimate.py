@@ -44,11 +44,11 @@ def estimate_error(
     own_noise = noise if gather is tested else _heard(gather)
     gaps = np.diff(np.flatnonzero(gather.live))
     even = gather.live.ndim == 1 and bool(gaps.std() < gaps.mean() / 2)
-    kind = next(iter(new.guesses))
-    exponent = steepness(held.guesses[kind], energy(blended - truth) / (energy(truth) + _TINY))
-    guess = guess_variance(blended, held.guesses[kind], exponent, noise, period)
+    held_guess, new_guess = _first_guesses(held, new)
+    exponent = steepness(held_guess, energy(blended - truth) / (energy(truth) + _TINY))
+    guess = guess_variance(blended, held_guess, exponent, noise, period)
     calibration = Calibration.fit(blended - truth, truth, guess, held.traces, noise, period, even)
-    guess = guess_variance(estimate, new.guesses[kind], exponent, own_noise, period)
+    guess = guess_variance(estimate, new_guess, exponent, own_noise, period)
     variance = calibration.variance(estimate, guess, new.traces)
     del guess
     error = np.sqrt(variance)
@@ -75,6 +75,24 @@ def estimate_error(
             variance[made] *= share
             error[made] *= share**0.25  # where the errors are is less sure than their sum
     return variance, error
+
+
+def _first_guesses(held: Predictions, new: Predictions) -> tuple[Floats, Floats]:
+    """The first. In a cube it is averaged with how far the candidates disagree, since a method's
+    own variance does not know where another has failed.
+    """
+    kind, (first, *others) = next(iter(new.guesses)), new.by_candidate
+    tested, made = held.guesses[kind], new.guesses[kind]
+    if kind != "waves" or not others:
+        return tested, made
+    before, now = (
+        np.square(
+            x.by_candidate[first] - sum(map(x.by_candidate.__getitem__, others)) / len(others)
+        )
+        for x in (held, new)
+    )
+    scale = np.float32(tested.sum(dtype=float) / (before.sum(dtype=float) + _TINY))
+    return tested + scale * before, made + scale * now
 
 
 def _heard(gather: SparseGather) -> float:

@@ -84,7 +84,8 @@ def _hold_out(gather: SparseGather) -> Holdout:
     several = gather.live.ndim == 1 and gather.samples.size <= SMALL and gather.effort != "quick"
     plan = plan_holdout(gather.live, (2 if gather.noise else 3) if several else 1)
     tested = np.zeros_like(gather.live)
-    tested[gather.slab] = True
+    # Where a slab is cut, traces lack neighbours that the new ones have.
+    tested[tuple(slice(x.start + 2, x.stop - 2) if x.start else x for x in gather.slab)] = True
     return replace(
         plan, folds=[fold & tested if (fold & tested).any() else fold for fold in plan.folds]
     )

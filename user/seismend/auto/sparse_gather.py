@@ -7,6 +7,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.effort import EFFORTS
+from seismend.auto.holdout import axis_of_missing_lines
 from seismend.gathers.measures import dominant_period
 from seismend.gathers.mutes import muted
 from seismend.gathers.sections import along_each_axis
@@ -70,9 +71,11 @@ class SparseGather:
 
     @property
     def slab(self) -> tuple[slice, ...]:
-        """The traces that are tested: the middle of the longest axis, or all."""
+        """The traces that are tested: the middle of a long axis, across any missing lines."""
         axis, box = self.axis_order[0], [slice(None)] * self.live.ndim
         if self.is_large and self.shifts is None:
+            if self.live.ndim == 2 and axis_of_missing_lines(self.live) == axis:
+                axis = 1 - axis if self.live.shape[1 - axis] > 2 * THINNEST[1] else axis
             length = self.live.shape[axis]
             width = round(length * self._tested / self.samples.size)
             width = max(width, THINNEST[self.live.ndim - 1])

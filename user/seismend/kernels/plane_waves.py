@@ -7,7 +7,6 @@ Each frequency of each window is a *slice*, and has a lane of its own, in single
 A trace's `place` is row * (2 * columns - 1) + column, so the difference of two names their lag.
 """
 
-
 from seismend.arrays import Array, Floats
 from seismend.kernels.hermitian import at, factor, invert, multiply, substitute
 from seismend.runtime import kernel, scratch

@@ -87,7 +87,8 @@ def edit(
             break
         clean[flipped] *= -1
         work = np.where(useless[:, None], predicted, clean)
-    gains, usual = _gains(strength, near, useless)
+    fits = np.einsum("ij,ij->i", work, predicted) / (np.einsum("ij,ij->i", work, work) + 1e-20)
+    gains, usual = _gains(strength, near, useless, fits > 0.2)
     if not (len(noisy) or useless.any() or (sign < 0).any() or (gains != 1).any()):
         return Edited(traces, [])
     mended = traces.copy()
@@ -160,7 +161,7 @@ def _verdicts(
     return flipped, bad, bad & (usual < HOPELESS / 2) & ((usual < HOPELESS / 4) | (alike < 0.2))
 
 
-def _gains(strength: Floats, near: Array, useless: Flags) -> tuple[Array, Array]:
+def _gains(strength: Floats, near: Array, useless: Flags, coherent: Flags) -> tuple[Array, Array]:
     """How much too strong each trace is, and the strength that its neighbours suggest.
 
     A gain is 1 unless the trace stands out from the scatter and the trend of those neighbours.
@@ -172,6 +173,7 @@ def _gains(strength: Floats, near: Array, useless: Flags) -> tuple[Array, Array]
     wrong = np.abs(levels - middle) > np.maximum(np.log(LOUDER), 7 * scatter)
     # Beside a source, or where polarity turns, the nearest traces lean the same way.
     leaning = (around[:, :2] - middle[:, None]) / np.where(wrong, levels - middle, np.inf)[:, None]
+    leaning *= coherent[near[:, :2]] | ~coherent[:, None]  # a trace of noise shows no trend
     wrong &= ~useless & ((leaning.min(axis=1) < 0.2) & (np.abs(leaning - 0.5).min(axis=1) > 0.3))
     usual = np.exp(usual_level(levels, near, ~(wrong | useless)))
     return np.where(wrong, strength / usual, 1), usual

@@ -88,7 +88,9 @@ class Cells:
         suspect = self._suspect(power)
         levels = usual_level(np.log(sizes), near, ~suspect)
         steps = np.abs(np.log(sizes / sizes[near[:, 0]]))
-        steps = np.where((suspect | suspect[near[:, 0]])[near], np.inf, steps[near])
+        # Nor does a lone loud trace count, unlike one on a trend, whose neighbours are loud too.
+        odd = suspect | (sizes > 2.5 * np.sort(sizes[near[:, :4]], axis=1)[:, 2])
+        steps = np.where((odd | odd[near[:, 0]])[near], np.inf, steps[near])
         counts = np.isfinite(steps).sum(axis=1)
         steady = np.sort(steps, axis=1)[np.arange(len(near)), (counts - 1).clip(0) // 2] < UNSTEADY
         steady = (steady | (counts == 0)) & in_reach
