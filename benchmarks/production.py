@@ -37,17 +37,22 @@ def race(
 
 def gathers(folder: Path) -> None:
     for name in "viking-jitter", "gomshot-regular", "cube-random", "five-random":
-        race(f"`{name}`", folder, *case(name)[:2], turns=3 if "random" not in name else 1)
+        race(f"`{name}`", folder, *case(name)[:2], turns=3)
 
 
-def cube(folder: Path) -> None:
-    truth = np.array([line(y, 128, 200) for y in range(80)])
-    race("a cube of 2 million samples", folder, truth, seismend.sample(truth, type="random")[0])
+def cubes(folder: Path) -> None:
+    """The field cube is too small, so it is mirrored on both of its axes."""
+    synthetic = np.array([line(y, 160, 200) for y in range(160)])
+    field = np.pad(board().cube(), ((0, 118), (0, 32), (0, 0)), "symmetric")
+    for name, truth in {"a noisy cube": synthetic, "a field cube": field}.items():
+        seen = seismend.sample(truth, type="random")[0]
+        race(f"{name}, {truth.size / 1e6:.1f} million samples", folder, truth, seen)
 
 
 def shots(folder: Path) -> None:
-    truth = np.tile(viking().astype(np.float32), (10, 1, 1))
-    race("40 marine shots", folder, truth, seismend.sample(truth, type="jitter")[0], "dim=2")
+    """The four Viking shots, each fifty times with other traces missing."""
+    truth = np.tile(viking().astype(np.float32), (50, 1, 1))
+    race("200 marine shots", folder, truth, seismend.sample(truth, type="jitter")[0], "dim=2")
 
 
 def land(folder: Path) -> None:
@@ -76,4 +81,4 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     EARLIER = Path(sys.argv.pop(1)).resolve()
     print(HEADING)
-    each_part(gathers, cube, shots, land)
+    each_part(gathers, cubes, shots, land)

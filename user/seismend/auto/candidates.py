@@ -71,16 +71,18 @@ def _level(gather: SparseGather) -> Floats:
 
 
 def _mwni(gather: SparseGather) -> Floats:
-    size = windowed.default_window(gather.live, gather.period)
-    spent, windows = EFFORTS[gather.effort], gather.tiling.windows(gather.samples.shape, size)
-    noise = gather.window_noise(windows.size[-1])
-    pocs = windowed.POCS_ITERATIONS * (gather.live.ndim > 2)  # on fewer axes it changes nothing
-    settings = Settings(
-        gather.period, niter=spent.updates, ncg=2 * spent.updates + 1, pocs=pocs, noise=noise
-    )
-    return last(
-        windowed.mwni(gather.samples, gather.live, windows, settings, Watch(), gather.shifts)
-    )
+    live, period, kept = gather.live, gather.period, None
+    if live.ndim > 2 and gather.effort != "thorough":
+        whole = gather.whole if gather.whole and gather.hidden is not None else gather
+        period, kept = whole.period, whole.reached if whole is gather or not whole.reached else None
+    windows = gather.tiling.windows(gather.samples.shape, windowed.default_window(live, period))
+    noise, updates = gather.window_noise(windows.size[-1]), EFFORTS[gather.effort].updates
+    if kept is not None and gather.hidden is not None:
+        updates -= 1  # the run with all traces adds to them
+    pocs = windowed.POCS_ITERATIONS * (live.ndim > 2)  # on fewer axes it changes nothing
+    settings = Settings(period, niter=updates, ncg=2 * updates + 1, pocs=pocs, noise=noise)
+    runs = windowed.mwni(gather.samples, live, windows, settings, Watch(), gather.shifts, kept)
+    return last(runs)
 
 
 def _dreamlet(gather: SparseGather) -> Floats:

@@ -14,7 +14,7 @@ from seismend.solvers.mwni import iterative
 from seismend.transforms.slice_fourier import GROUP
 from seismend.transforms.time_fourier import to_spectra
 
-DRAWS = 16
+MANY = 10_000  # traces, over which chance evens out with half of the draws
 STEPS = 120  # of conjugate gradients; short of convergence the error swings by a fifth
 
 
@@ -26,10 +26,11 @@ class Difficulty:
 
     def __call__(self, estimate: Floats, live: Flags) -> Floats:
         """The error variance of each trace, as a share of the power."""
+        draws = GROUP if live.size > MANY else 2 * GROUP
         if (model := self._slices.get(live.shape)) is None:
             spectra = to_spectra(estimate)
             energies = np.cumsum(power_by_frequency(spectra[None]))
-            shares = (np.arange(DRAWS) + 0.5) / DRAWS
+            shares = (np.arange(draws) + 0.5) / draws
             model = self._slices[live.shape] = spectra[
                 ..., np.searchsorted(energies, energies[-1] * shares)
             ]
@@ -54,6 +55,6 @@ class Difficulty:
             return np.asarray(np.mean(np.abs(misfit) ** 2, axis=-1))
 
         # The draws are few, so neighbouring missing traces share half of theirs.
-        errors = np.mean(each(draw, range(0, DRAWS, GROUP)), axis=0).reshape(live.shape)
+        errors = np.mean(each(draw, range(0, draws, GROUP)), axis=0).reshape(live.shape)
         sums = nearby_sums(np.stack([~live * errors, ~live], axis=-1), live.ndim, radius=2)
         return np.asarray(~live * (errors + sums[..., 0] / (sums[..., 1] + 1e-30)) / 2 + 1e-6)

@@ -17,6 +17,7 @@ from seismend.slopes.estimate import SlopeEstimator
 from seismend.solvers.kriging import krige
 from seismend.solvers.mwni.columns import Columns
 from seismend.solvers.mwni.plane_waves import Plan
+from seismend.solvers.mwni.slices import Reached
 from seismend.solvers.noise import NoiseSpectrum, estimate_noise
 
 if TYPE_CHECKING:
@@ -126,6 +127,11 @@ class SparseGather:
             return *krige(section, live, slope), slope
 
         return along_each_axis(method, self.samples, self.live, outputs=3, order=self.axis_order)
+
+    @once
+    def reached(self) -> dict[tuple[int, ...], Reached]:
+        """By MWNI without the first traces that were hidden; the run with all goes on from it."""
+        return {}
 
     @once
     def mute(self) -> Flags:

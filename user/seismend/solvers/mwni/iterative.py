@@ -14,7 +14,7 @@ from seismend.gathers.filters import blurred
 from seismend.kernels import gradients
 from seismend.runtime import aligned, each
 from seismend.solvers.mwni.rays import Rays
-from seismend.solvers.mwni.slices import Estimate, Settings, Slices
+from seismend.solvers.mwni.slices import Estimate, Reached, Settings, Slices
 from seismend.transforms.slice_fourier import GROUP, SliceFourier, whole_groups
 
 PAD = 1.4
@@ -23,6 +23,7 @@ DAMPING = 1e-4  # of a slice's power; with it, more iterations only converge
 # neighbouring wavenumbers and frequencies, flattened by a power below one, and given a floor.
 BLUR, RADIUS, POWER = 0.35, 3, 0.8
 FIRST_FLOOR, FLOOR_DECAY, LAST_FLOOR = 0.1, 0.25, 1e-4
+FURTHER = 2  # updates from what a run with fewer traces reached
 _TINY = np.float32(1e-30)
 
 # How much each frequency of the group before, of this one and of the next adds to each of this one.
@@ -102,14 +103,18 @@ class Sampling:
                 return
 
 
-def solve_iteratively(slices: Slices, settings: Settings) -> Iterator[Estimate]:
-    """Yield after each update of the weights."""
+def solve_iteratively(
+    slices: Slices, settings: Settings, reached: Reached | None
+) -> Iterator[Estimate]:
+    """Yield after each update of the weights. What was `reached` before saves the early ones."""
     sampling = Sampling(slices.live)
     noise = np.zeros_like(slices.trust) if slices.noise is None else slices.noise
     data, damping = _grouped(slices.data), _grouped(DAMPING + noise[..., None])
     groups = range(len(data))
     solutions = np.zeros_like(data)
-    masks = _slope_masks(slices, settings, sampling, data) if settings.antialias else None
+    state = reached.state if reached else None
+    scans = settings.antialias and state is None
+    masks = _slope_masks(slices, settings, sampling, data) if scans else None
 
     def first(group: int) -> Floats:
         spectrum = sampling.spectrum(data[group])
@@ -141,14 +146,20 @@ def solve_iteratively(slices: Slices, settings: Settings) -> Iterator[Estimate]:
         return whole.adjoint(weights[group] * sampling.spectrum(solutions[group]))
 
     whole = SliceFourier(slices.grid, slices.grid)
-    powers = each(first, groups)
-    for update in range(settings.niter):
+    if state is None:
+        powers, updates = each(first, groups), range(settings.niter)
+    else:
+        fewer, powers, before = state
+        solutions[:, :, fewer[slices.live]] = before
+        updates = range(settings.niter - 1, settings.niter - 1 + FURTHER)
+    for update in updates:
         floor = max(FIRST_FLOOR * FLOOR_DECAY**update, LAST_FLOOR)
-        weights, found = zip(
-            *each(partial(refit, powers, floor, update == settings.niter - 1), groups), strict=True
-        )
+        last = update == updates[-1] and not reached
+        weights, found = zip(*each(partial(refit, powers, floor, last), groups), strict=True)
         powers = list(found)
         yield partial(estimate, weights, solutions.copy())
+    if reached:
+        reached.state = slices.live, powers, solutions
 
 
 def _grouped(values: Array) -> Array:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from seismend.arrays import Array, Flags
+from seismend.arrays import Array, Flags, Floats
 
 # From the number of a group of frequencies, to (windows, *grid, GROUP): its estimate on the padded
 # grid, which has the window's own traces in the middle.
@@ -30,6 +30,14 @@ class Settings:
     steepest: float = 1.25
     usual: float = 0.25
     noise: Array | None = None
+
+
+@dataclass
+class Reached:
+    """How far conjugate gradients got in some windows, for a run with more traces to go on from."""
+
+    band: slice | None = None
+    state: tuple[Flags, list[Floats], Array] | None = None  # live traces, powers and solutions
 
 
 @dataclass(frozen=True)

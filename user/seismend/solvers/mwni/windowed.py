@@ -19,7 +19,7 @@ from seismend.gathers.measures import (
 from seismend.gathers.windows import Windows
 from seismend.runtime import each
 from seismend.solvers.mwni import exact, iterative
-from seismend.solvers.mwni.slices import Estimate, Settings, Slices, across_frequencies
+from seismend.solvers.mwni.slices import Estimate, Reached, Settings, Slices, across_frequencies
 from seismend.solvers.projections import on_grid
 from seismend.solvers.proximal import Problem, pocs
 from seismend.solvers.schedules import Schedule
@@ -59,8 +59,12 @@ def mwni(
     settings: Settings,
     watch: Watch,
     shifts: Array | None = None,
+    kept: dict[tuple[int, ...], Reached] | None = None,
 ) -> Iterator[Floats]:
-    """Estimates of all traces. Those of the live ones are denoised. `Slices` explains `shifts`."""
+    """Estimates of all traces. Those of the live ones are denoised. `Slices` explains `shifts`.
+
+    What each batch reaches is `kept`. Given that again, with more live traces, the run goes on.
+    """
 
     def solve(indices: Sequence[int], watch: Watch) -> Iterator[Array]:
         (flags,) = windows.cut_traces(live, indices[:1])
@@ -68,19 +72,27 @@ def mwni(
             slice(x, x + n) for x, n in zip(windows.corner(indices[0]), flags.shape, strict=False)
         ]
         part = None if shifts is None else shifts[(slice(None), *box)]
-        yield from fill_windows(windows.cut(gather, indices), flags, settings, watch, part)
+        reached = None if kept is None else kept.setdefault(tuple(indices), Reached())
+        yield from fill_windows(windows.cut(gather, indices), flags, settings, watch, part, reached)
 
     return over_windows(windows, windows.batches(gather, _BATCH, windows.column), solve, watch)
 
 
 def fill_windows(
-    pieces: Floats, live: Flags, settings: Settings, watch: Watch, shifts: Array | None = None
+    pieces: Floats,
+    live: Flags,
+    settings: Settings,
+    watch: Watch,
+    shifts: Array | None = None,
+    reached: Reached | None = None,
 ) -> Iterator[Floats]:
     """Estimates of windows that share their live traces: (windows, *live.shape, samples)."""
     samples = pieces.shape[-1]
     spectra = to_spectra(pieces[:, live])
     few = spectra.shape[1] <= MOST_EXACT or shifts is not None
     band = span(occupied(power_by_frequency(spectra).sum(axis=0), NEGLIGIBLE if few else UNSOLVED))
+    if reached and not few:
+        band = reached.band = reached.band or band
     data = np.moveaxis(spectra[..., band], -1, 0).astype(complex)
     power = across_frequencies(np.mean(np.abs(data) ** 2, axis=2), 2) / 2
     power += 1e-6 * power.max(axis=0) + 1e-60
@@ -96,7 +108,7 @@ def fill_windows(
         shifts,
     )
 
-    solve = exact.solve_exactly if few else iterative.solve_iteratively
+    solve = exact.solve_exactly if few else partial(iterative.solve_iteratively, reached=reached)
     gains = np.sqrt(power).T.astype(np.float32).reshape(len(pieces), *[1] * live.ndim, -1)
 
     def estimates() -> Iterator[Estimate]:
