@@ -19,6 +19,7 @@ from harness import case, each_part
 from seismend.arrays import Array
 from seismend.runtime import keep_freed_arrays, single_threaded_blas, use_threads
 from seismend.runtime.jit import Kernel
+from survey import line
 from workloads import PAPER_RUN, cube, in_windows
 
 PAPER = partial(seismend.pocs, **PAPER_RUN)
@@ -29,6 +30,8 @@ WORK: dict[str, tuple[Callable[..., float], str]] = {
     "lift": (lambda first, stop, padded, *_: 2 * 76 * (stop - first) * padded.shape[1], "f4"),
     "run_steps": (lambda rows, steps, *_: len(rows) * steps[:, :4].prod(axis=1).sum() / 2, "f4"),
     "solve": (lambda first, stop, _, lags, *__: 4 * (stop - first) * len(lags) ** 3, "f8"),
+    "weigh": (lambda _, places, data, *__: 4 * data.shape[1] * len(places) ** 3, "f4"),
+    "predict": (lambda _, places, data, *__: 4 / 3 * data.shape[1] * len(places) ** 3, "f4"),
     "shrink": (lambda values, *others: 2 * values.nbytes + others[-1].nbytes, "bytes"),
     "mix": (lambda values, *_: 3 * values.nbytes, "bytes"),
 }
@@ -50,11 +53,14 @@ def limit(unit: str) -> float:
 
 
 def kernels(folder: Path) -> None:
+    noisy = seismend.sample(np.array([line(y, 160, 200) for y in range(160)]), type="random")[0]
     jobs = {
         "the seislet paper's run": partial(PAPER, case("hyperbolas-regular")[1]),
         "`mwni` on `five-random`": partial(seismend.mwni, case("five-random")[1]),
         "32³ windows, primal-dual": partial(WINDOWS, cube()[1]),
         "`mend` on `cube-random`": partial(seismend.mend, case("cube-random")[1]),
+        "`mend` on the noisy cube": partial(seismend.mend, noisy),
+        "the same, `effort=quick`": partial(seismend.mend, noisy, effort="quick"),
     }
     spent: dict[str, float] = defaultdict(float)
     done: dict[str, float] = defaultdict(float)

@@ -1,6 +1,6 @@
 """Block-by-block runs: growth with size, seams, two Dask workers against one, and memory.
 
-The 2 GB volume is filled by sfmendspitz, the quickest method; sfmend would take hours on two cores.
+The 2 GB volume is filled by sfmendspitz, the quickest method.
 Needs GNU time, and 8 GB free in the temporary folder. Name parts to run only those.
 """
 
@@ -65,7 +65,7 @@ def write_cube(folder: Path) -> Array:
 
 def seams(folder: Path) -> None:
     truth = write_cube(folder)
-    for command in "sfmend", "sfmend memory=512":
+    for command in "sfmend", "sfmend memory=100":
         time, peak, *_ = run(f"{command} < cube.rsf > out.rsf", folder)
         snr = seismend.snr(seismend.read_rsf(folder / "out.rsf")[0], truth)
         size = truth.nbytes / 1e6
@@ -86,7 +86,7 @@ def workers(folder: Path) -> None:
 
 def memory(folder: Path) -> None:
     """Bytes for each sample, in memory and on two threads, beyond what a tiny gather takes."""
-    shapes = {"2D": (1000, 1000), "3D": (48, 80, 260), "5D": (8, 8, 12, 16, 200)}
+    shapes = {"2D": (1000, 1000), "3D": (96, 100, 260), "5D": (8, 8, 12, 16, 200)}
     commands = [
         "sfmend",
         "sfmend denoise=y",

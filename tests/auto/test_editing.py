@@ -122,3 +122,12 @@ def test_each_effort_withstands_bad_traces_and_states_its_snr(rng, effort):
     true = seismend.snr(result.data, truth, live)
     assert true > 20
     assert -3 < result.snr - true < 1.5
+
+
+def test_a_loud_trace_beside_one_of_noise_is_no_trend(rng):
+    truth = lightly_noisy(planes((12, 14, 200), (0.5, -0.8)), rng)
+    seen = truth.copy()
+    seen[5, 6], seen[5, 7] = 10 * truth[5, 6], 3.2 * truth.std() * rng.standard_normal(200)
+    result = seismend.assess(seen, repair=True, effort="quick")
+    assert [fault[:2] for fault in result.faults] == [(76, "scaled"), (77, "useless")]
+    assert seismend.snr(result.data, truth) > 30

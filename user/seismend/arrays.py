@@ -20,6 +20,8 @@ def unit_gain(samples: Array) -> float:
 
 
 def energy(samples: Array) -> float:
+    if samples.size > 2**20 and len(samples) > 1:  # the squares would take much memory
+        return energy(samples[: len(samples) // 2]) + energy(samples[len(samples) // 2 :])
     return float(np.square(samples, dtype=np.float64).sum())
 
 

@@ -44,7 +44,7 @@ def choose(names: Sequence[str], predictions: Floats, truth: Floats, of: SparseG
         without, with_it = (
             _blended_error(products[np.ix_(x, x)], noise * truth.size) for x in (rest, kept)
         )
-        if without < with_it + (2 * EARNS if names[index] == "short-waves" else earns):
+        if without < with_it + (earns / 2 if names[index] == "short-waves" else earns):
             kept = rest
     if [names[i] for i in kept] == ["mwni", "scattered"]:  # both are dear, and each can stand alone
         levels = [

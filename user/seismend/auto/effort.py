@@ -23,14 +23,14 @@ class Effort:
 
 EFFORTS = {
     "quick": Effort(
-        128, 0.6, 2, 3, 3, 12, (3e5, 1.5e5), 5, Plan(44, 8, (0.3, 0.33), 5e-4, 2, 2.0, 3, 1)
+        128, 0.6, 2, 3, 3, 12, (3e5, 1.5e5), 5, Plan(44, 8, (0.3, 0.33), 3e-4, 2, 2.0, 2, 2)
     ),
     "normal": Effort(
-        360, 0.22, 2, 6, 8, 32, (1e6, 3e5), 7, Plan(72, 10, (0.35, 0.5), 1e-4, 2, 2.5, 3, 2)
+        360, 0.22, 2, 6, 8, 32, (1e6, 3e5), 7, Plan(64, 8, (0.4, 0.5), 1e-4, 2, 2.0, 4, 3, 0.03)
     ),
     "thorough": Effort(
         560, 0.12, 3, 10, 12, 64, (math.inf,) * 2, 7, Plan(72, 10, (0.5, 0.5), 1e-5, 1, 2.5, 3, 2)
     ),
 }
 # Smaller windows and softer weights err differently, so that the two blend well.
-SHORT_WAVES = Plan(40, 6, (0.4, 0.5), 1e-4, 1, 2.0, 2, 3, blur=0.1)
+SHORT_WAVES = Plan(40, 6, (0.4, 0.5), 3e-4, 1, 2.0, 2, 2, blur=0.1)

@@ -44,7 +44,7 @@ def estimate_error(
     own_noise = noise if gather is tested else _heard(gather)
     gaps = np.diff(np.flatnonzero(gather.live))
     even = gather.live.ndim == 1 and bool(gaps.std() < gaps.mean() / 2)
-    held_guess, new_guess = _first_guesses(held, new)
+    held_guess, new_guess = _first_guesses(held, blended, new, estimate)
     exponent = steepness(held_guess, energy(blended - truth) / (energy(truth) + _TINY))
     guess = guess_variance(blended, held_guess, exponent, noise, period)
     calibration = Calibration.fit(blended - truth, truth, guess, held.traces, noise, period, even)
@@ -69,7 +69,9 @@ def estimate_error(
             relative = _relative_error(truth[inner], blended[inner], noise, nearness, period)
             relative *= 1 if gather is tested else doubt_of(new) / (lesson.doubt + _TINY)
             power, before = energy(estimate[made]), variance[made].sum(dtype=float) + _TINY
-            least = NOISE_DOUBT * own_noise * estimate[made].size
+            # Noise that stays in the data is no nearer to being predicted.
+            white = min(white_variance(truth), white_variance(blended - truth))
+            least = (NOISE_DOUBT * own_noise or white) * np.count_nonzero(estimate[made])
             least += min(calibration.relative, UNMODELLED) * power
             share = np.float32(min(max(relative * (power + before), least) / before, 1))
             variance[made] *= share
@@ -77,21 +79,23 @@ def estimate_error(
     return variance, error
 
 
-def _first_guesses(held: Predictions, new: Predictions) -> tuple[Floats, Floats]:
-    """The first. In a cube it is averaged with how far the candidates disagree, since a method's
-    own variance does not know where another has failed.
+def _first_guesses(
+    held: Predictions, blended: Floats, new: Predictions, estimate: Floats
+) -> tuple[Floats, Floats]:
+    """The plane waves' variance does not know where another candidate has failed.
+
+    So it is averaged with how far the blend is from them, if that makes the new traces seem harder.
     """
-    kind, (first, *others) = next(iter(new.guesses)), new.by_candidate
+    kind = next(iter(new.guesses))
     tested, made = held.guesses[kind], new.guesses[kind]
-    if kind != "waves" or not others:
+    if kind != "waves" or len(new.by_candidate) < 2:
         return tested, made
     before, now = (
-        np.square(
-            x.by_candidate[first] - sum(map(x.by_candidate.__getitem__, others)) / len(others)
-        )
-        for x in (held, new)
+        np.square(x.by_candidate[kind] - y) for x, y in ((held, blended), (new, estimate))
     )
     scale = np.float32(tested.sum(dtype=float) / (before.sum(dtype=float) + _TINY))
+    if scale * now.sum() < made.sum():
+        return tested, made
     return tested + scale * before, made + scale * now
 
 

@@ -34,8 +34,9 @@ class Outcome:
 
     @classmethod
     def unchanged(cls, samples: Floats, live: Flags) -> "Outcome":
+        """Its estimate is the `samples` themselves."""
         error, none = np.zeros(samples.shape, np.float32), np.zeros_like(live)
-        return cls(samples.copy(), error, np.zeros(live.shape), none, samples[none])
+        return cls(samples, error, np.zeros(live.shape), none, samples[none])
 
     def scale(self, gains: Floats) -> None:
         """Multiply each trace by its gain."""

@@ -48,6 +48,13 @@ class Predictions:
         return Predictions(self.traces | later.traces, *both)
 
 
+def _beyond_the_ends(gather: SparseGather) -> Flags:
+    """Of each section's live traces. Too few held-out traces show how badly it is extrapolated."""
+    axis = gather.axis_order[0]
+    before, total = np.cumsum(gather.live, axis), gather.live.sum(axis, keepdims=True)
+    return np.asarray((total > 0) & ((before == 0) | (before == total)))
+
+
 class Predictor:
     """Runs the candidates with these `names` on one gather, with any of its traces hidden."""
 
@@ -66,6 +73,10 @@ class Predictor:
         # The dearest start first, so that threads finish together.
         found = each(lambda name: CANDIDATES[name](gather), names[::-1])[::-1]
         rows = {name: x.rows for name, x in zip(names, found, strict=True)}
+        if "waves" in rows:
+            beyond = _beyond_the_ends(gather)[gather.predicted]
+            for name in rows.keys() & {"kriging", "flattened"}:
+                rows[name][beyond] = rows["waves"][beyond]
         variances = {name: x.variance for name, x in zip(names, found, strict=True)}
         guesses = {name: x for name, x in variances.items() if x is not None}
         if gather.shifts is not None:  # every trace is moved or made

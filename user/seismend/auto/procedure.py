@@ -31,10 +31,14 @@ def fill_automatically(
 ) -> Outcome:
     """With no `names` of candidates, all that suit the gather are tried.
 
-    If the `lesson` of another gather suits it, none of its own traces are held out.
+    If the `lesson` of another gather suits it, none of its own traces are held out. Where only
+    missing traces are wanted, they are filled in place.
     """
     names = names or suitable(gather)
-    outcome = Outcome.unchanged(gather.samples, gather.live)
+    changes_live = (gather.wanted & gather.live).any()
+    outcome = Outcome.unchanged(
+        gather.samples.copy() if changes_live else gather.samples, gather.live
+    )
     if not gather.wanted.any():
         advance(1)
         return outcome

@@ -60,8 +60,10 @@ def solve(
     the others start.
     """
     recorded, live = survey.by_gather(survey.samples), survey.live_by_gather
-    result = recorded.copy()
+    result = np.empty(recorded.shape, recorded.dtype)  # no memory is used before it is written
     indices = [index for index in range(len(live)) if live[index].any()]
+    dead = ~live.reshape(len(live), -1).any(axis=1)
+    result[dead] = recorded[dead]
     warn_of_gathers(live.reshape(len(live), -1), keep_recorded and only_fills)
     watch = Watch(callback is not None, _meter(progress)).part(1 / len(indices))
 
@@ -75,6 +77,7 @@ def solve(
         changed = ~live[index] if keep_recorded else ...
         levels = bias and bias * ~muted(recorded[index], live[index])[changed]
         for estimate in method(Gather(samples, live[index], index, gain, watch, bias, faults)):
+            result[index] = recorded[index]
             result[index][changed] = estimate[changed].astype(result.dtype) / gain + levels
             yield index
 

@@ -175,9 +175,10 @@ def usual_level(levels: Array, near: Array, trusted: Flags) -> Array:
 
 
 def _exceeds(power: Floats, allowed: Floats) -> Flags:
-    return np.asarray(
-        (power - LOUD * allowed).clip(0).sum(axis=(1, 2)) > LEAST * power.sum(axis=(1, 2))
-    )
+    excess = -LOUD * allowed
+    excess += power
+    np.maximum(excess, 0, out=excess)
+    return np.asarray(excess.sum(axis=(1, 2)) > LEAST * power.sum(axis=(1, 2)))
 
 
 def _widened(power: Floats) -> Floats:
