@@ -82,7 +82,7 @@ def speed() -> None:
         frame.barh([name.replace("`", "") for name, _ in rows], [float(x) for _, x in rows]),
         padding=3,
     )
-    frame.set(xscale="log", xlabel="Million output samples a second, on two cores")
+    frame.set(xlabel="Million output samples a second, on two cores")
     frame.invert_yaxis()
     figure.savefig(HERE / "speed.png")
 

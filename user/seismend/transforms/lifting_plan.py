@@ -30,7 +30,7 @@ WAVELETS = {
     ),
 }
 USUAL_WAVELET = "biorthogonal"
-STRIP, MOST_STRIPS = 200, 16  # traces; a narrower strip is not worth waking a thread for
+STRIP, MOST_STRIPS = 128, 16  # traces; a narrower strip is not worth waking a thread for
 
 
 @dataclass(frozen=True)
