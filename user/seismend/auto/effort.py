@@ -23,13 +23,13 @@ class Effort:
     waves: Plan
 
 
-_QUICK_WAVES = Plan(44, 8, (0.3, 0.33), 3e-4, 2, 2.0, 2, 2)
-_WAVES = Plan(64, 8, (0.4, 0.5), 1e-4, 2, 2.0, 4, 3, 0.03)
-_THOROUGH_WAVES = Plan(72, 10, (0.5, 0.5), 1e-5, 1, 2.5, 3, 2)
+_QUICK_WAVES = Plan(44, 8, (0.3, 0.33), 3e-4, 2.0, (0.2, 0.2), (0.3, 0.6))
+_WAVES = Plan(64, 8, (0.4, 0.5), 1e-4, 2.0, (0.15,) * 4, (0.2, 0.3, 0.75), 0.03)
+_THOROUGH_WAVES = Plan(72, 10, (0.5, 0.5), 1e-5, 2.5, (1.0,) * 3, (2.0, math.inf))
 EFFORTS = {
     "quick": Effort(128, 0.6, 2, 6, 3, 16, (3e5, 1.5e5), 25_000, 5, _QUICK_WAVES),
     "normal": Effort(360, 0.22, 2, 6, 8, 32, (1e6, 3e5), 50_000, 7, _WAVES),
     "thorough": Effort(560, 0.12, 3, 10, 12, 64, (math.inf,) * 2, 200_000, 7, _THOROUGH_WAVES),
 }
 # Smaller windows and softer weights err differently, so that the two blend well.
-SHORT_WAVES = Plan(40, 6, (0.4, 0.5), 3e-4, 1, 2.0, 2, 2, blur=0.1)
+SHORT_WAVES = Plan(40, 6, (0.4, 0.5), 3e-4, 2.0, (0.3, 0.3), (0.5, 1.0), blur=0.1)

@@ -14,10 +14,13 @@ from seismend.runtime.simd import (
     LANES,
     as_complex,
     conjugate,
+    larger,
     load,
     load_complex,
     load_part,
     real_part,
+    size,
+    smaller,
     store,
     store_complex,
     store_part,
@@ -145,6 +148,17 @@ def weigh(
                 store_complex(matrix, at(matrix, i, j), own * other)
         _sum_by_lag(matrix, nodes, by_lag)
         _write_lags(by_lag, first, trust, fitted)
+
+
+@kernel
+def rescale(fitted: Floats, expected: Floats, power: int, weights: Floats) -> None:
+    """Multiply the `weights` by the first or second `power` of the ratio, kept within 1000."""
+    for k in range(0, weights.size, LANES):
+        count = weights.size - k
+        ratio = size(load_part(fitted, k, count)) / (size(load_part(expected, k, count)) + 1e-20)
+        ratio = smaller(larger(ratio, 1e-3), 1e3)
+        change = ratio * ratio if power == 2 else ratio
+        store_part(weights, k, count, load_part(weights, k, count) * change)
 
 
 @kernel

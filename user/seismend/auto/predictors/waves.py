@@ -54,7 +54,7 @@ class Waves(GatherPredictor):
                 period = dominant_period(signal)
             elif self.has_variance and effort != "quick" and aliased(gather.live):
                 # Events then cross their aliases, each at a frequency of its own.
-                plan = replace(plan, band=1, scans=6, updates=2, blur=0.05)
+                plan = replace(plan, scans=(1.5,) * 6, updates=(1.5, 2.0), blur=0.05)
         columns = Columns(gather.samples, gather.live, period, plan, noise, signal)
         mean, variance = columns.fill(gather.wanted, self.has_variance)
         if variance is None:

@@ -10,7 +10,7 @@ from seismend.gathers.measures import occupied, span, window_length
 from seismend.gathers.windows import tile
 from seismend.kernels import plane_waves as kernels
 from seismend.runtime import each, thread_count
-from seismend.solvers.mwni.plane_waves import Plan, Waves, learn, places_of
+from seismend.solvers.mwni.plane_waves import Plan, Waves, learn, places_of, schedule
 from seismend.solvers.mwni.slices import across_frequencies
 from seismend.solvers.noise import NoiseSpectrum
 
@@ -24,7 +24,7 @@ class _Spectra:
     """Between traces and the real and imaginary parts of (frequencies, windows in time)."""
 
     def __init__(self, some: Floats, period: float, plan: Plan, noise: NoiseSpectrum) -> None:
-        """The frequencies are those that the signal of `some` traces occupies, in whole bands."""
+        """The frequencies are those that the signal of `some` traces occupies."""
         self._samples = samples = some.shape[1]
         self.length = length = min(window_length(plan.periods, period), samples)
         lap = int(length * plan.laps[1])
@@ -37,17 +37,17 @@ class _Spectra:
 
         power = np.square(np.abs(np.fft.rfft(self._pieces(some)))).mean(axis=(0, 1))
         floor = noise(np.fft.rfftfreq(length)) ** 2 * tapers.sum(axis=1).mean()
-        band = span(occupied(np.maximum(power - floor, 1e-3 * power), plan.unsolved))
-        index = band.start + np.arange(-(-(band.stop - band.start) // plan.band) * plan.band)
-        self.frequencies = index / length
-        self.least = floor.take(index, mode="clip").astype(np.float32)[:, None]
+        signal = np.maximum(power - floor, 1e-3 * power) + 1e-30
+        index = np.arange(len(power))[span(occupied(signal, plan.unsolved))]
+        self.frequencies, self.signal = index / length, signal[index]
+        self.least = floor[index].astype(np.float32)[:, None]
         phase = 2 * np.pi * self.frequencies[:, None] * np.arange(length)
-        basis = np.stack([np.cos(phase), -np.sin(phase)]) * (index <= length // 2)[:, None]
+        basis = np.stack([np.cos(phase), -np.sin(phase)])
         twice = np.where(2 * index % length, 2, 1)[:, None]  # it stands for its negative too
         self._basis = basis.reshape(-1, length).astype(np.float32)
         self._dual = (basis * twice / length).reshape(-1, length).astype(np.float32)
 
-        energies = np.cumsum(power.take(index, mode="clip"))
+        energies = np.cumsum(power[index])
         shares = (np.arange(DOUBTED) + 0.5) / DOUBTED
         self.typical = np.unique(np.searchsorted(energies, energies[-1] * shares))
 
@@ -100,6 +100,7 @@ class Columns:
         signal = gather[rows, columns] if signal is None else signal
         self._spectra = spectra = _Spectra(signal, period, plan, noise)
         self._waves = Waves(tuple(size), spectra.frequencies * period, plan.cells)
+        self._updates = schedule(plan, spectra.signal)
 
     def fill(self, wanted: Flags, doubting: bool) -> tuple[Floats, Floats | None]:
         """A row for each `wanted` trace, and if `doubting` the variance of its error."""
@@ -139,7 +140,7 @@ class Columns:
         gain, trust = np.sqrt(power), power / (power + 0.1 * power.max(axis=0))
         data /= gain
         least = np.minimum(spectra.least / power, 1e3)
-        table, noise = learn(self._waves, self._plan, places, data, trust, least)
+        table, noise = learn(self._waves, self._updates, self._plan.blur, places, data, trust, least)
         found = np.empty((2 * len(targets), power.size), np.float32)
         kernels.predict(table, places, data.reshape(len(data), -1), noise.ravel(), targets, found)
         found *= gain.ravel()

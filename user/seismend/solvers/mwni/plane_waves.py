@@ -1,10 +1,9 @@
-"""The quick form, for one or two axes: weights on slopes, which a band of frequencies shares.
+"""The quick form, for one or two axes: weights on slopes, which vary smoothly with frequency.
 
-Weights are (bands, slopes across, windows, slopes along), for the windows of a column, which differ
-only in time. They are learnt on one frequency of each band.
+Weights are (frequencies, slopes across, windows, slopes along), for the windows of a column, which
+differ only in time. Each update solves only some of the frequencies, and the rest are interpolated.
 """
 
-import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,33 +11,61 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.gathers.filters import blurred
 from seismend.kernels import plane_waves as kernels
-from seismend.solvers.mwni.slices import across_frequencies
 
 STEEPEST, USUAL = 1.25, 0.25  # slopes in dominant periods a trace, as in `Settings`
 RADIUS = 8  # frequencies that the first update after the scans pools
-GIVEN_UP = 5e-4  # share of the likeliest slope's weight
+FEWEST = 5  # frequencies of an update; with fewer, chance decides which slopes are given up
+EMPHASIS = 0.2  # solved frequencies are as dense as this power of the signal's spectrum
+GOLDEN = 0.618  # of their spacing, by which they move from one update to the next
 _TINY = np.float32(1e-20)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """What is spent on a window."""
+    """What is spent on a window.
+
+    `scans` are updates that pool all frequencies, and the `updates` follow them. For each, the plan
+    has the share of the frequencies that it solves where the signal is strongest.
+    """
 
     traces: int  # live ones in it
     periods: float  # its length
     laps: tuple[float, float]  # the shares by which it overlaps the next in space and in time
     unsolved: float  # share of the energy in the frequencies that are left out
-    band: int  # frequencies that share their weights
     cells: float  # slopes to a period across the window
-    scans: int  # updates that pool all frequencies
-    updates: int  # and those after them
-    blur: float = 0.0  # share of a weight that each of those gives to each neighbouring slope
+    scans: tuple[float, ...]
+    updates: tuple[float, ...]
+    blur: float = 0.0  # share of a weight that each update gives to each neighbouring slope
+
+
+@dataclass(frozen=True)
+class Update:
+    """It solves these `frequencies`, and takes the sums of its `pool`, a matrix, across them."""
+
+    frequencies: Array
+    pool: Floats
+    is_scan: bool
+
+
+def schedule(plan: Plan, power: Array) -> list[Update]:
+    """For a signal with this `power` at each frequency."""
+    found, emphasis = [], (power / power.max()) ** EMPHASIS
+    for turn, share in enumerate(plan.scans + plan.updates, -len(plan.scans)):
+        density = np.minimum(max(share, FEWEST / emphasis.sum()) * emphasis, 1)
+        phase = (0.5 + GOLDEN * (turn + 1 - len(plan.updates))) % 1
+        solved = np.flatnonzero(np.diff(np.floor(np.cumsum(density) + phase), prepend=0))
+        pool = np.ones((1, len(solved)))
+        if turn >= 0:
+            radius = np.maximum(RADIUS / (1 + turn), 1.5 / density[solved, None])
+            pool = np.maximum(1 - np.abs(solved[:, None] - solved) / radius, 0)
+        found.append(Update(solved, pool.astype(np.float32), turn < 0))
+    return found
 
 
 class Waves:
     """From weights to the kernels' tables and back, for windows of this `shape` in space.
 
-    `cycles` are the frequencies, in dominant ones. They fill whole bands.
+    `cycles` are the frequencies, in dominant ones.
     """
 
     def __init__(self, shape: tuple[int, ...], cycles: Array, cells: float) -> None:
@@ -56,22 +83,14 @@ class Waves:
         prior = np.outer(*priors)
         self.prior = (prior / prior.sum()).astype(np.float32)[None, :, None]
 
-    def narrowed(self, weights: Floats) -> tuple["Waves", Floats]:
-        """Without the slopes, on either axis, that these `weights` have given up."""
-        shares = weights.sum(axis=(0, 3)).max(axis=1), weights.sum(axis=(0, 1)).max(axis=0)
-        across, along = (np.flatnonzero(x >= GIVEN_UP * x.max()) for x in shares)
-        fewer = copy.copy(self)
-        fewer._matrices = [self._matrices[0].take(across, 2), self._matrices[1].take(along, 2)]
-        return fewer, weights.take(across, 1).take(along, 3)
-
-    def table(self, weights: Floats, frequencies: slice = slice(None)) -> Floats:
+    def table(self, weights: Floats, frequencies: Array | slice = slice(None)) -> Floats:
         across, along = (x[frequencies] for x in self._matrices)
         bands, slopes, windows, _ = weights.shape
         half = across.reshape(bands, -1, slopes) @ weights.reshape(bands, slopes, -1)
         table = half.reshape(len(along), -1, along.shape[2]) @ along.swapaxes(1, 2)
         return table.reshape(len(along), -1, windows, along.shape[1])
 
-    def slopes(self, table: Floats, frequencies: slice, together: bool) -> Floats:
+    def slopes(self, table: Floats, frequencies: Array, together: bool) -> Floats:
         """The adjoint, for each of the frequencies or for all `together`."""
         across, along = (x[frequencies] for x in self._matrices)
         windows, bands = table.shape[2], 1 if together else len(table)
@@ -88,38 +107,54 @@ def places_of(traces: Flags) -> Array:
 
 
 def learn(
-    waves: Waves, plan: Plan, places: Array, data: Floats, trust: Floats, least: Floats
+    waves: Waves,
+    updates: list[Update],
+    blur: float,
+    places: Array,
+    data: Floats,
+    trust: Floats,
+    least: Floats,
 ) -> tuple[Floats, Floats]:
     """The table, and the noise at each frequency, by the updates of `solve_exactly`.
 
     `data` is (2 * traces, frequencies, windows). `trust` and the `least` noise have one for each
     of its slices.
     """
-    some = slice(plan.band // 2, None, plan.band)
-    data = np.ascontiguousarray(data[:, some]).reshape(len(data), -1)
-    trust = np.ascontiguousarray(trust[some])
     weights = np.repeat(waves.prior, trust.shape[1], axis=2)
-    noise = np.full(trust.shape, 0.1, np.float32)
-    for update in range(-plan.scans, plan.updates):
-        scans, noise = update < 0, np.maximum(noise, least[some])
-        table = waves.table(weights, some)
+    noise, known = np.full((1, trust.shape[1]), 0.1, np.float32), np.zeros(1, int)
+    for update in updates:
+        some, pool = update.frequencies, update.pool
+        noise = np.maximum(_interpolated(noise, known, some), least[some])
+        weights = weights if update.is_scan else _interpolated(weights, known, some)
+        table, known = waves.table(weights, some), some
         sums = np.empty((2, *table.shape), np.float32)
-        kernels.weigh(table, places, data, noise.ravel(), trust.ravel(), *sums)
-        radius = np.inf if scans else max(RADIUS / plan.band / (1 + update), 1.5)
-        fitted, expected = (waves.slopes(x, some, together=scans) for x in sums)
-        if not scans:
-            fitted, expected = (across_frequencies(x, radius) for x in (fitted, expected))
-        ratio = (np.abs(fitted) / (np.abs(expected) + _TINY)).clip(1e-3, 1e3)
-        weights = weights * ratio
-        if scans:
-            weights *= ratio
+        slices = data.take(some, 1).reshape(len(data), -1)
+        kernels.weigh(table, places, slices, noise.ravel(), trust[some].ravel(), *sums)
+        if update.is_scan:
+            kernels.rescale(*(waves.slopes(x, some, together=True) for x in sums), 2, weights)
             weights /= weights.sum(axis=(1, 3), keepdims=True)
             np.maximum(weights, 1e-10, out=weights)
-            if update >= -2 and not plan.blur:
-                waves, weights = waves.narrowed(weights)
-        elif plan.blur:
-            weights = blurred(weights, (1, 3), plan.blur / (1 - 2 * plan.blur))
-            weights *= np.float32((1 - 2 * plan.blur) ** 2)
-        misfit, tolerated = (across_frequencies(x[:, 0, :, 0], radius) + _TINY for x in sums)
+        else:
+            fitted, expected = (_times(pool, waves.slopes(x, some, together=False)) for x in sums)
+            kernels.rescale(fitted, expected, 1, weights)
+            if blur:
+                weights = blurred(weights, (1, 3), blur / (1 - 2 * blur))
+                weights *= np.float32((1 - 2 * blur) ** 2)
+        misfit, tolerated = (pool @ x[:, 0, :, 0] + _TINY for x in sums)
         noise = (noise * misfit / tolerated).clip(1e-6, 1e3)
-    return waves.table(weights), np.maximum(noise.repeat(plan.band, axis=0), least)
+    weights, noise = (_interpolated(x, known, np.arange(len(trust))) for x in (weights, noise))
+    return waves.table(weights), np.maximum(noise, least)
+
+
+def _interpolated(values: Floats, known: Array, frequencies: Array) -> Floats:
+    """From a row for each `known` frequency, or from one for all."""
+    if len(values) == 1:
+        return values.repeat(len(frequencies), axis=0)
+    rows = np.arange(len(known))
+    shares = 1 - np.abs(np.interp(frequencies, known, rows)[:, None] - rows)
+    return _times(np.maximum(shares, 0, dtype=np.float32), values)
+
+
+def _times(matrix: Floats, values: Floats) -> Floats:
+    """Along the first axis of the `values`."""
+    return (matrix @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
