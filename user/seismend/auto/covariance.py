@@ -69,8 +69,9 @@ class Covariance:
                 model = replace(
                     model, velocity=_moveout(at, recorded, model.period, velocity, start)
                 )
-            for _ in range(1 if earlier else 2):  # the lengths decide which traces are neighbours
-                found = _neighbourhoods(at, recorded, model, effort.samples)
+            # The lengths decide which traces are neighbours, so a rough fit comes first.
+            for size in [FITTED_ON // 2] * (not earlier) + [FITTED_ON]:
+                found = _neighbourhoods(at, recorded, model, effort.samples, size)
                 model = replace(model, space=lengths.fitted(model.space, found, effort.steps))
             space = replace(model.space, lengths=SHORTER * model.space.lengths)
             neighbours = Neighbours(space.scaled(at), effort.neighbours)
@@ -160,13 +161,13 @@ def _moveout(
 
 
 def _neighbourhoods(
-    at: Array, read: Callable[[Array], Floats], model: Model, count: int
+    at: Array, read: Callable[[Array], Floats], model: Model, count: int, size: int
 ) -> list[tuple[Array, Array]]:
     points = model.space.scaled(at)
-    neighbours = Neighbours(points, FITTED_ON)
+    neighbours = Neighbours(points, size)
 
     def around(row: int) -> tuple[Array, Array]:
         rows = neighbours.of(points[row : row + 1])
         return at[rows], Steered(model, evened(read(rows), tolerated=2), at[rows]).spectra
 
-    return each(around, _some(len(at), min(count, 1 + (len(at) - 1) // FITTED_ON)).tolist())
+    return each(around, _some(len(at), min(count, 1 + (len(at) - 1) // size)).tolist())

@@ -47,6 +47,28 @@ def bands(traces: Floats, period: float) -> Iterator[Floats]:
         below = passed
 
 
+def extrapolator(traces: Floats, period: float) -> Floats:
+    """The matrix that continues a trace from its last samples, by linear prediction.
+
+    A shift or a window reaches beyond the ends of a trace, where zeros would ring.
+    """
+    order = min(round(2 * period), traces.shape[1] // 3, 64)
+    if order < 2:
+        return np.zeros((1, 1), np.float32)
+    traces = (
+        traces
+        / (np.linalg.norm(traces, axis=1, keepdims=True) + 1e-20)
+        * np.hanning(traces.shape[1])
+    )
+    lags = np.fft.irfft(np.square(np.abs(np.fft.rfft(traces, 2 * traces.shape[1]))).sum(axis=0))
+    index = np.arange(order)
+    before = lags[np.abs(index[:, None] - index)] + 1e-4 * lags[0] * np.eye(order) + 1e-30
+    fading = np.cos(np.pi / 2 * index / order) ** 2
+    return np.asarray(
+        np.linalg.solve(before, lags[order - index[:, None] + index]) * fading**0.25, np.float32
+    )
+
+
 def blurred(field: Floats, axes: Iterable[int], weight: float) -> Floats:
     """With `weight` times its two neighbours added to each value, around each of the `axes`."""
     field = np.ascontiguousarray(field, np.float32)

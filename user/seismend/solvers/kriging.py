@@ -14,6 +14,7 @@ from seismend.arrays import Array, Flags, Floats, unit_gain
 from seismend.gathers.filters import bands
 from seismend.gathers.measures import dominant_period, live_spacing
 from seismend.gathers.sections import along_each_axis
+from seismend.kernels import kriging as kernels
 from seismend.kernels import sinc
 from seismend.runtime import each
 from seismend.slopes.estimate import SlopeEstimator
@@ -81,67 +82,39 @@ def _align(padded: Floats, maps: tuple[Floats, Floats], targets: Array, sources:
     return np.asarray(np.where(reached > 0, moved, stand_in[:, None]))
 
 
-def _covariance(lags: Array, models: Array) -> Array:
-    """With a last axis for the models."""
-    distinct, which = np.unique(np.abs(lags), return_inverse=True)
+def _swept(offsets: Array, models: Array) -> tuple[Array, Array]:
+    """By target and model: the matrices of `kernels.sweep`, and the neighbours' determinant."""
+    positions = np.pad(offsets, ((0, 0), (0, 1)))  # the target comes last
+    lags = np.abs(positions[:, :, None] - positions[:, None]).round(6)
+    distinct, which = np.unique(lags, return_inverse=True)
     smooth, reach, nugget = models.T
     ranges = distinct[:, None] / reach
     values = np.where(ranges, (1 - nugget) * (1 + smooth * ranges) * np.exp(-ranges), 1.0)
-    return values[which.reshape(lags.shape)]
+    joint, determinants = np.zeros((*lags.shape, len(models))), np.ones((len(lags), len(models)))
+    kernels.sweep(values, which.reshape(lags.shape), joint, determinants)
+    return joint, determinants
 
 
-def _models(offsets: Array, models: Array) -> tuple[Array, Array, Array, Array]:
-    """By target and model: inverse covariance, log-determinant, weights, share unexplained."""
-    patterns, which = np.unique(offsets, axis=0, return_inverse=True)
-    positions = np.pad(patterns, ((0, 0), (0, 1))).T  # the target comes last
-    # Sweeping the neighbours out of the joint covariance leaves all four in its place.
-    joint, determinant = _covariance(positions[:, None] - positions, models), np.ones(1)
-    for k in range(len(positions) - 1):
-        pivot, row = joint[k, k].copy(), joint[k] / joint[k, k]
-        joint -= joint[:, k, None] * row
-        joint[k] = joint[:, k] = row
-        joint[k, k], determinant = -1 / pivot, determinant * pivot
-    found = np.moveaxis(joint, (0, 1), (2, 3))[which.ravel()]
-    return (
-        -found[..., :-1, :-1],
-        np.log(determinant)[which.ravel()],
-        found[..., -1, :-1].copy(),
-        found[..., -1, -1].copy(),
-    )
-
-
-def _combine(moved: Floats, offsets: Array, period: float, models: Array) -> tuple[Floats, Floats]:
+def _combine(moved: Floats, offsets: Array, period: float, models: Array) -> Floats:
+    """The targets' mean and variance, from their neighbours `moved` to them."""
     targets, count, samples = moved.shape
-    inverse, log_determinant, weights, unexplained = _models(offsets, models)
-    inverse = inverse.swapaxes(0, 1).reshape(len(models), -1)
+    joint, determinants = _swept(offsets, models)
     hop = round(STRETCH * period)
-    stretches = -(-samples // hop)
     rising = (np.arange(hop, dtype=np.float32) + 0.5) / hop
-
-    result, variance = np.zeros((2, targets, stretches, hop), np.float32)
-    band = np.zeros((targets * count, stretches * hop), np.float32)
-    for part in bands(moved.reshape(-1, samples), period):
-        band[:, :samples] = part
-        pieces = band.reshape(targets, count, stretches, hop).swapaxes(1, 2)
-        # Each node between stretches takes its evidence under a triangle that spans both.
-        wide = pieces.astype(np.float64)
-        products = np.zeros((targets, stretches + 1, count, count))
-        products[:, :-1] = (wide * (1 - rising)) @ wide.swapaxes(2, 3)
-        products[:, 1:] += (wide * rising) @ wide.swapaxes(2, 3)
-        misfit = inverse @ products.transpose(0, 2, 3, 1).reshape(-1, stretches + 1)
+    found = np.zeros((2, targets, samples), np.float32)
+    for band in bands(moved, period):
+        products = np.zeros((-(-samples // hop) + 1, *joint.shape[:-1]))
+        kernels.products(band, hop, products)
+        misfit = -products.reshape(len(products), -1) @ joint.reshape(-1, len(models))
         # The Gaussian log-likelihood, with each model's best variance put in.
-        likelihood = -count * np.log(np.maximum(misfit, 1e-30)) - log_determinant.mean(0)[:, None]
-        belief = np.exp(EVIDENCE * (likelihood - likelihood.max(axis=0)))
+        likelihood = -count * np.log(np.maximum(misfit, 1e-30)) - np.log(determinants).mean(axis=0)
+        belief = np.exp((EVIDENCE * (likelihood.T - likelihood.max(axis=1))).clip(-60))
         belief /= belief.sum(axis=0)
-        at_nodes = (belief.T @ weights).astype(np.float32)[:, :, None]
-        result += (at_nodes[:, :-1] @ pieces)[:, :, 0] * (1 - rising)
-        result += (at_nodes[:, 1:] @ pieces)[:, :, 0] * rising
-        # The variance, as a share of the neighbours' power, and then sample by sample.
-        energy = np.einsum("tnii->n", products) + 1e-30
-        share = (unexplained @ (belief * misfit / energy)).astype(np.float32)[..., None]
-        power = np.square(pieces).mean(axis=2)
-        variance += power * (share[:, :-1] * (1 - rising) + share[:, 1:] * rising)
-    return result.reshape(targets, -1)[:, :samples], variance.reshape(targets, -1)[:, :samples]
+        weights = (joint[:, -1] @ belief).astype(np.float32)
+        energy = np.einsum("ntii->n", products) + 1e-30
+        weights[:, -1] = joint[:, -1, -1] @ (belief * misfit.T / energy)
+        kernels.add_weighted(band, rising, weights, found)
+    return found
 
 
 def leave_each_out(

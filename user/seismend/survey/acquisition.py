@@ -9,10 +9,11 @@ import numpy as np
 
 from seismend.api.segy import Name
 from seismend.arrays import Array, Floats
-from seismend.auto.corrections.terms import DELAY, extrapolator
+from seismend.auto.corrections.terms import DELAY
 from seismend.auto.recording import SAMPLED, Acquisition
 from seismend.auto.statics import Solution
 from seismend.errors import SeismendError, notify, warn
+from seismend.gathers.filters import extrapolator
 from seismend.gathers.measures import dominant_period
 from seismend.geometry.keys import labels_of
 from seismend.segy.files import samples_of

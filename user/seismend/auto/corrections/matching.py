@@ -17,12 +17,12 @@ from seismend.auto.corrections.terms import (
     LEVERAGE,
     PHASE,
     Terms,
-    extrapolator,
     filtered,
 )
 from seismend.auto.covariance import Covariance
 from seismend.auto.groups import Groups, groups_of
 from seismend.auto.recording import Recording
+from seismend.gathers.filters import extrapolator
 from seismend.runtime import each
 from seismend.solvers.scattered.blocks import halved
 from seismend.solvers.scattered.filters import MOMENTS, Sensitivity, lags_of, sensitivity

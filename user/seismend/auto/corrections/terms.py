@@ -16,7 +16,7 @@ from seismend.auto.corrections.base import Correction
 from seismend.auto.covariance import Covariance
 from seismend.auto.groups import Groups
 from seismend.auto.recording import Recording
-from seismend.gathers.filters import smooth
+from seismend.gathers.filters import extrapolator, smooth
 from seismend.solvers.scattered.segments import phases
 
 GAIN, TILT, BOW, PHASE, DELAY = range(5)  # columns of terms: nepers, radians, and samples
@@ -30,28 +30,6 @@ GUESSED = 0.15  # the share of error in samples that are extrapolated
 LEVERAGE, MISFITTED = 9, 0.005
 
 Kind = TypeVar("Kind", bound="Terms")
-
-
-def extrapolator(traces: Floats, period: float) -> Floats:
-    """The matrix that continues a trace from its last samples, by linear prediction.
-
-    Shifting a trace brings in samples from beyond its ends, where zeros would ring.
-    """
-    order = min(round(2 * period), traces.shape[1] // 3, 64)
-    if order < 2:
-        return np.zeros((1, 1), np.float32)
-    traces = (
-        traces
-        / (np.linalg.norm(traces, axis=1, keepdims=True) + 1e-20)
-        * np.hanning(traces.shape[1])
-    )
-    lags = np.fft.irfft(np.square(np.abs(np.fft.rfft(traces, 2 * traces.shape[1]))).sum(axis=0))
-    index = np.arange(order)
-    before = lags[np.abs(index[:, None] - index)] + 1e-4 * lags[0] * np.eye(order) + 1e-30
-    fading = np.cos(np.pi / 2 * index / order) ** 2
-    return np.asarray(
-        np.linalg.solve(before, lags[order - index[:, None] + index]) * fading**0.25, np.float32
-    )
 
 
 def filtered(traces: Floats, terms: Array, period: float, continued: Floats) -> Floats:

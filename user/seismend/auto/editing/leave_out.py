@@ -8,11 +8,12 @@ from seismend.gathers.measures import dominant_period, live_spacing, reach_of
 from seismend.runtime import each
 from seismend.slopes.estimate import SlopeEstimator
 from seismend.solvers import kriging
-from seismend.solvers.scattered.blocks import Neighbours
+from seismend.solvers.scattered.blocks import Neighbours, halved
 from seismend.solvers.scattered.kriging import Model, leave_each_out
 
 NEAR = 10  # neighbours that show what is usual
-NEIGHBOURS, CORE = 128, 0.5  # of a block of traces that are each predicted from the rest
+BLOCK = 90  # the most traces that are predicted together, each from the rest
+HALO = 32  # traces around a block that help; more would cost time, and change few verdicts
 SAME = 0.02  # of its size, by which a trace may change before its neighbours are predicted again
 
 
@@ -28,12 +29,14 @@ def edit_section(gather: Floats, live: Flags) -> Edited:
         :, 1:
     ]
 
+    estimator, slope = SlopeEstimator.broad(period, live_spacing(live)), None
+
     def predict(work: Floats, usable: Flags) -> tuple[Floats, Array, Array]:
+        nonlocal slope
         section = np.zeros_like(gather)
         section[live], trusted = work, np.isin(np.arange(len(live)), index[usable])
-        slope = SlopeEstimator.broad(period, live_spacing(live))(
-            section * trusted[:, None], trusted
-        )
+        seen = section * trusted[:, None]
+        slope = estimator(seen, trusted) if slope is None else estimator(seen, trusted, slope, 1)
         return kriging.leave_each_out(section, index, index[usable], slope)
 
     apart = reach_of(live, live)
@@ -46,12 +49,17 @@ class AmongOthers:
 
     def __init__(self, model: Model, coordinates: Array) -> None:
         self._model, self._coordinates, points = model, coordinates, model.space.scaled(coordinates)
-        neighbours = Neighbours(points, NEIGHBOURS)
-        blocks = neighbours.blocks(points, CORE, NEIGHBOURS)
-        self._blocks = [(rows, np.union1d(rows, neighbours.of(points[rows]))) for rows in blocks]
+        self.near = Neighbours(points, NEAR).of_each(NEAR)
+        self._blocks = [(rows, self._with_halo(rows)) for rows in halved(points, BLOCK)]
         self._last: tuple[Array, Floats, Array, Array] | None = None
-        self.near = neighbours.of_each(NEAR)
         self.apart = np.linalg.norm(points[self.near[:, 2]] - points, axis=1)
+
+    def _with_halo(self, rows: Array) -> Array:
+        """And the traces outside them that are most often among their nearest."""
+        named, which = np.unique(self.near[rows], return_inverse=True)
+        votes = np.bincount(which.ravel(), np.tile(1 / np.arange(1, NEAR + 1), len(rows)))
+        votes[np.isin(named, rows)] = 0
+        return np.union1d(rows, named[np.argsort(-votes, kind="stable")[:HALO]])
 
     def __call__(self, traces: Floats, usable: Flags | None = None) -> tuple[Floats, Array, Array]:
         """Traces that are not `usable` hold their last prediction, which does no harm.

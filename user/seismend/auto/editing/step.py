@@ -58,8 +58,11 @@ def _long_lines(recording: Recording) -> Domain | None:
     rows, longest = rows[:: len(rows) // 30 + 1], 0.0
     for domain in (x for x in geometry.domains if x.ndim == 1 and geometry.prestack):
         lengths = np.zeros(len(rows))
-        for section in domain.sections(recording.live, rows, 2 * LONG):
-            lengths[section.targets] = len(section.known) * (section.shifts is None)
+        for some in np.split(np.arange(len(rows)), [4]):  # the first few rule out most domains
+            for section in domain.sections(recording.live, rows[some], 2 * LONG):
+                lengths[some[section.targets]] = len(section.known) * (section.shifts is None)
+            if lengths.max() < LONG:
+                break
         if np.quantile(lengths, 0.1) >= LONG and lengths.mean() > longest:
             best, longest = domain, lengths.mean()
     return best

@@ -34,8 +34,9 @@ class Pool:
         """Of each row of the sums, in each trace with these `traits`: (traces, anchors + 1)."""
         shares = np.zeros((len(traits), len(self._weights)), np.float32)
         if len(self._anchors):
-            apart = distances(traits, self._anchors) / self._radii
-            near = np.argpartition(apart, min(NEAREST, apart.shape[1]) - 1, axis=1)[:, :NEAREST]
-            np.put_along_axis(shares, near, (np.take_along_axis(apart, near, 1) + 0.05) ** -2, 1)
+            apart, rows = distances(traits, self._anchors) / self._radii, np.arange(len(traits))
+            for _ in range(min(NEAREST, len(self._anchors))):
+                nearest = rows, apart.argmin(axis=1)
+                shares[nearest], apart[nearest] = (apart[nearest] + 0.05) ** -2, np.inf
         shares[:, -1] = 0.1  # as much as an anchor three radii away
         return np.asarray(shares / shares.sum(axis=1, keepdims=True))

@@ -17,6 +17,7 @@ from seismend.runtime import each
 
 LARGE = 2_000_000  # samples of a grid, from which its folds take turns to spare memory
 RIVAL = 2  # dB; a few patches may put a predictor this far behind the best by chance
+LENIENT = 0.25  # share of the gain that it must bring, for a predictor to survive one patch
 FLATTERED = 4  # dB, that a predictor must lead by to be worth the risk of aliases that no test sees
 
 
@@ -37,8 +38,9 @@ class Selection:
         self._is_grid, self._is_large = bool(recording.geometry.shape), splitter.is_large(recording)
         self.scores: dict[str, float] = {}
         self.predictors = offered
-        if offered[1:] and (self._is_large or not self._is_grid):
-            self._sift()
+        is_sifted = offered[1:] and (self._is_large or not self._is_grid)
+        if is_sifted and (patches := splitter.patches(recording, split)):
+            (self._sift_grid if self._is_grid else self._sift_survey)(patches)
         count = len(split.folds) if split.is_local and recording.geometry.dimensions > 2 else 1
         self.tried = self._run(split.folds[:count])
         if recording.is_checkered and self.predictors[1:]:
@@ -58,22 +60,22 @@ class Selection:
         needed = self._worth_keeping(predictors, self.tried, costs, with_zero=True)
         return next((x for x in predictors if x.cost(recording) < 0 and x not in needed), None)
 
-    def _sift(self) -> None:
-        """A survey tries only its pilots. Another stays if its domain's pilot is near the best.
+    def _sift_grid(self, patches: list[Fold]) -> None:
+        """One that adds next to nothing on the middle patch is not tried on the others."""
+        tried = self._run([patches.pop(len(patches) // 2)])
+        self.predictors = self._chosen(self.predictors, tried, LENIENT)
+        self.predictors = self._chosen(self.predictors, tried + self._run(patches))
+
+    def _sift_survey(self, patches: list[Fold]) -> None:
+        """Only the pilots are tried. Another stays if its domain's pilot is near the best.
 
         The dearer a predictor, the nearer that must be.
         """
         recording, scores = self._recording, self.scores
-        if not (patches := splitter.patches(recording, self._split)):
-            return
-        pilots = [x for x in self.predictors if self._is_grid or x.is_pilot(recording)]
-        is_line = not self._is_grid and recording.geometry.dimensions < 3
-        hurried = in_haste(recording) if is_line else recording
+        pilots = [x for x in self.predictors if x.is_pilot(recording)]
+        hurried = in_haste(recording) if recording.geometry.dimensions < 3 else recording
         tried = each(lambda x: try_fold(hurried, pilots, x, self._corrections), patches)
         kept = self._chosen(pilots, tried)
-        if self._is_grid:
-            self.predictors = kept
-            return
         pilots.sort(key=lambda x: scores[x.name])
         behind = {id(x.domain): max(scores.values()) - scores[x.name] for x in pilots}
         if self._split.nearness < 1:
@@ -114,9 +116,12 @@ class Selection:
             self.scores[name] = decibels(energy(truth), energy(error))
         return errors, truth, weights
 
-    def _chosen(self, among: list[Predictor], tried: list[Tried]) -> list[Predictor]:
-        costs = [x.cost(self._recording) for x in among]
-        if self._is_grid and costs[0] <= 1:  # a grid's cheapest also models the error
+    def _chosen(
+        self, among: list[Predictor], tried: list[Tried], share: float = 1
+    ) -> list[Predictor]:
+        """Those that bring this `share` of the gain that they must."""
+        costs = [share * x.cost(self._recording) for x in among]
+        if self._is_grid and costs[0] <= share:  # a grid's cheapest also models the error
             costs[0] = -np.inf
         with_zero = not self._is_grid and self._split.nearness == 1
         return self._worth_keeping(among, tried, costs, with_zero)

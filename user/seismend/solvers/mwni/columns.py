@@ -2,22 +2,25 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
+from seismend.gathers.filters import extrapolator
 from seismend.gathers.measures import occupied, span, window_length
 from seismend.gathers.windows import tile
 from seismend.kernels import plane_waves as kernels
 from seismend.runtime import each, thread_count
-from seismend.solvers.mwni.plane_waves import Plan, Waves, learn, places_of, schedule
+from seismend.solvers.mwni.plane_waves import Learnt, Plan, Waves, learn, places_of, schedule
 from seismend.solvers.mwni.slices import across_frequencies
 from seismend.solvers.noise import NoiseSpectrum
 
 CROWDED = 2.5  # times the plan's traces; a window with more keeps those nearest to the wanted ones
-DOUBTED = 6  # frequencies, of about equal energy, at which the error's variance is found
+DOUBTED = 4  # frequencies, of about equal energy, at which the error's variance is found
 
 Side = tuple[slice, Floats]  # of a window on one axis, with its taper
+Column = tuple[tuple[slice, slice], Floats]  # its box in the gather, and its taper
 
 
 class _Spectra:
@@ -29,6 +32,7 @@ class _Spectra:
         self.length = length = min(window_length(plan.periods, period), samples)
         lap = int(length * plan.laps[1])
         self._before = lap // 2 * (length < samples)
+        self._continued = extrapolator(some, period)[:, : self._before]
         self._starts, tapers = tile(samples + 2 * self._before, length, lap)
         self._tapers, self.windows = np.sqrt(tapers), len(tapers)
         # A row for each window: its share of each sample, over that of the window's energy.
@@ -54,6 +58,9 @@ class _Spectra:
     def _pieces(self, traces: Floats) -> Floats:
         padded = np.zeros((len(traces), self._samples + 2 * self._before), np.float32)
         padded[:, self._before :][:, : self._samples] = traces
+        order, count = self._continued.shape
+        padded[:, self._before + self._samples :][:, :count] = traces[:, -order:] @ self._continued
+        padded[:, : self._before][:, ::-1][:, :count] = traces[:, order - 1 :: -1] @ self._continued
         pieces = np.stack([padded[:, x : x + self.length] for x in self._starts], axis=1)
         return np.asarray(pieces * self._tapers)
 
@@ -100,60 +107,74 @@ class Columns:
         signal = gather[rows, columns] if signal is None else signal
         self._spectra = spectra = _Spectra(signal, period, plan, noise)
         self._waves = Waves(tuple(size), spectra.frequencies * period, plan.cells)
-        self._updates = schedule(plan, spectra.signal)
+        self._cold, self._warm = schedule(plan, spectra.signal)
 
     def fill(self, wanted: Flags, doubting: bool) -> tuple[Floats, Floats | None]:
         """A row for each `wanted` trace, and if `doubting` the variance of its error."""
         rows = np.cumsum(wanted).reshape(wanted.shape) - 1
         estimate = np.zeros((int(wanted.sum()), self._gather.shape[-1]), np.float32)
         errors = np.zeros((len(estimate), self._spectra.windows), np.float32)
-        columns = [
-            ((down, along), one[:, None] * other)
-            for (down, one), (along, other) in itertools.product(*self._sides)
-            if wanted[down, along].any()
-        ]
-        at_once = 16 * thread_count()  # bounds the pieces that wait to be pasted
-        for first in range(0, len(columns), at_once):
-            some = columns[first : first + at_once]
-            solved = each(lambda x: self._solve(x[0], wanted[x[0]], x[1], doubting), some)
-            for (box, _), (traces, energies) in zip(some, solved, strict=True):
+        runs, at_once = self._runs(wanted), 4 * thread_count()  # bounds what waits to be pasted
+        for first in range(0, len(runs), at_once):
+            solved = each(lambda x: [*self._solve(x, wanted, doubting)], runs[first:][:at_once])
+            for box, traces, energies in itertools.chain(*solved):
                 at = rows[box][wanted[box]]
                 estimate[at] += traces
                 errors[at] += energies
         return estimate, errors @ self._spectra.spread if doubting else None
 
+    def _runs(self, wanted: Flags) -> list[list[Column]]:
+        """The columns with wanted and live traces, in runs of neighbours along the longer axis."""
+        down, along = self._sides
+        lines = [[((a, b), one[:, None] * other) for b, other in along] for a, one in down]
+        found = []
+        for line in lines if len(along) >= len(down) else zip(*lines, strict=True):
+            for is_needed, group in itertools.groupby(
+                line, lambda x: wanted[x[0]].any() and self._live[x[0]].any()
+            ):
+                columns = [*group] if is_needed else []
+                edges = np.linspace(0, len(columns), -(-len(columns) // self._plan.run) + 1)
+                found += [columns[a:b] for a, b in itertools.pairwise(edges.astype(int))]
+        return found
+
     def _solve(
-        self, box: tuple[slice, slice], wanted: Flags, taper: Floats, doubting: bool
-    ) -> tuple[Floats | float, Floats | float]:
-        """The tapered traces of one column, and the energy of their errors in each window."""
-        live = _thinned(self._live[box], wanted, round(CROWDED * self._plan.traces))
-        share, spectra = taper[wanted][:, None], self._spectra
-        if not live.any():
-            return 0.0, 0.0
-        places, targets, data = (
-            places_of(live),
-            places_of(wanted),
-            spectra.of(self._gather[box][live]),
-        )
-        power = across_frequencies(np.square(data).mean(axis=0), 2)
-        power += 1e-6 * power.max(axis=0) + 1e-20
-        gain, trust = np.sqrt(power), power / (power + 0.1 * power.max(axis=0))
-        data /= gain
-        least = np.minimum(spectra.least / power, 1e3)
-        table, noise = learn(self._waves, self._updates, self._plan.blur, places, data, trust, least)
-        found = np.empty((2 * len(targets), power.size), np.float32)
-        kernels.predict(table, places, data.reshape(len(data), -1), noise.ravel(), targets, found)
-        found *= gain.ravel()
-        traces = spectra.traces(found) * share
-        if not doubting:
-            return traces, 0.0
-        some = spectra.typical
+        self, run: list[Column], wanted: Flags, doubting: bool
+    ) -> Iterator[tuple[tuple[slice, slice], Floats, Floats | float]]:
+        """Each column's box, its tapered traces, and the energy of their errors in each window."""
+        spectra, waves, plan = self._spectra, self._waves, self._plan
+        start, updates = Learnt.nothing(waves, spectra.windows), self._cold
+        for box, taper in run:
+            live = _thinned(self._live[box], wanted[box], round(CROWDED * plan.traces))
+            places, targets = places_of(live), places_of(wanted[box])
+            data, share = spectra.of(self._gather[box][live]), taper[wanted[box]][:, None]
+            power = across_frequencies(np.square(data).mean(axis=0), 2)
+            power += 1e-6 * power.max(axis=0) + 1e-20
+            gain, trust = np.sqrt(power), power / (power + 0.1 * power.max(axis=0))
+            data /= gain
+            least = np.minimum(spectra.least / power, 1e3)
+            learnt = learn(waves, start, updates, plan.blur, places, data, trust, least)
+            table, noise = learnt.completed(waves, least)
+            found = np.empty((2 * len(targets), power.size), np.float32)
+            kernels.predict(
+                table, places, data.reshape(len(data), -1), noise.ravel(), targets, found
+            )
+            found *= gain.ravel()
+            errors = self._errors(table, noise, places, targets, power) * share if doubting else 0.0
+            yield box, spectra.traces(found) * share, errors
+            start, updates = learnt.passed_on(waves, trust), self._warm
+
+    def _errors(
+        self, table: Floats, noise: Floats, places: Array, targets: Array, power: Floats
+    ) -> Floats:
+        """Their energy, for each of the `targets` and each window."""
+        some = self._spectra.typical
         left = np.empty((len(targets), noise[some].size), np.float32)
         kernels.error_variance(table[some], places, noise[some].ravel(), targets, left)
         left = (left.reshape(len(left), len(some), -1).clip(0) + noise[some]).clip(0, 2)
         nearest = np.abs(np.arange(len(power)) - some[:, None]).argmin(axis=0)
-        energies = (left[:, nearest] * power).sum(axis=1) * np.float32(2 / spectra.length)
-        return traces, energies * share
+        return np.asarray(
+            (left[:, nearest] * power).sum(axis=1) * np.float32(2 / self._spectra.length)
+        )
 
 
 def _thinned(live: Flags, wanted: Flags, most: int) -> Flags:

@@ -2,6 +2,7 @@
 
 Weights are (frequencies, slopes across, windows, slopes along), for the windows of a column, which
 differ only in time. Each update solves only some of the frequencies, and the rest are interpolated.
+A column may start from what its neighbour has learnt, which spares it most of the scans.
 """
 
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ RADIUS = 8  # frequencies that the first update after the scans pools
 FEWEST = 5  # frequencies of an update; with fewer, chance decides which slopes are given up
 EMPHASIS = 0.2  # solved frequencies are as dense as this power of the signal's spectrum
 GOLDEN = 0.618  # of their spacing, by which they move from one update to the next
+SURPRISE = 0.01  # weight of the prior beside a neighbour's weights, for events that are new
+TURNING = 0.15  # share of a neighbour's weight that goes to each next slope, since events curve
 _TINY = np.float32(1e-20)
 
 
@@ -36,6 +39,7 @@ class Plan:
     scans: tuple[float, ...]
     updates: tuple[float, ...]
     blur: float = 0.0  # share of a weight that each update gives to each neighbouring slope
+    run: int = 8  # columns, of which each but the first starts from the one before
 
 
 @dataclass(frozen=True)
@@ -47,8 +51,8 @@ class Update:
     is_scan: bool
 
 
-def schedule(plan: Plan, power: Array) -> list[Update]:
-    """For a signal with this `power` at each frequency."""
+def schedule(plan: Plan, power: Array) -> tuple[list[Update], list[Update]]:
+    """For a signal with this `power` at each frequency: from the prior, and from a neighbour."""
     found, emphasis = [], (power / power.max()) ** EMPHASIS
     for turn, share in enumerate(plan.scans + plan.updates, -len(plan.scans)):
         density = np.minimum(max(share, FEWEST / emphasis.sum()) * emphasis, 1)
@@ -59,7 +63,7 @@ def schedule(plan: Plan, power: Array) -> list[Update]:
             radius = np.maximum(RADIUS / (1 + turn), 1.5 / density[solved, None])
             pool = np.maximum(1 - np.abs(solved[:, None] - solved) / radius, 0)
         found.append(Update(solved, pool.astype(np.float32), turn < 0))
-    return found
+    return found, [found[len(plan.scans) - 1], *found[len(plan.scans) :][-2:]]
 
 
 class Waves:
@@ -106,22 +110,49 @@ def places_of(traces: Flags) -> Array:
     return np.asarray(row * (2 * traces.shape[1] - 1) + column)
 
 
+@dataclass(frozen=True)
+class Learnt:
+    """`weights`, and `noise` of shape (frequencies, windows), at the `known` frequencies."""
+
+    weights: Floats
+    noise: Floats
+    known: Array
+
+    @classmethod
+    def nothing(cls, waves: Waves, windows: int) -> "Learnt":
+        noise = np.full((1, windows), 0.1, np.float32)
+        return cls(np.repeat(waves.prior, windows, axis=2), noise, np.zeros(1, int))
+
+    def passed_on(self, waves: Waves, trust: Floats) -> "Learnt":
+        """As the next column's start, with the same weights for all frequencies."""
+        weights = np.einsum("fawb,fw->awb", self.weights, trust[self.known])[None]
+        weights = _spread(weights, TURNING)
+        weights /= weights.sum(axis=(1, 3), keepdims=True) + _TINY
+        return Learnt(weights + np.float32(SURPRISE) * waves.prior, self.noise, self.known)
+
+    def completed(self, waves: Waves, least: Floats) -> tuple[Floats, Floats]:
+        """The table and the noise at every frequency."""
+        every = np.arange(len(least))
+        weights, noise = (_interpolated(x, self.known, every) for x in (self.weights, self.noise))
+        return waves.table(weights), np.maximum(noise, least)
+
+
 def learn(
     waves: Waves,
+    start: Learnt,
     updates: list[Update],
     blur: float,
     places: Array,
     data: Floats,
     trust: Floats,
     least: Floats,
-) -> tuple[Floats, Floats]:
-    """The table, and the noise at each frequency, by the updates of `solve_exactly`.
+) -> Learnt:
+    """By the updates of `solve_exactly`.
 
     `data` is (2 * traces, frequencies, windows). `trust` and the `least` noise have one for each
     of its slices.
     """
-    weights = np.repeat(waves.prior, trust.shape[1], axis=2)
-    noise, known = np.full((1, trust.shape[1]), 0.1, np.float32), np.zeros(1, int)
+    weights, noise, known = start.weights.copy(), start.noise, start.known
     for update in updates:
         some, pool = update.frequencies, update.pool
         noise = np.maximum(_interpolated(noise, known, some), least[some])
@@ -137,13 +168,17 @@ def learn(
         else:
             fitted, expected = (_times(pool, waves.slopes(x, some, together=False)) for x in sums)
             kernels.rescale(fitted, expected, 1, weights)
-            if blur:
-                weights = blurred(weights, (1, 3), blur / (1 - 2 * blur))
-                weights *= np.float32((1 - 2 * blur) ** 2)
+            weights = _spread(weights, blur) if blur else weights
         misfit, tolerated = (pool @ x[:, 0, :, 0] + _TINY for x in sums)
         noise = (noise * misfit / tolerated).clip(1e-6, 1e3)
-    weights, noise = (_interpolated(x, known, np.arange(len(trust))) for x in (weights, noise))
-    return waves.table(weights), np.maximum(noise, least)
+    return Learnt(weights, noise, known)
+
+
+def _spread(weights: Floats, share: float) -> Floats:
+    """With that `share` of each given to each neighbouring slope."""
+    weights = blurred(weights, (1, 3), share / (1 - 2 * share))
+    weights *= np.float32((1 - 2 * share) ** 2)
+    return weights
 
 
 def _interpolated(values: Floats, known: Array, frequencies: Array) -> Floats:

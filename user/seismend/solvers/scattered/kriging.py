@@ -49,10 +49,11 @@ class Steered:
         self._mean, spread = terms.mean(axis=0), terms.std(axis=0)
         self._scale = np.where(spread > 1e-9 * np.abs(terms).max(axis=0), spread, np.inf)
         self._offset = np.hypot(*places[:, 2:4].T).mean() if model.velocity else 0.0
-        self._bounds = self.terms(places).min(axis=0) - 1, self.terms(places).max(axis=0) + 1
+        terms = (terms - self._mean) / self._scale
+        self._bounds = terms.min(axis=0) - 1, terms.max(axis=0) + 1
         segments, scanned = model.segments, model.space.scanned(places)
         first = segments.cut(traces, self._known_delays(places))
-        self._moveout = steer(first, segments.omega, self.terms(places), scanned, model.period)
+        self._moveout = steer(first, segments.omega, terms, scanned, model.period)
         self.spectra = segments.cut(traces, self.delays(places))
 
     def terms(self, places: Array) -> Array:
@@ -115,7 +116,7 @@ def krige(model: Model, traces: Floats, places: Array, wanted: Array) -> tuple[F
     known, points = model.space.scaled(places), model.space.scaled(wanted)
     fit = Fit(covariance(distances(known, known)), steered.spectra.reshape(len(traces), -1))
     apart = distances(points, known)
-    mean, variance = fit.predict(covariance(apart))
+    mean, variance = fit.predict(covariance(apart.astype(np.float32)))
     white = (1 + CHANCE / len(traces) ** 0.5) * model.white * np.square(segments.taper).sum()
     variance += (fit.incoherent - white).clip(0).astype(np.float32)
     delays, shape = steered.delays(wanted), (len(wanted), -1, segments.bins)

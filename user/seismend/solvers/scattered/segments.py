@@ -7,6 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from seismend.arrays import Array, Floats
+from seismend.kernels.stacking import overlap
+
+FRACTIONS = 1024  # of a sample, to which delays are rounded
 
 
 def phases(angles: Array) -> Array:
@@ -62,13 +65,18 @@ class Segments:
             (self._waves * self.counts.repeat(2) / self.length).T, np.float32
         )
 
+    @cached_property
+    def _advances(self) -> Array:
+        """A row of phases for each fraction, from half a sample early to half a sample late."""
+        return phases(np.linspace(-0.5, 0.5, FRACTIONS + 1)[:, None] * self.omega)
+
     def _starts(self, delays: Array) -> tuple[Array, Array]:
-        """In a trace with a segment of zeros at each end; and what remains of each delay."""
+        """In a trace with a segment of zeros at each end; and the rest, as a row of `_advances`."""
         whole = np.rint(delays)
         starts = (self.middles + self.length // 2 + whole.astype(int)).clip(
             0, self.samples + self.length
         )
-        return starts, (delays - whole).astype(np.float32)
+        return starts, ((delays - whole) * FRACTIONS + (FRACTIONS + 1) / 2).astype(int)
 
     def cut(self, traces: Floats, delays: Array) -> Array:
         starts, rest = self._starts(delays)
@@ -78,26 +86,26 @@ class Segments:
             np.arange(len(traces))[:, None], starts
         ]
         spectra = (pieces.reshape(-1, self.length) @ self._waves).view(np.complex64)
-        return np.asarray(spectra.reshape(*delays.shape, -1) * phases(rest[..., None] * self.omega))
+        spectra *= self._advances.take(rest.ravel(), axis=0)
+        return np.asarray(spectra.reshape(*delays.shape, -1))
 
     def paste(self, spectra: Array, delays: Array) -> Floats:
         """The inverse of `cut`."""
-        spectra = spectra * phases(-self._starts(delays)[1][..., None] * self.omega)
+        starts, rest = self._starts(delays)
+        spectra = spectra * self._advances.take(FRACTIONS - rest, axis=0)
         pieces = spectra.view(np.float32).reshape(delays.size, -1) @ self._duals
-        return self._mean(pieces.reshape(*delays.shape, -1), delays)
+        return self._mean(pieces.reshape(*delays.shape, -1), starts)
 
     def spread(self, variances: Array, delays: Array) -> Floats:
         """From the variances of spectra to those of samples."""
         levels = variances @ (self.counts / (self.length * np.square(self.taper).sum()))
-        return self._mean(levels[..., None].astype(np.float32) * self.taper**2, delays)
+        return self._mean(
+            levels[..., None].astype(np.float32) * self.taper**2, self._starts(delays)[0]
+        )
 
-    def _mean(self, pieces: Floats, delays: Array) -> Floats:
+    def _mean(self, pieces: Floats, starts: Array) -> Floats:
         """Segments that have different delays overlap unevenly, which is divided out."""
-        starts, rows = self._starts(delays)[0], np.arange(len(delays))
-        sums = np.zeros((2, len(delays), self.samples + 2 * self.length), np.float32)
-        total, cover = sliding_window_view(sums, self.length, 2, writeable=True)
-        for segment, start in enumerate(starts.T):
-            total[rows, start] += pieces[:, segment]
-            cover[rows, start] += self.taper**2
+        sums = np.zeros((2, len(starts), self.samples + 2 * self.length), np.float32)
+        overlap(np.ascontiguousarray(pieces), np.ascontiguousarray(starts), self.taper**2, sums)
         inner = sums[..., self.length : -self.length]
         return np.asarray(inner[0] / np.maximum(inner[1], 0.1))

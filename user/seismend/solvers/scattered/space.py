@@ -65,13 +65,20 @@ def _radius_holding(count: int, points: Array) -> float:
 def distances(a: Array, b: Array) -> Array:
     """Between each row of `a` and each of `b`."""
     a, b = a - b[0], b - b[0]
-    squares = np.square(a).sum(axis=1)[:, None] + np.square(b).sum(axis=1) - 2 * a @ b.T
+    # |a - b|^2 as one matrix product, since each further pass over the result costs as much.
+    left = np.column_stack([-2 * a, np.square(a).sum(axis=1), np.ones(len(a))])
+    squares = left @ np.column_stack([b, np.ones(len(b)), np.square(b).sum(axis=1)]).T
     return np.asarray(np.sqrt(np.maximum(squares, 0, out=squares), out=squares))
 
 
 def covariance(distance: Array) -> Array:
     """Matern's, of order 5/2."""
-    return np.asarray((1 + distance * (1 + distance / 3)) * np.exp(-distance))
+    found = distance + 3  # in place from here on
+    found *= distance
+    found += 3
+    found /= np.exp(distance.clip(max=60))
+    found /= 3
+    return np.asarray(found)
 
 
 def covariance_slope(distance: Array) -> Array:

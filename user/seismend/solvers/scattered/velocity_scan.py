@@ -7,6 +7,8 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.gathers.filters import smooth
 from seismend.geometry.velocity import Velocity
+from seismend.kernels.stacking import along_hyperbolas
+from seismend.runtime import each
 
 TRIALS = 128
 BENDING = 0.03  # the cost of moving by one trial between times, as a share of a typical event
@@ -15,20 +17,23 @@ GAIN = 1.5  # by which the stack along a velocity must beat the flat one
 Gathers = Sequence[tuple[Floats, Array]]  # the traces of each, and their offsets
 
 
-def _stack_power(gathers: Gathers, velocity: Velocity, times: Array) -> Array:
-    """Weighted by the semblance, so that one strong trace does not count."""
-    total, slowness = np.zeros(len(times)), np.interp(times, velocity.times, velocity.slowness)
-    squares = [np.square(x, dtype=np.float32) for x in (times + velocity.start, slowness)]
-    for traces, offsets in gathers:
-        arrivals = np.square(offsets, dtype=np.float32)[:, None] * squares[1] + squares[0]
-        arrivals = np.sqrt(arrivals, out=arrivals) - np.float32(velocity.start - 0.5)
-        inside = arrivals < traces.shape[1]
-        firsts = traces.shape[1] * np.arange(len(traces))[:, None]
-        values = traces.take(arrivals.clip(0, traces.shape[1] - 1).astype(int) + firsts) * inside
-        sums = np.array([values.mean(axis=0) ** 2, np.square(values).mean(axis=0)], np.float32)
-        stack, power = smooth(sums, 4, 1)
-        total += stack * np.sqrt(stack / (power + 1e-30))
-    return total
+def _stack_power(gathers: Gathers, slowness: Array, times: Array, start: float) -> Array:
+    """For each row of `slowness`, (curves, times).
+
+    It is weighted by the semblance, so that one strong trace does not count.
+    """
+    curves = np.ascontiguousarray(np.broadcast_to(slowness, (len(slowness), len(times))), "f4")
+
+    def of(gather: tuple[Floats, Array]) -> Floats:
+        traces, offsets = (np.ascontiguousarray(x, np.float32) for x in gather)
+        sums = np.zeros((2, *curves.shape), np.float32)
+        along_hyperbolas(traces, offsets, (times + start).astype("f4"), curves, float(start), sums)
+        stack, power = (
+            smooth(x / len(traces), 4, 1) for x in (sums[0] ** 2 / len(traces), sums[1])
+        )
+        return np.asarray(stack * np.sqrt(stack / (power + 1e-30)))
+
+    return np.asarray(np.sum(each(of, gathers), axis=0, dtype=float))
 
 
 def _times(gathers: Gathers, period: float, start: float) -> Array:
@@ -38,8 +43,8 @@ def _times(gathers: Gathers, period: float, start: float) -> Array:
 def stacks_better(gathers: Gathers, velocity: Velocity, period: float) -> float:
     """The stack's power along a `velocity`, over that with no moveout."""
     times = _times(gathers, period, velocity.start)
-    flat = Velocity(np.zeros(1), np.zeros(1), velocity.start)
-    along, without = (_stack_power(gathers, x, times).sum() for x in (velocity, flat))
+    slowness = np.interp(times, velocity.times, velocity.slowness) * np.array([[1], [0]])
+    along, without = _stack_power(gathers, slowness, times, velocity.start).sum(axis=1)
     return float(along / (without + 1e-30))
 
 
@@ -50,9 +55,7 @@ def scan_velocity(gathers: Gathers, period: float, start: float) -> Velocity | N
         return None
     times = _times(gathers, period, start)
     trials = np.linspace(0, 1, TRIALS) ** 0.75 * (times[-1] + start) / far
-    scores = np.array(
-        [_stack_power(gathers, Velocity(np.zeros(1), np.array([x]), start), times) for x in trials]
-    ).T
+    scores = _stack_power(gathers, trials[:, None], times, start).T
     picks = trials[_best_path(scores / (np.quantile(scores.max(axis=1), 0.9) + 1e-30))]
     weights = scores.max(axis=1) + 1e-6 * scores.max() + 1e-30
     sums = smooth(np.array([picks * weights, weights] / weights.max(), np.float32), 12, 1)
@@ -67,8 +70,8 @@ def _best_path(scores: Array) -> Array:
     trials = np.arange(scores.shape[1])
     bending, total, before = BENDING * np.abs(trials - trials[:, None]), 0 * scores[0], []
     for row in scores:
-        before.append((total - bending).argmax(axis=1))
-        total = row + (total - bending).max(axis=1)
+        before.append((arriving := total - bending).argmax(axis=1))
+        total = row + arriving[trials, before[-1]]
     path = [total.argmax()]
     for choices in before[:0:-1]:
         path.append(choices[path[-1]])
