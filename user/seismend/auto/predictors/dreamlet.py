@@ -1,14 +1,18 @@
 """POCS in the dreamlet frame; under noise, the adaptive method of Wang et al. (2015)."""
 
+import math
 from functools import partial
 
+import numpy as np
+
+from seismend.arrays import Floats
 from seismend.auto.predictors.base import Predicted, no_windows
 from seismend.auto.predictors.difficulty import guessed_variance
 from seismend.auto.predictors.gather import GatherPredictor, SparseGather
 from seismend.auto.recording import Recording
 from seismend.gathers.engine import Gather
 from seismend.gathers.iterates import Watch, last
-from seismend.gathers.measures import aliased
+from seismend.gathers.measures import aliased, occupied, span
 from seismend.gathers.windows import Tiling
 from seismend.solvers import proximal
 from seismend.solvers.batch import Recipe
@@ -18,6 +22,7 @@ from seismend.transforms.base import Design
 from seismend.transforms.catalogue import check_axes
 
 ITERATIONS = 30
+UNSOLVED = 0.002  # share of a raw survey's coherent energy above the band that is solved
 
 
 class Dreamlet(GatherPredictor):
@@ -51,7 +56,29 @@ class Dreamlet(GatherPredictor):
             )
             recipe = Recipe(partial(proximal.pocs, momentum=proximal.MOMENTUM), schedule)
         design = Design(gather.recording.options.tiling.win)
-        start = gather.kriged[:1] if regular else "zero"
+        samples, start = gather.samples, gather.kriged[:1] if regular else "zero"
+        if (length := _enough_samples(gather)) < samples.shape[-1]:
+            samples = _resampled(samples, length)
+            start = start if isinstance(start, str) else _resampled(start, length)
         method = SparseMethod("dreamlet", design, Tiling(), recipe, start)
-        whole = last(method(Gather(gather.samples, gather.live, 0, 1.0, Watch())))
+        whole = last(method(Gather(samples, gather.live, 0, 1.0, Watch())))
+        whole = _resampled(whole, gather.samples.shape[-1])
         return Predicted(whole[gather.wanted], guessed_variance(gather, whole))
+
+
+def _enough_samples(gather: SparseGather) -> int:
+    """Raw field records are often sampled several times as finely as their signal needs."""
+    recording, samples = gather.recording, gather.samples.shape[-1]
+    if recording.geometry.shape or recording.noise or not recording.is_raw:
+        return samples
+    power = np.square(np.abs(np.fft.rfft(recording.coherent))).sum(axis=0)
+    return min(max(math.ceil(samples * span(occupied(power, UNSOLVED)).stop / len(power)), 32), samples)
+
+
+def _resampled(traces: Floats, length: int) -> Floats:
+    """By the cosine transform, which does not wrap one end of a trace around to the other."""
+    if length == traces.shape[-1]:
+        return traces
+    from scipy import fft
+
+    return np.asarray(fft.idct(fft.dct(traces, norm="forward"), n=length, norm="forward"))

@@ -32,7 +32,7 @@ class _Spectra:
         self.length = length = min(window_length(plan.periods, period), samples)
         lap = int(length * plan.laps[1])
         self._before = lap // 2 * (length < samples)
-        self._continued = extrapolator(some, period)[:, : self._before]
+        self._continued = extrapolator(some[:: len(some) // 50 + 1], period)[:, : self._before]
         self._starts, tapers = tile(samples + 2 * self._before, length, lap)
         self._tapers, self.windows = np.sqrt(tapers), len(tapers)
         # A row for each window: its share of each sample, over that of the window's energy.
