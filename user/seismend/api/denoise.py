@@ -22,8 +22,9 @@ from seismend.api.common import (
 from seismend.api.options import Choice, Number, checked
 from seismend.api.settings import choose_design
 from seismend.arrays import Array, Floats
-from seismend.gathers.engine import Callback, Gather, Progress, solve
+from seismend.gathers.engine import Callback, Gather, solve
 from seismend.gathers.layout import lay_out
+from seismend.gathers.progress import Progress
 from seismend.solvers.sparse_method import NSIGMA, SparseMethod, adaptive_recipe
 from seismend.transforms.catalogue import CATALOGUE
 

@@ -20,9 +20,10 @@ from seismend.arrays import Array
 from seismend.auto import engine
 from seismend.auto.estimate import Estimate
 from seismend.auto.recording import Options
-from seismend.gathers.engine import Progress, meter, warn_of_gathers
+from seismend.gathers.engine import warn_of_gathers
 from seismend.gathers.layout import Gridded
 from seismend.gathers.measures import describe_sampling
+from seismend.gathers.progress import Progress, Work, reporting
 from seismend.geometry.geometry import Grid
 from seismend.runtime import each
 
@@ -38,7 +39,7 @@ def references(gathers: list[int]) -> dict[int, int]:
 def assessed(
     layout: Layout, options: Options, repair: bool, progress: Progress | None
 ) -> Assessment:
-    survey, repaired, advance = layout.survey, repair or options.denoise, meter(progress)
+    survey, repaired, work = layout.survey, repair or options.denoise, Work(progress)
     live = survey.live_by_gather.reshape(len(survey.live_by_gather), -1)
     warn_of_gathers(live, only_fills=not (repaired or layout.receivers))
     gathers, grid = np.flatnonzero(live.any(axis=1)).tolist(), Grid(survey.gather_shape[:-1])
@@ -47,23 +48,20 @@ def assessed(
     found: dict[int, Findings] = {}
 
     def run(index: int) -> None:
-        done = 0.0
+        with reporting(work.part(1 / len(gathers))):
+            mend(index)
 
-        def report(share: float) -> None:
-            nonlocal done
-            advance((share - done) / len(gathers))
-            done = share
-
+    def mend(index: int) -> None:
         if layout.receivers:
             from seismend.api.off_grid import off_the_grid
 
-            found[index] = off_the_grid(layout, index, options, repair, report)
+            found[index] = off_the_grid(layout, index, options, repair)
             return
         traces = survey.by_gather(survey.samples)[index].reshape(len(grid), -1)
         own = replace(options, shared=reference_of.get(index) == index)
         reference = estimates.get(reference_of.get(index, -1))
         estimate = engine.mend(
-            grid, live[index], ~live[index], traces.__getitem__, own, None, report, reference
+            grid, live[index], ~live[index], traces.__getitem__, own, reference=reference
         )
         found[index] = _on_the_grid(estimate, traces, live[index], index, repaired)
         if own.shared:

@@ -13,9 +13,9 @@ from seismend.api.common import Denoise, Dt, Effort, Repair, Threads
 from seismend.api.options import Flag, checked
 from seismend.arrays import Array, as_samples, describe
 from seismend.errors import SeismendError
-from seismend.gathers.engine import Progress
 from seismend.gathers.faults import Fault
 from seismend.gathers.layout import live_among
+from seismend.gathers.progress import Progress, reporting
 from seismend.geometry.axes import USUAL_DT, Axis
 from seismend.geometry.velocity import velocity_from
 
@@ -94,7 +94,8 @@ def mend_at(
     moveout = None if velocity is None else velocity_from(np.asarray(velocity, float), dt, 0.0)
     geometry = Irregular(np.concatenate([known, wanted]), len(known), prestack)
     options = Options(effort, denoise, velocity=moveout)
-    found = AtCoordinates(geometry, traces[live].__getitem__, options, repair, progress=progress)
+    with reporting(progress):
+        found = AtCoordinates(geometry, traces[live].__getitem__, options, repair)
 
     faults = [x._replace(trace=int(np.flatnonzero(live)[x.trace])) for x in found.edits]
     warn_of_edits(faults, len(known), repair or denoise)

@@ -29,7 +29,8 @@ from seismend.api.settings import tiling_of
 from seismend.arrays import Array
 from seismend.auto.predictors import FORCIBLE
 from seismend.errors import SeismendError, warn
-from seismend.gathers.engine import Callback, Progress
+from seismend.gathers.engine import Callback
+from seismend.gathers.progress import Progress
 
 Method = Annotated[
     str,

@@ -1,7 +1,6 @@
 """`assess` for traces off the grid: the nodes are predicted from their true coordinates."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -12,16 +11,12 @@ from seismend.auto.recording import Options
 from seismend.geometry.irregular import Irregular
 
 
-def off_the_grid(
-    layout: Layout, index: int, options: Options, repair: bool, progress: Callable[[float], None]
-) -> Findings:
+def off_the_grid(layout: Layout, index: int, options: Options, repair: bool) -> Findings:
     """Of one gather. A node on which a trace was recorded is live."""
     receivers, shape = (layout.receivers or [])[index], layout.survey.gather_shape[:-1]
     nodes, cells = np.argwhere(np.ones(shape)), np.arange(math.prod(shape))
     geometry = Irregular(np.concatenate([receivers.positions, nodes]), len(receivers.traces))
-    found = AtCoordinates(
-        geometry, receivers.traces.__getitem__, options, repair, progress=progress
-    )
+    found = AtCoordinates(geometry, receivers.traces.__getitem__, options, repair)
     edited, estimate = np.array([x.trace for x in found.edits], int), found.estimate
 
     rows, predicted = (

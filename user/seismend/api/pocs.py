@@ -34,7 +34,8 @@ from seismend.api.defaults import choose_schedule, choose_slopes, choose_solver,
 from seismend.api.options import Choice, Number, Samples, checked
 from seismend.api.settings import choose_design
 from seismend.arrays import Array
-from seismend.gathers.engine import Callback, Progress, solve
+from seismend.gathers.engine import Callback, solve
+from seismend.gathers.progress import Progress
 from seismend.geometry.axes import USUAL_DT
 from seismend.solvers.batch import Recipe
 from seismend.solvers.schedules import SCHEDULES

@@ -10,9 +10,10 @@ from seismend.api.options import Flag, Number, checked
 from seismend.api.settings import tiling_of
 from seismend.arrays import Array, Floats
 from seismend.errors import SeismendError
-from seismend.gathers.engine import Callback, Gather, Progress, solve
+from seismend.gathers.engine import Callback, Gather, solve
 from seismend.gathers.layout import lay_out
 from seismend.gathers.measures import dominant_period, lattice, window_length
+from seismend.gathers.progress import Progress
 
 
 @checked

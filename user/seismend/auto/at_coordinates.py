@@ -1,6 +1,5 @@
 """The engine's run on an irregular geometry, with the traces counted as the caller gave them."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,7 +36,6 @@ class AtCoordinates:
         repair: bool,
         copies: bool = True,
         executor: Executor | None = None,
-        progress: Callable[[float], object] | None = None,
     ) -> None:
         self.geometry, self.read, live = geometry, read, geometry.recorded
         self._rows, count = np.argsort(geometry.order), int(live.sum())
@@ -49,7 +47,7 @@ class AtCoordinates:
         options = replace(options, acquisition=options.acquisition.reordered(geometry.order))
         targets = ~live & (twins < 0)
         self.estimate = engine.mend(
-            geometry, live, targets, _Reordered(read, geometry.order), options, executor, progress
+            geometry, live, targets, _Reordered(read, geometry.order), options, executor
         )
         self.edits = sorted(
             x._replace(trace=int(geometry.order[x.trace])) for x in self.estimate.edits

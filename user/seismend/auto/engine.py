@@ -3,7 +3,6 @@
 remove corrections -> edit -> cross-validate -> predict and blend -> restore corrections
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +18,7 @@ from seismend.auto.predictors.base import predictors_for
 from seismend.auto.recording import ONLY_NOISE, SAMPLED, Options, Read, Recording
 from seismend.auto.validation import splitter
 from seismend.auto.validation.validation import validate
+from seismend.gathers.progress import stage
 from seismend.geometry.geometry import Geometry
 
 NOISY = 0.03  # white noise's share of the power, from which targets gain by denoising unasked
@@ -45,7 +45,6 @@ def mend(
     read: Read,
     options: Options,
     executor: Executor | None = None,
-    progress: Callable[[float], object] | None = None,
     reference: Estimate | None = None,
 ) -> Estimate:
     """`live` and `targets` flag rows of the `geometry`, and `read` gives the live ones.
@@ -53,14 +52,6 @@ def mend(
     The `reference` is the estimate of another gather on the same grid. If that is like this one,
     its cross-validation serves for both.
     """
-
-    def part(first: float, last: float) -> Callable[[float], None]:
-        def report(share: float) -> None:
-            if progress:
-                progress(first + share * (last - first))
-
-        return report
-
     executor, rows = executor or Executor(), np.flatnonzero(live)
     some = read(rows[:: len(rows) // SAMPLED + 1])
     peaks = np.sort(np.abs(some).max(axis=1))
@@ -75,12 +66,12 @@ def mend(
 
     trusted = [x.name for x in reference.corrections] if reference else None
     recording, kept = corrected(recording, targets, False, trusted)
-    done = 0.4 if any(x.gain for x in kept) else 0.05  # about their share of the time
-    part(0, 1)(done)
-    if lost := misplaced(recording):
-        live = live & ~np.isin(np.arange(len(live)), [x.trace for x in lost])
-        recording = recording.changed(recording.read, live)
-    recording, edits = edited(recording, executor, part(done, done + 0.15))
+    with stage(0.1 * recording.sampled_share):
+        if lost := misplaced(recording):
+            live = live & ~np.isin(np.arange(len(live)), [x.trace for x in lost])
+            recording = recording.changed(recording.read, live)
+    with stage(0.5 if len(geometry.shape) == 1 and reference else 0.2):
+        recording, edits = edited(recording, executor)
     edits, targets = sorted(edits + lost), targets | (live & ~recording.live)
     recording, later = corrected(recording, targets, True, trusted)
     kept += later
@@ -105,15 +96,15 @@ def mend(
         filler = Filler(
             recording, corrections, reference.filler.tests[:1], reference.recording, hardness
         )
-        results = executor.map("predicting", filler, blocks, lambda share: None)
+        with stage(1):
+            results = executor.map("predicting", filler, blocks)
         if _alike(_hardness(results), hardness, HARDER):
-            part(0, 1)(1)
             return Estimate(filler, results, edits, kept, length, gain, dtype)
-    tests = validate(recording, targets, corrections) if blocks else []
+    with stage(0.6 * recording.sampled_share):
+        tests = validate(recording, targets, corrections) if blocks else []
     filler = Filler(recording, corrections, tests, recording)
-    part(0, 1)(done := done + 0.4)
-    results = executor.map("predicting", filler, blocks, part(done, 1))
-    part(0, 1)(1)
+    with stage(1):
+        results = executor.map("predicting", filler, blocks)
     return Estimate(filler, results, edits, kept, length, gain, dtype)
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from seismend.arrays import Array, Flags
+from seismend.gathers.progress import stage
 from seismend.geometry.geometry import Geometry
 from seismend.solvers.scattered.blocks import halved
 
@@ -72,11 +73,9 @@ class _Kept:
 class Executor:
     """Runs blocks here, and keeps their results in memory."""
 
-    def map(
-        self, what: str, step: Step, blocks: Sequence[Array], progress: Callable[[float], None]
-    ) -> Results:
+    def map(self, what: str, step: Step, blocks: Sequence[Array]) -> Results:
         found = []
-        for rows in blocks:
-            found.append(step(rows))
-            progress(len(found) / len(blocks))
+        for done, rows in enumerate(blocks):
+            with stage(1 / (len(blocks) - done)):
+                found.append(step(rows))
         return Results(_Kept(found), len(found))

@@ -13,6 +13,7 @@ from seismend.auto.recording import Recording
 from seismend.auto.validation.validation import Test, by_coverage
 from seismend.auto.wiener import wiener_pass
 from seismend.gathers.filters import smooth
+from seismend.gathers.progress import stage
 
 # The RMS delay, in periods a trace spacing, of a dip that the survey could not see. Surveys are
 # laid out so that most events move by under a quarter of a period from trace to trace.
@@ -44,7 +45,9 @@ class Filler:
         mean, variance = np.zeros((2, len(rows), recording.length), np.float32)
         tails, lacking = np.ones((2, len(rows)))
         taken, hardness = np.zeros((len(rows), len(names)), np.float32), np.zeros(len(rows))
-        for which, new, test in self._predictions(rows):
+        with stage(0.9):
+            predictions = self._predictions(rows)
+        for which, new, test in predictions:
             for part, covering in by_coverage(new):
                 weighing, at = test.weighing(self.tested, covering), which[part]
                 found = weighing.apply(recording, new.part(part), self.reference)
@@ -83,11 +86,13 @@ class Filler:
         for test in self.tests:
             names = [x.name for x in test.predictors] + ["spare"] * bool(test.spare)
             groups.setdefault(tuple(names), []).append(test)
-        found = []
+        found, left = list[tuple[Array, Predictions, Test]](), len(rows)
         for tests in groups.values():
             kinds = [x.split.targets[rows] | (not self.tests[1:]) for x in tests]
             if len(mine := np.flatnonzero(np.any(kinds, axis=0))):
-                new = tests[0].predicted(self.recording.view(), rows[mine])
+                with stage(len(mine) / max(left, len(mine))):
+                    new = tests[0].predicted(self.recording.view(), rows[mine])
+                left -= len(mine)
                 found += [
                     (np.flatnonzero(a), new.part(a[mine]), b)
                     for a, b in zip(kinds, tests, strict=True)

@@ -23,6 +23,7 @@ PIECE = 2**21  # samples that are read at once
 ONLY_NOISE = 0.85  # share of the power that is white, beyond which no signal can be told from it
 RAW = 0.1  # share of the energy that kriging misses, from which much is taken to be incoherent
 SAMPLED = 1000  # traces that stand for all, in a spectrum or a level
+TESTED = 1.5e6  # samples that the tests take about as long to predict
 
 Read = Callable[[Array], Array]  # from rows of the geometry to those traces
 
@@ -156,6 +157,11 @@ class Recording:
     @property
     def effort(self) -> Effort:
         return EFFORTS[self.options.effort]
+
+    @property
+    def sampled_share(self) -> float:
+        """Of the traces, in those that are tested. It foretells time, and decides nothing."""
+        return min(TESTED / (len(self.geometry) * self.length), 1)
 
     @property
     def noise_variance(self) -> float:

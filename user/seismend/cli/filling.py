@@ -12,7 +12,6 @@ from seismend.api.options import Flag, Number, Parameter, Samples, parameter_of
 from seismend.arrays import Array, check_shape
 from seismend.cli.job import Job, declared
 from seismend.cli.outputs import Output, OutputFile, Result
-from seismend.cli.progress import Bar
 from seismend.cli.request import Filling
 from seismend.errors import SeismendError
 from seismend.gathers.layout import dense_shape
@@ -111,9 +110,8 @@ def watched(filling: Filling) -> tuple[Any, Array]:
     def score(iteration: int, estimate: Array) -> None:
         scores.append(snr(estimate, job["ref"]))
 
-    with Bar(job) as bar:
-        hooks = {"callback": score if job["curve"] else None, "progress": bar.show}
-        result = job.call(filling.function, data, **hooks, **filling.overrides)
+    callback = score if job["curve"] else None
+    result = job.call(filling.function, data, callback=callback, **filling.overrides)
     return result, np.array(scores, np.float32)
 
 

@@ -1,5 +1,6 @@
 """One run of a program: its input files, its outputs, and the call between them."""
 
+import inspect
 import os
 import shlex
 import sys
@@ -13,7 +14,9 @@ from typing import Any, BinaryIO
 from seismend.api.options import Parameter, Samples, parameters_of
 from seismend.cli.arguments import Arguments
 from seismend.cli.outputs import Output, Result, check_targets, write_results
+from seismend.cli.progress import Bar
 from seismend.errors import SeismendError
+from seismend.gathers.progress import reporting
 from seismend.io.datapath import data_path, scratch_path
 from seismend.io.header import Header
 from seismend.io.reader import Source
@@ -143,7 +146,14 @@ class Job(ExitStack):
         return keywords
 
     def call(self, function: Callable[..., Any], *first: Any, **overrides: Any) -> Any:
-        return function(*first, **self.keywords(function) | overrides)
+        """With the parameters that it takes, under a progress bar."""
+        with self.bar() as bar, reporting(bar.show):
+            if "progress" in inspect.signature(function).parameters:
+                overrides["progress"] = bar.show
+            return function(*first, **self.keywords(function) | overrides)
+
+    def bar(self) -> Bar:
+        return Bar(self.program, self["verb"])
 
     def write(self, output: Output, compute: Callable[[], Result]) -> None:
         self.write_all([output], lambda: [compute()])

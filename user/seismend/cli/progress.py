@@ -1,10 +1,8 @@
-"""A progress bar."""
+"""A progress bar, which foretells the time that is left."""
 
 import sys
 from collections.abc import Callable
 from typing import Any
-
-from seismend.cli.job import Job
 
 _STEPS = 10_000
 _LAYOUT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
@@ -13,9 +11,9 @@ _LAYOUT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 class Bar:
     """It appears with the first progress, and so never before the line of an early fault."""
 
-    def __init__(self, job: Job) -> None:
-        self._name = job.program
-        self._wanted = sys.stderr.isatty() if job["verb"] is None else job["verb"]
+    def __init__(self, name: str, wanted: bool | None) -> None:
+        self._name = name
+        self._wanted = sys.stderr.isatty() if wanted is None else wanted
         self._bar: Any = None
 
     def __enter__(self) -> "Bar":

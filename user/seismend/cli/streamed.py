@@ -11,7 +11,6 @@ from typing import Any
 from seismend.api.common import SHARING, several
 from seismend.api.options import Samples, parameters_of
 from seismend.arrays import Array, Flags, check_shape, decibels, squeezed
-from seismend.cli.progress import Bar
 from seismend.cli.request import Filling
 from seismend.errors import SeismendError, warn
 from seismend.gathers.engine import warn_of_gathers
@@ -73,13 +72,13 @@ class Stream:
         workers = job["workers"] or min(
             thread_count(), max(memory_allowed() // self._need(work.blocks), 1)
         )
-        with Bar(job) as bar, StoredExecutor(store, job["scheduler"], workers) as executor:
+        with job.bar() as bar, StoredExecutor(store, job["scheduler"], workers) as executor:
             executor.finish("filling", files, work, lambda index: sent, bar.show)
         return Streamed(store, work.blocks, live, self._conclude(work, store))
 
     def _by_slabs(self) -> Iterator[Array]:
         work, store, _ = self._plan()
-        bar = self._filling.job.enter_context(Bar(self._filling.job))
+        bar = self._filling.job.enter_context(self._filling.job.bar())
         forecast = Forecast("filling", len(work.blocks))
         for slab in range(work.blocks.counts[0]):
             for index in work.blocks.slab(slab):
@@ -96,7 +95,7 @@ class Stream:
         mask = read_mask(self._files["mask"], self._shape, dim) if self._files else None
         at_once = max(min(FEWEST_SAMPLES, filling.most_samples) // math.prod(output), 1)
         fill = partial(filling.function, **self._keywords | {"dim": dim})
-        bar = job.enter_context(Bar(job))
+        bar = job.enter_context(job.bar())
         return pass_through(
             job.input, mask, self._shape[-dim:], output, at_once, fill, self._only_fills, bar.show
         )

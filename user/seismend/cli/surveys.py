@@ -6,8 +6,8 @@ from seismend.cli import tables
 from seismend.cli.job import Job
 from seismend.cli.outputs import Output, Result
 from seismend.cli.program import quiet_libraries
-from seismend.cli.progress import Bar
 from seismend.errors import SeismendError, warn
+from seismend.gathers.progress import reporting
 from seismend.geometry.axes import Axis
 from seismend.io.header import axis_keys
 from seismend.runtime import single_threaded_blas, use_threads
@@ -56,8 +56,8 @@ def _results(job: Job, run: Run, tfile: Tfile, keys: dict[str, object]) -> list[
     """One for each output. The expected SNR joins the `keys` of the traces' header."""
     from seismend.survey.mended import output_of
 
-    with Bar(job) as bar:
-        result = run.mend(bar.show)
+    with job.bar() as bar, reporting(bar.show):
+        result = run.mend()
     job.say(result.summary())
     if result.snr is not None:
         keys["mend_snr"] = round(result.snr, 2)

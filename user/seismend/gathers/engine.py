@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from threading import Lock
 
 import numpy as np
 
@@ -13,9 +12,9 @@ from seismend.gathers.faults import tamed
 from seismend.gathers.iterates import Watch, together
 from seismend.gathers.layout import Gridded
 from seismend.gathers.mutes import muted
+from seismend.gathers.progress import Progress, Work, reporting
 
 Callback = Callable[[int, Array], object]
-Progress = Callable[[float], object]
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ def solve(
     dead = ~live.reshape(len(live), -1).any(axis=1)
     result[dead] = recorded[dead]
     warn_of_gathers(live.reshape(len(live), -1), keep_recorded and only_fills)
-    watch = Watch(callback is not None, meter(progress)).part(1 / len(indices))
+    watch = Watch(callback is not None, Work(progress).advance).part(1 / len(indices))
 
     def run(index: int) -> Iterator[int]:
         bias = bias_of(recorded[index], live[index])
@@ -71,9 +70,10 @@ def solve(
             result[index][changed] = estimate[changed].astype(result.dtype) / gain + levels
             yield index
 
-    for iteration, _ in enumerate(together(list(map(run, indices)), watch), 1):
-        if callback is not None:
-            callback(iteration, result.reshape(survey.samples.shape).copy())
+    with reporting(None):  # the watch does it
+        for iteration, _ in enumerate(together(list(map(run, indices)), watch), 1):
+            if callback is not None:
+                callback(iteration, result.reshape(survey.samples.shape).copy())
     return result.reshape(survey.samples.shape)
 
 
@@ -86,17 +86,3 @@ def warn_of_gathers(live: Flags, only_fills: bool) -> None:
             "no trace is missing; give ratio=2 to densify, or mask= to mark bad traces",
             SurveyWarning,
         )
-
-
-def meter(progress: Progress | None) -> Callable[[float], None]:
-    """Adds up the shares of the work that threads finish, and reports their sum."""
-    lock, done = Lock(), 0.0
-
-    def advance(share: float) -> None:
-        nonlocal done
-        if progress is not None:
-            with lock:
-                done += share
-                progress(min(done, 1.0))
-
-    return advance

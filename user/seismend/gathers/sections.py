@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.runtime import each
+from seismend.gathers.progress import in_parts
 
 
 def by_section(operation: Callable[[tuple[int, ...]], Floats], shape: tuple[int, ...]) -> Floats:
@@ -19,7 +19,7 @@ def by_section(operation: Callable[[tuple[int, ...]], Floats], shape: tuple[int,
     def store(where: tuple[int, ...]) -> None:
         result[where] = operation(where)
 
-    each(store, list(np.ndindex(shape[:-2])))
+    in_parts(store, list(np.ndindex(shape[:-2])))
     return result
 
 
@@ -51,5 +51,6 @@ def along_each_axis(
     for turn, (fewest, axis) in enumerate((n, axis) for n in (2, 1) for axis in order):
         counts = known.sum(axis=axis)
         due = (counts >= fewest) & ((counts < live.shape[axis]) | (every_section and not turn))
-        each(partial(fill, axis, not turn), [tuple(index) for index in np.argwhere(due)])
+        if due.any():
+            in_parts(partial(fill, axis, not turn), [tuple(index) for index in np.argwhere(due)])
     return results

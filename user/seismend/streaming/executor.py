@@ -17,6 +17,7 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.auto.executor import Executor, Results, Step
 from seismend.errors import SeismendError, notify, warn
+from seismend.gathers.progress import Progress, claimed, reporting
 from seismend.runtime import single_threaded_blas, thread_count, use_threads
 from seismend.streaming.store import Finished, Store
 
@@ -69,7 +70,7 @@ class StoredExecutor(Executor, ExitStack):
         files: Mapping[int, Mapping[str, int | None]],
         here: Callable[[int, Callable[[float], None]], Finished],
         sent: Callable[[int], Any],
-        progress: Callable[[float], None],
+        progress: Progress,
     ) -> None:
         """See to it that the store has each block's `files`: made `here`, or by the work `sent`."""
         store = self._store
@@ -99,9 +100,7 @@ class StoredExecutor(Executor, ExitStack):
         for done, index in enumerate(waiting):
             keep(index, here(index, partial(within, done)))
 
-    def map(
-        self, what: str, step: Step, blocks: Sequence[Array], progress: Callable[[float], None]
-    ) -> Results:
+    def map(self, what: str, step: Step, blocks: Sequence[Array]) -> Results:
         first, store, files = self._first, self._store, dict[int, dict[str, None]]()
         self._first += len(blocks)
         for index, rows in enumerate(blocks, first):
@@ -119,14 +118,18 @@ class StoredExecutor(Executor, ExitStack):
             path.write_bytes(content)
             return path, hashlib.sha256(content).hexdigest()
 
+        def here(index: int, progress: Progress) -> Finished:
+            with reporting(progress):
+                return _finished(step, blocks[index - first], index, self._dropped)
+
         self.finish(
             what,
             files,
-            lambda index, _: _finished(step, blocks[index - first], index, self._dropped),
+            here,
             lambda index: _Task(
                 *published(), blocks[index - first], self._dropped, self._threads or 1
             ),
-            progress,
+            claimed(),
         )
         return Results(_Stored(store.folder, first), len(blocks))
 

@@ -12,7 +12,7 @@ import seismend
 from seismend.api.assessment import Assessment
 from seismend.arrays import Array, energy
 from seismend.errors import collected_warnings
-from seismend.gathers.engine import Progress
+from seismend.gathers.progress import Progress
 from seismend.io.header import Header
 from seismend.io.volume import Volume
 from seismend.streaming.blocks import Blocks

@@ -35,7 +35,7 @@ from seismend.api.segy import (
 )
 from seismend.arrays import Array, Flags, Floats
 from seismend.errors import SeismendError, notify, warn
-from seismend.gathers.engine import Progress
+from seismend.gathers.progress import Progress, reporting, stage
 from seismend.runtime import memory_allowed
 
 if TYPE_CHECKING:
@@ -245,7 +245,8 @@ class Survey:
         and gy, or of a stack's x and y. Without `error`, the error of each sample is not kept.
         """
         given = dict(locals())
-        return Run(self, given).mend(progress)
+        with reporting(progress):
+            return Run(self, given).mend()
 
     @checked
     def statics(
@@ -293,9 +294,7 @@ class Survey:
             write_file(os.fspath(table), result.stations().encode())
         return result
 
-    def _mend(
-        self, given: dict[str, Any], wanted: "Wanted", progress: Progress | None
-    ) -> "MendedSurvey":
+    def _mend(self, given: dict[str, Any], wanted: "Wanted") -> "MendedSurvey":
         from seismend.auto.at_coordinates import AtCoordinates
         from seismend.auto.recording import Options
         from seismend.geometry.irregular import Irregular
@@ -355,9 +354,7 @@ class Survey:
             notify(
                 f"{kind}: {len(known)} traces recorded, {len(wanted.coordinates)} wanted{remark}"
             )
-            found = AtCoordinates(
-                geometry, read, options, given["repair"], False, executor, progress
-            )
+            found = AtCoordinates(geometry, read, options, given["repair"], False, executor)
         return MendedSurvey(statics, self._timing, wanted, found, kind, words, given, scratch)
 
 
@@ -382,25 +379,21 @@ class Run:
         self.count = sum(len(wanted.own) for _, wanted in self._parts)
         self.keeps_traces = all(wanted.new is None for _, wanted in self._parts)
 
-    def mend(self, progress: Progress | None) -> "MendedSurvey":
+    def mend(self) -> "MendedSurvey":
         from seismend.survey.mended import MendedGroups
 
         if not self._groups:
             survey, wanted = self._parts[0]
-            return survey._mend(self._given, wanted, progress)
+            return survey._mend(self._given, wanted)
         results: list[MendedSurvey] = []
-
-        def advance(share: float) -> None:
-            if progress:
-                progress((len(results) + share) / len(self._groups))
-
         for group, (survey, wanted) in zip(self._groups, self._parts, strict=True):
             notify(f"the traces with {group.name}")
             given = dict(self._given)
             if given["checkpoint"]:
                 Path(given["checkpoint"]).mkdir(exist_ok=True)
                 given["checkpoint"] = Path(given["checkpoint"], re.sub(r"[^\w-]+", "_", group.name))
-            results.append(survey._mend(given, wanted, advance))
+            with stage(1 / (len(self._groups) - len(results))):
+                results.append(survey._mend(given, wanted))
         return MendedGroups(self._table, self._groups, results)
 
 

@@ -23,6 +23,7 @@ from seismend.auto.covariance import Covariance
 from seismend.auto.groups import Groups, groups_of
 from seismend.auto.recording import Recording
 from seismend.gathers.filters import extrapolator
+from seismend.gathers.progress import stage
 from seismend.runtime import each
 from seismend.solvers.scattered.blocks import halved
 from seismend.solvers.scattered.filters import MOMENTS, Sensitivity, lags_of, sensitivity
@@ -67,7 +68,9 @@ class Matching(Terms):
                 matched = recording.changed(solver.read)
                 learnt = (replace(matched, earlier=None) if is_areal else matched).covariance
                 blocks = solver.blocks(learnt)
-            if solver.step(blocks) < SETTLED and learnt:
+            with stage(0.08):  # of what is left of the whole run
+                change = solver.step(blocks)
+            if change < SETTLED and learnt:
                 break
         found = cls.of(
             recording,

@@ -14,6 +14,7 @@ from seismend.auto.recording import Recording
 from seismend.auto.validation import splitter
 from seismend.auto.validation.choice import blended_error
 from seismend.auto.validation.folds import by_pilots, reaching
+from seismend.gathers.progress import stage
 from seismend.runtime import each
 
 WORST = 10  # times its own energy; a trace that is missed by more counts no more
@@ -41,8 +42,9 @@ def corrected(
             continue
         trial, gain = _tried(recording, correction), None
         if kind.tested and trusted is None:
-            judge = judge or _Judge(recording, targets)
-            gain = judge.gain(recording, trial, correction)
+            with stage(0.12 * recording.sampled_share):
+                judge = judge or _Judge(recording, targets)
+                gain = judge.gain(recording, trial, correction)
         if gain is None or gain >= correction.needs:
             recording = trial
             kept.append(Kept(name, correction, gain))

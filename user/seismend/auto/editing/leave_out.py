@@ -5,7 +5,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.editing.editor import FEWEST, Edited, edit
 from seismend.gathers.measures import dominant_period, live_spacing, reach_of
-from seismend.runtime import each
+from seismend.gathers.progress import in_parts
 from seismend.slopes.estimate import SlopeEstimator
 from seismend.solvers import kriging
 from seismend.solvers.scattered.blocks import Neighbours, halved
@@ -83,7 +83,7 @@ class AmongOthers:
             )
             predicted[rows], hardness[rows], kinship[rows] = found
 
-        each(predict, [block for block in self._blocks if changed[block[1]].any()])
+        in_parts(predict, [block for block in self._blocks if changed[block[1]].any()], 0.7)
         return predicted, hardness, kinship
 
 

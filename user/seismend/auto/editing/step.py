@@ -1,6 +1,5 @@
 """Editing a recording block by block, and reading it as it should have been."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +12,8 @@ from seismend.auto.predictors.base import predictors_for
 from seismend.auto.recording import Read, Recording
 from seismend.auto.validation.folds import by_pilots
 from seismend.gathers.faults import KINDS, Fault, without_spikes
+from seismend.gathers.progress import in_parts
 from seismend.geometry.domains import Domain, Section
-from seismend.runtime import each
 
 LONG = 40  # live traces, from which a line's own slopes judge them better than kriging does
 RELEARN = 0.03  # share of the traces that are edited, from which the covariance is learnt again
@@ -30,15 +29,13 @@ class Repaired:
         return traces
 
 
-def edited(
-    recording: Recording, executor: Executor, progress: Callable[[float], None]
-) -> tuple[Recording, list[Fault]]:
+def edited(recording: Recording, executor: Executor) -> tuple[Recording, list[Fault]]:
     """With its traces repaired, and the useless ones no longer live. Edits count its rows."""
     geometry, live = recording.geometry, recording.live.copy()
     step = _Editor(recording, _long_lines(recording))
     if not step.domain and live.sum() >= FEWEST:
         _ = recording.covariance  # once, and not on each worker
-    found = executor.map("editing", step, blocks_of(geometry, live, recording.length), progress)
+    found = executor.map("editing", step, blocks_of(geometry, live, recording.length))
     columns = found.rows.tolist(), found.column("kind"), found.column("size").tolist()
     edits = sorted(
         Fault(row, list(KINDS)[kind], size) for row, kind, size in zip(*columns, strict=True)
@@ -95,7 +92,7 @@ class _Editor:
             traces[at[order]] = found.traces
             return [x._replace(trace=int(at[order][x.trace])) for x in found.faults]
 
-        edits += [x for some in each(along, sections) for x in some]
+        edits += [x for some in in_parts(along, sections) for x in some]
         if not self.domain and len(known) >= FEWEST:
             covariance = recording.covariance
             found = edit_scattered(covariance.model, traces, covariance.coordinates[known])

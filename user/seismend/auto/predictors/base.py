@@ -12,8 +12,8 @@ from seismend.arrays import Array, Flags, Floats
 from seismend.auto.predictors import PREDICTORS
 from seismend.auto.recording import Recording
 from seismend.errors import warn
+from seismend.gathers.progress import in_parts
 from seismend.geometry.domains import Domain
-from seismend.runtime import each
 
 
 @dataclass(frozen=True)
@@ -112,9 +112,11 @@ class Predictions:
         for domain in {id(x.domain): x.domain for x in predictors}.values():
             # The dearest start first, so that threads finish together.
             some = [x for x in predictors[::-1] if x.domain is domain]
-            found |= zip(
-                (x.name for x in some), each(lambda x: x.predict(view, rows), some), strict=True
-            )
+            # Beside the gather methods, kriging at coordinates takes little time.
+            left = [1 if x.domain else 0.3 for x in predictors if x.name not in found]
+            share = len(some) * (1 if domain else 0.3) / sum(left)
+            predicted = in_parts(lambda x: x.predict(view, rows), some, share)
+            found |= zip((x.name for x in some), predicted, strict=True)
             view.kept.clear()  # the gathers that they shared
         found = {x.name: found[x.name] for x in predictors}
         everywhere = np.ones(len(rows), bool)

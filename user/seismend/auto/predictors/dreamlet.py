@@ -13,6 +13,7 @@ from seismend.auto.recording import Recording
 from seismend.gathers.engine import Gather
 from seismend.gathers.iterates import Watch, last
 from seismend.gathers.measures import aliased, occupied, span
+from seismend.gathers.progress import Work, claimed
 from seismend.gathers.windows import Tiling
 from seismend.solvers import proximal
 from seismend.solvers.batch import Recipe
@@ -61,7 +62,9 @@ class Dreamlet(GatherPredictor):
             samples = _resampled(samples, length)
             start = start if isinstance(start, str) else _resampled(start, length)
         method = SparseMethod("dreamlet", design, Tiling(), recipe, start)
-        whole = last(method(Gather(samples, gather.live, 0, 1.0, Watch())))
+        whole = last(
+            method(Gather(samples, gather.live, 0, 1.0, Watch(advance=Work(claimed()).advance)))
+        )
         whole = _resampled(whole, gather.samples.shape[-1])
         return Predicted(whole[gather.wanted], guessed_variance(gather, whole))
 
@@ -72,7 +75,8 @@ def _enough_samples(gather: SparseGather) -> int:
     if recording.geometry.shape or recording.noise or not recording.is_raw:
         return samples
     power = np.square(np.abs(np.fft.rfft(recording.coherent))).sum(axis=0)
-    return min(max(math.ceil(samples * span(occupied(power, UNSOLVED)).stop / len(power)), 32), samples)
+    needed = math.ceil(samples * int(span(occupied(power, UNSOLVED)).stop) / len(power))
+    return int(min(max(needed, 32), samples))
 
 
 def _resampled(traces: Floats, length: int) -> Floats:

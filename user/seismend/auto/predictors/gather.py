@@ -11,6 +11,7 @@ from seismend.auto.predictors.base import Predicted, Predictor
 from seismend.auto.recording import Recording
 from seismend.gathers.measures import dominant_period, live_spacing
 from seismend.gathers.mutes import muted
+from seismend.gathers.progress import in_parts
 from seismend.gathers.sections import along_each_axis
 from seismend.geometry.domains import Domain, Section
 from seismend.runtime import each, once
@@ -124,7 +125,7 @@ class GatherPredictor(Predictor):
                     lambda x: SparseGather(recording, x, rows), sections
                 )
         gathers: list[SparseGather] = recording.kept["gathers"]
-        found, times = each(self.fill, gathers), slice(*recording.times)
+        found, times = in_parts(self.fill, gathers), slice(*recording.times)
 
         def gathered(parts: list[Array | None], moved: bool = False) -> Floats:
             is_share = any(x is not None and x.ndim == 1 for x in parts)

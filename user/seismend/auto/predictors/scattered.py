@@ -8,7 +8,7 @@ from seismend.arrays import Array
 from seismend.auto.predictors.base import Predicted, Predictor, no_windows
 from seismend.auto.predictors.difficulty import DEAR, is_aliased_survey
 from seismend.auto.recording import Recording
-from seismend.runtime import each
+from seismend.gathers.progress import in_parts
 from seismend.solvers.scattered.kriging import krige
 
 BLOCK = 300_000  # the most samples of targets that share their neighbours; it bounds the memory
@@ -60,4 +60,4 @@ def by_blocks(fill: Callable[[Array, Array], None], recording: Recording, rows: 
         blocks = [np.arange(len(rows))]  # a region of held-out traces
     else:
         blocks = neighbours.blocks(points, covariance.effort.core, most)
-    each(lambda block: fill(block, known[neighbours.of(points[block], usable)]), blocks)
+    in_parts(lambda block: fill(block, known[neighbours.of(points[block], usable)]), blocks)

@@ -13,7 +13,7 @@ from seismend.auto.validation import choice, splitter
 from seismend.auto.validation.folds import Tried, in_haste, try_fold
 from seismend.auto.validation.splitter import Fold, Split
 from seismend.auto.validation.weighing import balanced
-from seismend.runtime import each
+from seismend.gathers.progress import in_parts
 
 LARGE = 2_000_000  # samples of a grid, from which its folds take turns to spare memory
 RIVAL = 2  # dB; a few patches may put a predictor this far behind the best by chance
@@ -74,7 +74,7 @@ class Selection:
         recording, scores = self._recording, self.scores
         pilots = [x for x in self.predictors if x.is_pilot(recording)]
         hurried = in_haste(recording) if recording.geometry.dimensions < 3 else recording
-        tried = each(lambda x: try_fold(hurried, pilots, x, self._corrections), patches)
+        tried = in_parts(lambda x: try_fold(hurried, pilots, x, self._corrections), patches, 0.25)
         kept = self._chosen(pilots, tried)
         pilots.sort(key=lambda x: scores[x.name])
         behind = {id(x.domain): max(scores.values()) - scores[x.name] for x in pilots}
@@ -103,8 +103,8 @@ class Selection:
 
         is_bulky = len(self._recording.geometry) * self._recording.length > LARGE
         if self._is_grid and is_bulky and folds and not folds[0].halo:
-            return [run(x) for x in folds]
-        return each(run, folds)
+            return [in_parts(run, [x], 0.5)[0] for x in folds]
+        return in_parts(run, folds, 0.5)
 
     def _errors(self, among: list[Predictor], tried: list[Tried]) -> tuple[Floats, Floats, Floats]:
         """Each one's weighted errors, the weighted truth, and the weights. Renews the `scores`."""

@@ -9,9 +9,10 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.gathers.filters import extrapolator
 from seismend.gathers.measures import occupied, span, window_length
+from seismend.gathers.progress import in_parts
 from seismend.gathers.windows import tile
 from seismend.kernels import plane_waves as kernels
-from seismend.runtime import each, thread_count
+from seismend.runtime import thread_count
 from seismend.solvers.mwni.plane_waves import Learnt, Plan, Waves, learn, places_of, schedule
 from seismend.solvers.mwni.slices import across_frequencies
 from seismend.solvers.noise import NoiseSpectrum
@@ -116,7 +117,8 @@ class Columns:
         errors = np.zeros((len(estimate), self._spectra.windows), np.float32)
         runs, at_once = self._runs(wanted), 4 * thread_count()  # bounds what waits to be pasted
         for first in range(0, len(runs), at_once):
-            solved = each(lambda x: [*self._solve(x, wanted, doubting)], runs[first:][:at_once])
+            some, share = runs[first:][:at_once], min(at_once / (len(runs) - first), 1)
+            solved = in_parts(lambda x: [*self._solve(x, wanted, doubting)], some, share)
             for box, traces, energies in itertools.chain(*solved):
                 at = rows[box][wanted[box]]
                 estimate[at] += traces

@@ -162,7 +162,8 @@ def learn(
         slices = data.take(some, 1).reshape(len(data), -1)
         kernels.weigh(table, places, slices, noise.ravel(), trust[some].ravel(), *sums)
         if update.is_scan:
-            kernels.rescale(*(waves.slopes(x, some, together=True) for x in sums), 2, weights)
+            fitted, expected = (waves.slopes(x, some, together=True) for x in sums)
+            kernels.rescale(fitted, expected, 2, weights)
             weights /= weights.sum(axis=(1, 3), keepdims=True)
             np.maximum(weights, 1e-10, out=weights)
         else:
