@@ -54,10 +54,7 @@ def test_geology_is_no_fault(rng, kind, lines):
     ("name", "seed", "on_gaps", "on_all"),
     [
         ("viking-channels", 1, 15.4, 17.7),
-        pytest.param(
-            *("viking-channels", 0, 12.7, 15.0),
-            marks=pytest.mark.xfail(reason="of two reversed traces in a row, one is missed"),
-        ),
+        ("viking-channels", 0, 12.7, 15.0),  # with two reversed traces in a row
         ("gomshot-channels", 0, 17.0, 19.5),
         ("gomshot-swell", 0, 16.2, 18.3),
         ("gomshot-hum", 0, 15.5, 17.0),

@@ -1,5 +1,7 @@
 """The quick solver for cubes, against plain NumPy and against the truth."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -80,3 +82,21 @@ def test_crowded_empty_and_silent_windows():
     assert seismend.snr(filled[10, 7], truth[10, 7]) > 15
     assert np.isfinite(filled).all()
     assert not filled[:, -1].any()
+
+
+def test_events_that_run_off_the_record_are_filled_up_to_its_ends(rng):
+    """Zeros beyond the ends would put a flat edge into the windows there."""
+    wave = np.convolve(rng.standard_normal(200), [-1, -2, 1, 4, 1, -2, -1]).astype("f4")
+    truth = wave[60 + np.arange(80) + np.arange(24)[:, None, None] - np.arange(24)[:, None]]
+    live = rng.random((24, 24)) < 0.5
+    columns = Columns(truth * live[..., None], live, 5, EFFORTS["normal"].waves, SILENT)
+    found, ends = columns.fill(~live, doubting=False)[0], [0, 1, -2, -1]
+    assert seismend.snr(found[:, ends], truth[~live][:, ends]) > 25
+
+
+def test_a_column_finds_an_event_that_its_neighbour_lacks(rng):
+    truth = np.concatenate([planes((11, 40, 100), (0.5, x)) for x in (1.5, -2)], axis=1)
+    live = rng.random((11, 80)) < 0.5
+    plan, filled = replace(EFFORTS["normal"].waves, run=20), np.zeros_like(truth)
+    filled[~live] = Columns(truth * live[..., None], live, 10, plan, SILENT).fill(~live, False)[0]
+    assert seismend.snr(filled[:, 47:], truth[:, 47:], live[:, 47:]) > 35

@@ -65,6 +65,10 @@ class Predictor:
         """How many times the usual gain it must bring to be worth its time."""
         return 1.0
 
+    def is_last_resort(self, recording: Recording) -> bool:
+        """Whether it stays whatever it adds, for the targets that no other reaches."""
+        return False
+
     def is_pilot(self, recording: Recording) -> bool:
         """Whether it is quick enough to judge a correction, a trace, or its own domain."""
         return False

@@ -73,7 +73,7 @@ def _enough_samples(gather: SparseGather) -> int:
     """Raw field records are often sampled several times as finely as their signal needs."""
     recording, samples = gather.recording, gather.samples.shape[-1]
     if recording.geometry.shape or recording.noise or not recording.is_raw:
-        return samples
+        return int(samples)
     power = np.square(np.abs(np.fft.rfft(recording.coherent))).sum(axis=0)
     needed = math.ceil(samples * int(span(occupied(power, UNSOLVED)).stop) / len(power))
     return int(min(max(needed, 32), samples))

@@ -29,8 +29,10 @@ class Scattered(Predictor):
         no_windows(self, recording)
 
     def cost(self, recording: Recording) -> float:
-        """Off a grid it always stays, for the targets that no other predictor reaches."""
-        return DEAR if recording.geometry.shape else -np.inf
+        return DEAR if recording.geometry.shape else 1
+
+    def is_last_resort(self, recording: Recording) -> bool:
+        return not recording.geometry.shape
 
     def is_pilot(self, recording: Recording) -> bool:
         return True

@@ -56,9 +56,11 @@ class Selection:
         # Without it, another must model the error.
         if self._is_grid or not any(x.domain and x.is_pilot(recording) for x in predictors):
             return None
-        costs = [1 if x.cost(recording) < 0 else -np.inf for x in predictors]
+        costs = [1 if x.is_last_resort(recording) else -np.inf for x in predictors]
         needed = self._worth_keeping(predictors, self.tried, costs, with_zero=True)
-        return next((x for x in predictors if x.cost(recording) < 0 and x not in needed), None)
+        return next(
+            (x for x in predictors if x.is_last_resort(recording) and x not in needed), None
+        )
 
     def _sift_grid(self, patches: list[Fold]) -> None:
         """One that adds next to nothing on the middle patch is not tried on the others."""
@@ -120,7 +122,10 @@ class Selection:
         self, among: list[Predictor], tried: list[Tried], share: float = 1
     ) -> list[Predictor]:
         """Those that bring this `share` of the gain that they must."""
-        costs = [share * x.cost(self._recording) for x in among]
+        recording = self._recording
+        costs = [
+            -np.inf if x.is_last_resort(recording) else share * x.cost(recording) for x in among
+        ]
         if self._is_grid and costs[0] <= share:  # a grid's cheapest also models the error
             costs[0] = -np.inf
         with_zero = not self._is_grid and self._split.nearness == 1
