@@ -26,11 +26,14 @@ def bursts_in(
     sizes: Floats,
     predicted: Floats,
     near: Array,
-    judged: Flags,
+    hardness: Array,
     predict: Callable[[Floats], Floats],
     period: float,
 ) -> Floats | None:
-    """The bursts of the `judged` ones of `traces`, which were divided by `sizes`; or None."""
+    """The bursts of `traces`, which were divided by `sizes`; or None.
+
+    For its position alone, each trace's misfit may be `hardness` times its neighbours'.
+    """
     noise, spans = np.zeros_like(traces), np.zeros(traces.shape, bool)
     for _ in range(ROUNDS):
         clean = traces - noise
@@ -43,7 +46,7 @@ def bursts_in(
         hearts = left.argmax(axis=1)
         peaks, rows = left[np.arange(len(left)), hearts], np.arange(len(left))
         rows = rows[
-            judged
+            np.isfinite(hardness)
             & (peaks > SHORT * left.mean(axis=1))
             & (left.sum(axis=1) > LEAST * np.square(traces).sum(axis=1))
         ]
@@ -63,7 +66,7 @@ def bursts_in(
             ]
             beside = np.median(power[near[rows, :4, None], times[:, None, 3:6]].max(axis=2), axis=1)
             added = np.minimum(added, (own - LOUDER * beside) / np.square(gains[rows, 0]))
-        found = (peaks[rows] > SURE * np.quantile(around, 0.4, axis=1)) & (
+        found = (peaks[rows] > SURE * hardness[rows] * np.quantile(around, 0.4, axis=1)) & (
             peaks[rows] > ALONE * around[:, :2].max(axis=1)
         )
         signal = smooth(np.square(scale[rows] * predicted[rows]), round(2 * period), 1)

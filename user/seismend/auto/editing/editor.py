@@ -68,6 +68,7 @@ def edit(
     tried = useless.copy()
     for turn in range(ROUNDS):
         predicted, hardness, kinship = predict(work, _usable(useless, doubted if not turn else []))
+        hardness = np.maximum(hardness / (np.median(hardness[near], axis=1) + 1e-30), 1)
         clean = traces * (sign / strength)[:, None]
         noisy, noise, covered = cells.noise(clean, predicted)
         clean[noisy] -= noise
@@ -90,11 +91,12 @@ def edit(
         work = np.where(useless[:, None], predicted, clean)
     in_reach = ~useless & (apart <= REMOTE * np.median(apart))
     clean = np.asarray(np.where(useless[:, None], work, clean) if settled else work)
-    if (
-        found := bursts_in(
-            clean, strength, predicted, near, in_reach, lambda x: predict(x, ~useless)[0], period
-        )
-    ) is not None:
+    # Along slopes, an error that grows with distance is one of timing, and looks like no burst.
+    allowed = np.where(in_reach, 1 if on_slopes else hardness, np.inf)
+    found = bursts_in(
+        clean, strength, predicted, near, allowed, lambda x: predict(x, ~useless)[0], period
+    )
+    if found is not None:
         found *= (sign * strength)[:, None]
         found[noisy] += noise
         noisy = np.flatnonzero(found.any(axis=1))
@@ -153,7 +155,6 @@ def _verdicts(
     )
     # A small static is no fault.
     misfit, strange = (1 - x * np.abs(x) for x in (np.max([alike, *shifted], axis=0), kinship))
-    hardness = np.maximum(hardness / (np.median(hardness[near], axis=1) + 1e-30), 1)
     usual, usually_strange = (np.quantile(x[near], 0.4, axis=1) for x in (misfit, strange))
 
     def stands_out(misfit: Array, usual: Array, worse: float) -> Array:
