@@ -67,36 +67,26 @@ def _added(sums: Quad, folded: Floats, at: int, table: Floats, entry: int) -> Qu
 def _product(
     source: Floats, out: Floats, step: Array, table: Floats, rows: Array, folded: Floats
 ) -> None:
-    """From (before, n, after) to (before, m, after), in tiles of two columns by two quads."""
+    """From (before, n, after) to (before, m, after), a column at a time.
+
+    The sums of one quad take half of the registers of AVX2, so a larger tile would spill.
+    """
     before, n, m, after, first, forward = step[0], step[1], step[2], step[3], step[4], step[5] != 0
     quads, zero = n // 4 + 1, spread(np.float32(0))
     old, new = rows[step[6] :], rows[step[6] + quads :]
-    block = column = 0
-    while block < before:
-        from_a, to_a = block * n * after + column, block * m * after + column
-        block, column = (block, column + LANES) if column + LANES < after else (block + 1, 0)
-        from_b, to_b = from_a, to_a
-        if block < before:
-            from_b, to_b = block * n * after + column, block * m * after + column
-            block, column = (block, column + LANES) if column + LANES < after else (block + 1, 0)
-        for side in range(2):
+    for block in range(before):
+        for column in range(0, after, LANES):
             for quad in range(quads):
-                parts = _fold(source, from_b if side else from_a, old[np.uint64(quad)], forward)
+                parts = _fold(source, block * n * after + column, old[np.uint64(quad)], forward)
                 for i in range(4):
-                    store(folded, (8 * quad + 4 * side + i) * LANES, parts[i])
-        for result in range(0, m // 4 + 1, 2):
-            a = b = next_a = next_b = zero, zero, zero, zero
-            for quad in range(quads):
-                at, entry = 8 * quad * LANES, first + result * quads + 2 * quad
-                a = _added(a, folded, at, table, entry)
-                b = _added(b, folded, at + 4 * LANES, table, entry)
-                next_a = _added(next_a, folded, at, table, entry + 1)
-                next_b = _added(next_b, folded, at + 4 * LANES, table, entry + 1)
-            these, those = new[np.uint64(result)], new[np.uint64(result + 1)]
-            _unfold(a, out, to_a, these, forward)
-            _unfold(b, out, to_b, these, forward)
-            _unfold(next_a, out, to_a, those, forward)
-            _unfold(next_b, out, to_b, those, forward)
+                    store(folded, (4 * quad + i) * LANES, parts[i])
+            for result in range(m // 4 + 1):
+                sums = zero, zero, zero, zero
+                for quad in range(quads):
+                    sums = _added(
+                        sums, folded, 4 * quad * LANES, table, first + result * quads + quad
+                    )
+                _unfold(sums, out, block * m * after + column, new[np.uint64(result)], forward)
 
 
 @kernel
@@ -109,7 +99,7 @@ def run_steps(
     weights: Floats,
     spare: Floats,
     out: Floats,
-    folded: Floats = scratch(lambda longest: 8 * (longest // 4 + 1) * LANES),
+    folded: Floats = scratch(lambda longest: 4 * (longest // 4 + 1) * LANES),
 ) -> None:
     """Take each piece of `source` through all `steps`, while it is in the cache.
 

@@ -34,10 +34,7 @@ def _table(traces: int, cells: int, forward: bool, gain: float) -> Floats:
     counts = 1 + (distance == 0) if forward else (1 + (k == 0)) * (1 + (2 * k == cells // 2))
     terms = np.stack([np.cos(angles), np.sin(angles)], axis=-1) * (gain / counts)[..., None]
     terms = terms.reshape(len(k), -1, 4).swapaxes(0, int(not forward))
-    terms = np.pad(terms, ((0, len(terms) % 2), (0, 0), (0, 0)))
-    return np.ascontiguousarray(
-        terms.reshape(-1, 2, *terms.shape[1:]).swapaxes(1, 2).reshape(-1, 4), np.float32
-    )
+    return np.ascontiguousarray(terms.reshape(-1, 4), np.float32)
 
 
 def _quads(traces: int, cells: int, forward: bool, stride: int) -> Array:
@@ -53,7 +50,7 @@ def _quads(traces: int, cells: int, forward: bool, stride: int) -> Array:
     both = (
         [trace_offsets, wavenumbers * stride] if forward else [wavenumbers * stride, trace_offsets]
     )
-    return np.concatenate([*both, np.full((1, 4), dft.ABSENT)])  # the last tile may be half empty
+    return np.concatenate(both)
 
 
 class _Stage:
