@@ -3,22 +3,116 @@
 A *move* changes one trace. It is a row of `moves`: the trace, the distance to its two neighbours,
 and its row in `positions`. That is (2, rows, samples): where the trace's events are on its left and
 on its right neighbour.
+
+A neighbour is read through its curves between samples (Farrow's structure), which are found once
+for the moves on both sides of it. A shift changes slowly with time, so the LANES positions of a
+vector mostly lie on consecutive curves, and plain loads fetch those.
 """
 
+import numpy as np
+
 from seismend.arrays import Array, Floats
-from seismend.kernels.sinc import MARGIN, OUTSIDE, PHASES, extend, read
-from seismend.runtime import kernel
+from seismend.kernels.sinc import (
+    MARGIN,
+    OUTSIDE,
+    PHASES,
+    Vectors,
+    even_terms,
+    extend,
+    odd_terms,
+    value_on,
+)
+from seismend.runtime import kernel, scratch
 from seismend.runtime.simd import (
     LANES,
     TAPS,
+    Vector,
     any_above,
+    floor,
+    load,
     load_part,
     ramp,
     size,
     smaller,
+    store,
     store_part,
     where_above,
 )
+
+
+def spans_of(positions: Floats) -> Array:
+    """For each vector of `positions`, the least and the greatest of whole sample less lane.
+
+    The shape is (2, rows, vectors, 2). Lanes that are OUTSIDE do not count.
+    """
+    spans = np.empty((*positions.shape[:2], -(-positions.shape[2] // LANES), 2), np.int32)
+    _find_spans(positions, spans)
+    return spans
+
+
+@kernel
+def _find_spans(positions: Floats, spans: Array) -> None:
+    _, rows, samples = positions.shape
+    for side in range(2):
+        for row in range(rows):
+            times = positions[side, row]
+            for t in range(0, samples, LANES):
+                least = greatest = int(times[t])
+                whole = floor(load_part(times, t, samples - t))
+                if any_above(size(whole - ramp(least)), 0):
+                    least, greatest = samples - 1, -LANES
+                    for lane in range(min(LANES, samples - t)):
+                        if times[t + lane] != OUTSIDE:
+                            start = int(times[t + lane]) - lane
+                            least, greatest = min(least, start), max(greatest, start)
+                spans[side, row, t // LANES, 0], spans[side, row, t // LANES, 1] = least, greatest
+
+
+def _four(array: Floats, at: int, step: int) -> Vectors:
+    return (
+        load(array, at),
+        load(array, at + step),
+        load(array, at + 2 * step),
+        load(array, at + 3 * step),
+    )
+
+
+def _find_curves(padded: Floats, curves: Floats) -> None:
+    """Of one padded trace. `curves` has a row for each even term, and then for each odd one.
+
+    Rows have spare columns on both sides, LANES of them in front. The first holds a copy of the
+    trace until its turn, since whole vectors of the trace itself would run past its end.
+    """
+    stop, width = LANES + len(padded) - 2 * MARGIN, curves.shape[1]
+    for t in range(0, len(padded), LANES):
+        store(curves, LANES + t, load_part(padded, t + 1, len(padded) - t - 1))
+    # Two loops, because the terms of both kinds together do not fit the registers.
+    for t in range(LANES, stop, LANES):
+        terms = odd_terms(_four(curves, t, 1) + _four(curves, t + MARGIN, 1))
+        for row in range(MARGIN):
+            store(curves, (MARGIN + row) * width + t, terms[row])
+    for t in range(LANES, stop, LANES):
+        terms = even_terms(_four(curves, t, 1) + _four(curves, t + MARGIN, 1))
+        for row in range(MARGIN):
+            store(curves, row * width + t, terms[row])
+
+
+def _along(curves: Floats, start: int, fraction: Vector) -> Vector:
+    """The values on the consecutive curves from sample `start` on."""
+    at, width = LANES + start, curves.shape[1]
+    return value_on(_four(curves, at, width), _four(curves, at + MARGIN * width, width), fraction)
+
+
+def _read(curves: Floats, positions: Floats, spans: Array, out: Floats) -> None:
+    """The trace of these `curves` at a row of `positions`; zero at those that are OUTSIDE."""
+    for vector in range(len(spans)):
+        position = load_part(positions, vector * LANES, len(positions) - vector * LANES)
+        least, greatest = spans[np.uint64(vector), 0], spans[np.uint64(vector), 1]
+        fraction = position - floor(position)
+        value = _along(curves, least, fraction)
+        for start in range(least + 1, greatest + 1):
+            value = where_above(ramp(start), position, value, _along(curves, start, fraction))
+        store(out, vector * LANES, where_above(position, OUTSIDE, value, 0))
 
 
 def _silent(padded: Floats, trace: int) -> bool:
@@ -32,33 +126,42 @@ def _silent(padded: Floats, trace: int) -> bool:
 
 @kernel
 def lift(
-    first: int, stop: int, padded: Floats, moves: Array, weights: Floats, positions: Floats
+    first: int,
+    stop: int,
+    padded: Floats,
+    moves: Array,
+    weights: Floats,
+    positions: Floats,
+    spans: Array,
+    curves: Floats = scratch(lambda spans: (TAPS, (spans.shape[2] + 3) * LANES)),
+    moved: Floats = scratch(lambda spans: (2, spans.shape[2] * LANES)),
 ) -> None:
     """Add to each trace in turn its weight times its two neighbours, moved along the events.
 
     Where an event reaches only one neighbour, that one counts twice.
     """
-    _, rows, samples = positions.shape
+    samples, held = positions.shape[2], -1  # the trace whose curves are at hand
     for move in range(first, stop):
         trace, stride, row, once = moves[move, 0], moves[move, 1], moves[move, 2], weights[move]
         if _silent(padded, trace - stride) and _silent(padded, trace + stride):
             continue
+        right_first = int(held == trace + stride)
+        for turn in range(2):
+            side = turn ^ right_first
+            neighbour = trace + (2 * side - 1) * stride
+            if neighbour != held and 0 <= neighbour < len(padded):
+                _find_curves(padded[neighbour], curves)
+                held = neighbour
+            _read(curves, positions[side, row], spans[side, row], moved[side])
+        left, right, target = positions[0, row], positions[1, row], padded[trace]
         for t in range(0, samples, LANES):
-            at, count = row * samples + t, samples - t
-            left, right = (
-                load_part(positions, at, count),
-                load_part(positions, rows * samples + at, count),
-            )
-            if count < LANES:
-                left, right = (
-                    where_above(count, ramp(0), left, OUTSIDE),
-                    where_above(count, ramp(0), right, OUTSIDE),
-                )
-            total = read(padded, trace - stride, left) + read(padded, trace + stride, right)
-            weight = where_above(smaller(left, right), OUTSIDE, once, 2 * once)
-            at = trace * padded.shape[1] + MARGIN + t
-            store_part(padded, at, count, load_part(padded, at, count) + weight * total)
+            count = samples - t
+            lowest = smaller(load_part(left, t, count), load_part(right, t, count))
+            weight = where_above(lowest, OUTSIDE, once, 2 * once)
+            change = weight * (load(moved[0], t) + load(moved[1], t))
+            store_part(target, MARGIN + t, count, load_part(target, MARGIN + t, count) + change)
         extend(padded, trace)
+        held = -1 if held == trace else held
 
 
 @kernel

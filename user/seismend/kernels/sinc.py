@@ -27,6 +27,8 @@ MARGIN = TAPS // 2
 PHASES = 1024
 OUTSIDE = -1
 
+Vectors = tuple[Vector, ...]
+
 
 def weights(fractions: Array) -> Array:
     """Least-squares taps, to 70% of Nyquist and tightest at low frequencies: (fractions, TAPS)."""
@@ -38,44 +40,66 @@ def weights(fractions: Array) -> Array:
     return np.asarray(found / found.sum(axis=1, keepdims=True))
 
 
-def _polynomials() -> Floats:
-    """Each tap in powers of (fraction - 1/2), which matches it to single precision."""
-    nodes = np.cos(np.pi * (np.arange(8) + 0.5) / 8) / 2
-    powers = np.linalg.solve(nodes[:, None] ** np.arange(8), weights(nodes + 0.5))
-    return np.ascontiguousarray(powers.T, np.float32)
+def _lines(fractions: Array) -> Array:
+    """The taps of linear interpolation, which the filter equals at both ends of its interval."""
+    distances = np.abs(np.arange(1 - MARGIN, MARGIN + 1) - fractions[:, None])
+    return np.asarray(np.maximum(1 - distances, 0))
 
 
-POLYNOMIALS = _polynomials()
+def _bends(fractions: Array) -> Array:
+    """Polynomials that are zero at both ends: f (f - 1) times the powers of (f - 1/2)."""
+    powers = np.vander(fractions - 0.5, TAPS - 2, increasing=True)
+    return np.asarray(powers * (fractions * (fractions - 1))[:, None])
+
+
+# How much of each bend each tap adds to its line, to match `weights` in single precision.
+_NODES = (1 + np.cos(np.pi * np.arange(1, TAPS - 1) / (TAPS - 1))) / 2
+BENDS = np.linalg.solve(_bends(_NODES), weights(_NODES) - _lines(_NODES)).astype(np.float32)
 
 
 @cache
 def table() -> Floats:
     """The taps for each phase, of shape (PHASES, TAPS)."""
-    powers = np.vander(np.arange(PHASES) / PHASES - 0.5, TAPS, increasing=True)
-    return np.asarray(powers @ POLYNOMIALS.T, np.float32)
+    fractions = np.arange(PHASES) / PHASES
+    return np.asarray(_lines(fractions) + _bends(fractions) @ BENDS, np.float32)
 
 
-def _cubic(tap: int, odd: int, square: Vector) -> Vector:
-    value = POLYNOMIALS[tap, 6 + odd] * square + POLYNOMIALS[tap, 4 + odd]
-    return (value * square + POLYNOMIALS[tap, 2 + odd]) * square + POLYNOMIALS[tap, odd]
+def _bend(power: int, pairs: Vectors) -> Vector:
+    total = BENDS[power, 0] * pairs[0] + BENDS[power, 1] * pairs[1] + BENDS[power, 2] * pairs[2]
+    return total + BENDS[power, 3] * pairs[3] if power % 2 else total
 
 
-def _combine(samples: tuple[Vector, ...], fraction: Vector) -> Vector:
-    """Taps k and 7 - k mirror each other, so they share their even and their odd powers."""
+def even_terms(s: Vectors) -> Vectors:
+    """Of the curve between the middle two of TAPS samples: the first, and the even bends.
+
+    Taps k and 7 - k mirror each other, so these need only the sums of their samples. No bend
+    changes a constant, so the inner sum can be taken from the others.
+    """
+    inner = s[3] + s[4]
+    pairs = s[0] + s[7] - inner, s[1] + s[6] - inner, s[2] + s[5] - inner, inner
+    return s[3], _bend(0, pairs), _bend(2, pairs), _bend(4, pairs)
+
+
+def odd_terms(s: Vectors) -> Vectors:
+    """The difference of the middle two, and the odd bends, which need only differences."""
+    pairs = s[0] - s[7], s[1] - s[6], s[2] - s[5], s[3] - s[4]
+    return pairs[3], _bend(1, pairs), _bend(3, pairs), _bend(5, pairs)
+
+
+def value_on(even: Vectors, odd: Vectors, fraction: Vector) -> Vector:
+    """On the curve that has these terms, at a `fraction` of the way to the next sample."""
     centred = fraction - 0.5
     square = centred * centred
-    even = odd = square * 0
-    for tap in range(MARGIN):
-        early, late = samples[tap], samples[TAPS - 1 - tap]
-        even += _cubic(tap, 0, square) * (early + late)
-        odd += _cubic(tap, 1, square) * (early - late)
-    return even + centred * odd
+    level = (even[3] * square + even[2]) * square + even[1]
+    tilt = (odd[3] * square + odd[2]) * square + odd[1]
+    return even[0] - fraction * odd[0] + (square - 0.25) * (level + centred * tilt)
 
 
 def read(padded: Floats, trace: int, position: Vector) -> Vector:
     """The values of a trace of a padded gather; zero at positions that are OUTSIDE."""
     whole = floor(position)
-    values = _combine(take_taps(padded, trace * padded.shape[1] + 1, whole), position - whole)
+    samples = take_taps(padded, trace * padded.shape[1] + 1, whole)
+    values = value_on(even_terms(samples), odd_terms(samples), position - whole)
     return where_above(position, OUTSIDE, values, 0)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from seismend.arrays import Array, Floats
 from seismend.kernels import shifts, sinc
-from seismend.kernels.lifting import lift, lift_adjoint
+from seismend.kernels.lifting import lift, lift_adjoint, spans_of
 from seismend.runtime import each
 from seismend.transforms.lifting_plan import WAVELETS, Steps, plan_for
 
@@ -41,6 +41,7 @@ class Lifting:
     def __init__(self, slope: Floats, wavelet: str) -> None:
         self._plan = plan_for(len(slope), WAVELETS[wavelet])
         self._positions = _positions(slope, self._plan.lengths, WAVELETS[wavelet].two_sided)
+        self._spans = spans_of(self._positions)
         self.emphasis = self._plan.emphasis
 
     def forward(self, gather: Floats, emphasised: bool = False) -> Floats:
@@ -69,8 +70,9 @@ class Lifting:
         )
         return gather
 
-    def _lift(self, padded: Floats, steps: Steps, spans: list[tuple[int, int]]) -> None:
-        each(lambda span: lift(*span, padded, steps.moves, steps.weights, self._positions), spans)
+    def _lift(self, padded: Floats, steps: Steps, parts: list[tuple[int, int]]) -> None:
+        plan = steps.moves, steps.weights, self._positions, self._spans
+        each(lambda part: lift(*part, padded, *plan), parts)
 
 
 def _copied(
