@@ -1,5 +1,7 @@
 """MWNI and Spitz's method."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 
@@ -38,7 +40,7 @@ def test_hermitian_kernel(rng, n):
     np.testing.assert_allclose(sums, expected, atol=1e-12)
 
 
-def test_conjugate_gradients_reach_the_dense_solution(rng):
+def test_conjugate_residuals_fall_steadily_to_the_dense_solution(rng):
     live = rng.random((5, 6)) < 0.5
     sampling, count = iterative.Sampling(live), int(live.sum())
     weights = rng.random((2, *sampling.fourier.grid, 8), "f4") / 40
@@ -49,7 +51,8 @@ def test_conjugate_gradients_reach_the_dense_solution(rng):
     data[..., 7] = 0
     solution = np.zeros_like(data)
     for steps in 2, 30:  # the second starts from the first
-        sampling.solve(weights, damping, data, solution, steps)
+        misfits = np.array([*islice(sampling.misfits(weights, damping, data, solution), steps)])
+        assert (np.diff(misfits, axis=0) <= 1e-6).all()
     lags = np.argwhere(live)[:, None] - np.argwhere(live)
     covariance = np.fft.ifft2(weights, axes=(1, 2), norm="forward")[:, lags[..., 0], lags[..., 1]]
     np.testing.assert_allclose(

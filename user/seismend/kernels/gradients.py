@@ -1,4 +1,8 @@
-"""One step of conjugate gradients on each of a group of slices, which have a pair of lanes each."""
+"""One step of conjugate residuals on each of a group of slices, which have a pair of lanes each.
+
+This is the form of conjugate gradients that leaves the least residual after any number of steps.
+The residual is the misfit at the live traces, so it is the better one to stop early.
+"""
 
 import numpy as np
 
@@ -9,6 +13,7 @@ from seismend.runtime.simd import (
     Vector,
     load,
     load_twice,
+    smaller,
     spread,
     store,
     swapped,
@@ -18,9 +23,9 @@ from seismend.runtime.simd import (
 SOLVED = 1e-8  # the squared residual of a trace, in a slice of unit power
 
 
-def _share(top: Vector, bottom: Vector, size: Vector, least: float) -> Vector:
+def _ratio(top: Vector, bottom: Vector, size: Vector, least: float) -> Vector:
     """Zero for the slices that are solved."""
-    return where_above(size, least, top / (bottom + 1e-30), 0)
+    return where_above(smaller(size - least, bottom), 0, top / bottom, 0)
 
 
 @kernel
@@ -30,34 +35,40 @@ def advance(
     damping: Floats,
     solution: Floats,
     residual: Floats,
-    direction: Floats,
-    sizes: Floats,
+    directions: Floats,
+    sums: Floats,
 ) -> None:
-    """Toward (C + damping) x = data, where C times `direction` is `filtered`, which is overwritten.
+    """Toward A x = data, where A is C + damping, and C times `residual` r is `filtered`.
 
-    Those two are on all traces of each window, and the others on those that `live` lists. `sizes`
-    gets the new residual's.
+    Those two are on all traces of each window, and `filtered` is overwritten. On the traces that
+    `live` lists are the `solution` and two `directions`, p and A p. `sums` has two vectors for each
+    window, r'r and r'A r. All are updated in place; the directions and r'A r start as zeros.
     """
-    for window in range(len(sizes)):
-        x, r, p, image = solution[window], residual[window], direction[window], filtered[window]
-        size = curvature = new = spread(np.float32(0))
-        weight, least = load_twice(damping[window], 0), SOLVED * len(live)
+    for window in range(len(sums)):
+        x, r, image = solution[window], residual[window], filtered[window]
+        p, q = directions[window, 0], directions[window, 1]
+        size, least = load(sums[window], 0), SOLVED * len(live)
+        energy = length = left = spread(np.float32(0))
+        weight = load_twice(damping[window], 0)
         for i in range(len(live)):
-            at, rest = live[i] * LANES, load(r, i * LANES)
-            damped = load(image, at) + weight * load(p, at)
+            at = live[i] * LANES
+            damped = load(image, at) + weight * load(r, at)
             store(image, at, damped)
-            size, curvature = size + rest * rest, curvature + damped * load(p, at)
-        size += swapped(size)
-        step = _share(size, curvature + swapped(curvature), size, least)
+            energy += damped * load(r, at)
+        energy += swapped(energy)
+        kept = _ratio(energy, load(sums[window], LANES), size, least)
+        for i in range(len(live)):
+            moved = load(image, live[i] * LANES) + kept * load(q, i * LANES)
+            store(q, i * LANES, moved)
+            length += moved * moved
+        step = _ratio(energy, length + swapped(length), size, least)
         for i in range(len(live)):
             at = live[i] * LANES
-            rest = load(r, i * LANES) - step * load(image, at)
-            store(x, i * LANES, load(x, i * LANES) + step * load(p, at))
-            store(r, i * LANES, rest)
-            new += rest * rest
-        new += swapped(new)
-        kept = _share(new, size, size, least)
-        for i in range(len(live)):
-            at = live[i] * LANES
-            store(p, at, load(r, i * LANES) + kept * load(p, at))
-        store(sizes[window], 0, new)
+            direction = load(r, at) + kept * load(p, i * LANES)
+            rest = load(r, at) - step * load(q, i * LANES)
+            store(p, i * LANES, direction)
+            store(x, i * LANES, load(x, i * LANES) + step * direction)
+            store(r, at, rest)
+            left += rest * rest
+        store(sums[window], 0, left + swapped(left))
+        store(sums[window], LANES, energy)

@@ -5,6 +5,7 @@ by least squares. Their error shows what clusters, edges and gaps in the pattern
 """
 
 from collections.abc import Callable
+from itertools import islice
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from seismend.transforms.slice_fourier import GROUP
 from seismend.transforms.time_fourier import to_spectra
 
 MANY = 10_000  # traces, over which chance evens out with half of the draws
-STEPS = 120  # of conjugate gradients; short of convergence the error swings by a fifth
+STEPS = 50  # of conjugate residuals, after which the error is within about a tenth of its limit
 ALIASED = 0.3  # the size of an alias, over its event's, from which it can be taken for the event
 DEAR = 17.0  # the cost of a predictor on three or four axes, where either of two can stand alone
 
@@ -75,13 +76,9 @@ class Difficulty:
             field = fourier.adjoint(np.sqrt(weights / 2) * white.view(np.complex64)[..., 0])
             data = sampling.gathered(field)
             solution = np.zeros_like(data)
-            sampling.solve(
-                weights,
-                np.full((1, 1, GROUP), iterative.DAMPING, np.float32),
-                data,
-                solution,
-                STEPS,
-            )
+            damping = np.full((1, 1, GROUP), iterative.DAMPING, np.float32)
+            for _ in islice(sampling.misfits(weights, damping, data, solution), STEPS):
+                pass
             misfit = field - fourier.filtered(sampling.scattered(solution), weights)
             return np.asarray(np.mean(np.abs(misfit) ** 2, axis=-1))
 

@@ -1,4 +1,4 @@
-"""For windows with many traces: conjugate gradients, and weights from the last spectrum.
+"""For windows with many traces: conjugate residuals, and weights from the last spectrum.
 
 Frequencies go in groups, on a last axis: values are (windows, live traces, GROUP).
 """
@@ -6,6 +6,7 @@ Frequencies go in groups, on a last axis: values are (windows, live traces, GROU
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -24,6 +25,10 @@ DAMPING = 1e-4  # of a slice's power; with it, more iterations only converge
 BLUR, RADIUS, POWER = 0.35, 3, 0.8
 FIRST_FLOOR, FLOOR_DECAY, LAST_FLOOR = 0.1, 0.25, 1e-4
 FURTHER = 2  # updates from what a run with fewer traces reached
+# A group of weak or easy frequencies stops once its misfit is this share of the average group's at
+# the last update. More saves steps, but from about a half the strong groups stop each other.
+SLIGHT = 0.3
+LEAST_STEPS = 3  # so that the weakest frequencies still follow their weights
 _TINY = np.float32(1e-30)
 
 # How much each frequency of the group before, of this one and of the next adds to each of this one.
@@ -54,17 +59,19 @@ def shares(power: Floats) -> Floats:
     return power
 
 
-def blurred_shares(spectrum: Array) -> Floats:
-    """The power of a group of spectra, blurred over neighbouring wavenumbers."""
+def blurred_shares(spectrum: Array, gains: Floats | None = None) -> Floats:
+    """The power of a group of spectra times `gains`, blurred over neighbouring wavenumbers."""
     power = np.abs(spectrum)
+    if gains is not None:
+        power *= gains
     return shares(blurred(np.square(power, out=power), range(1, power.ndim - 1), BLUR))
 
 
 class Sampling:
     """The live traces of a window, and the covariances between them that weights give."""
 
-    def __init__(self, live: Flags) -> None:
-        self.fourier = SliceFourier(live.shape, padded_grid(live.shape))
+    def __init__(self, live: Flags, grid: tuple[int, ...] = ()) -> None:
+        self.fourier = SliceFourier(live.shape, grid or padded_grid(live.shape))
         self._places, self._size = np.flatnonzero(live), live.size
 
     def scattered(self, values: Array) -> Array:
@@ -78,47 +85,57 @@ class Sampling:
     def spectrum(self, values: Array) -> Array:
         return self.fourier.forward(self.scattered(values))
 
-    def solve(
-        self, weights: Floats, damping: Floats, data: Array, solution: Array, steps: int
-    ) -> None:
-        """Improve `solution` of (C + damping) x = data in place, by conjugate gradients.
+    def recorded(self, spectrum: Array) -> Array:
+        """The adjoint of `spectrum`."""
+        return self.gathered(self.fourier.adjoint(spectrum))
 
-        `damping` is (windows, 1, GROUP).
+    def misfits(
+        self, weights: Floats, damping: Floats, data: Array, solution: Array
+    ) -> Iterator[Floats]:
+        """Improve `solution` of (C + damping) x = data in place, by a step for each item taken.
+
+        An item has the squared residual of each slice. It and `damping` are (windows, 1, GROUP).
         """
-        residual = data.copy()
+        windows, rest = len(data), data
         if solution.any():  # start from its best multiple
             image = self.gathered(self.fourier.filtered(self.scattered(solution), weights))
             image += damping * solution
-            scale = _dots(solution, data) / (_dots(solution, image) + _TINY)
+            scale = _dots(image, data) / (_dots(image, image) + _TINY)
             solution *= scale
-            residual -= scale * image
-        direction, sizes = self.scattered(residual), np.empty((len(data), 2 * GROUP), np.float32)
-        x, r, p = (v.view(np.float32).reshape(len(v), -1) for v in (solution, residual, direction))
-        for _ in range(steps):
-            filtered = self.fourier.filtered(direction, weights).view(np.float32)
+            rest = data - scale * image
+        residual = self.scattered(rest)
+        x, r = (v.view(np.float32).reshape(windows, -1) for v in (solution, residual))
+        directions = aligned((windows, 2, x.shape[1]), np.float32, np.zeros)
+        sums = np.zeros((windows, 2, 2 * GROUP), np.float32)
+        sums[:, :1] = _dots(rest, rest).repeat(2, axis=-1)
+        while sums[:, 0].max() > gradients.SOLVED * len(self._places):
+            filtered = self.fourier.filtered(residual, weights).view(np.float32)
             gradients.advance(
-                filtered.reshape(len(data), -1), self._places, damping, x, r, p, sizes
+                filtered.reshape(windows, -1), self._places, damping, x, r, directions, sums
             )
-            if sizes.max() <= gradients.SOLVED * len(self._places):
-                return
+            yield sums[:, :1, ::2].copy()
 
 
 def solve_iteratively(
-    slices: Slices, settings: Settings, reached: Reached | None
+    slices: Slices, settings: Settings, levels: Array, reached: Reached | None
 ) -> Iterator[Estimate]:
-    """Yield after each update of the weights. What was `reached` before saves the early ones."""
+    """Yield after each update of the weights. What was `reached` before saves the early ones.
+
+    `levels`, of shape (frequencies, windows), is the power of each slice before it was scaled.
+    """
     sampling = Sampling(slices.live)
     noise = np.zeros_like(slices.trust) if slices.noise is None else slices.noise
     data, damping = _grouped(slices.data), _grouped(DAMPING + noise[..., None])
     groups = range(len(data))
-    solutions = np.zeros_like(data)
+    solutions, levels = np.zeros_like(data), _grouped(levels[..., None])
+    errors = np.zeros(data.shape[:2])  # the energy of the misfit, in each group of each window
     state = reached.state if reached else None
     scans = settings.antialias and state is None
     masks = _slope_masks(slices, settings, sampling, data) if scans else None
 
     def first(group: int) -> Floats:
         spectrum = sampling.spectrum(data[group])
-        return blurred_shares(spectrum if masks is None else masks(group) * spectrum)
+        return blurred_shares(spectrum, masks(group) if masks else None)
 
     def weights_of(powers: list[Floats], floor: float, group: int) -> Floats:
         near = [
@@ -129,37 +146,49 @@ def solve_iteratively(
         weights = np.matmul(*near[0])
         for pair in near[1:]:
             weights += np.matmul(*pair)
-        weights = shares(
-            np.power(weights, np.float32(POWER), out=weights).reshape(powers[group].shape)
-        )
+        weights += _TINY
+        np.log(weights, out=weights)  # NumPy's power is several times slower than log and exp
+        weights *= np.float32(POWER)
+        weights = shares(np.exp(weights, out=weights).reshape(powers[group].shape))
         weights += np.float32(floor / math.prod(slices.grid))
         return weights
 
-    def refit(powers: list[Floats], floor: float, last: bool, group: int) -> tuple[Floats, Floats]:
+    def refit(
+        powers: list[Floats], floor: float, enough: Array, last: bool, group: int
+    ) -> tuple[Floats, Floats]:
         weights = weights_of(powers, floor, group)
-        sampling.solve(weights, damping[group], data[group], solutions[group], settings.ncg)
+        steps = sampling.misfits(weights, damping[group], data[group], solutions[group])
+        for count, misfit in enumerate(islice(steps, settings.ncg), 1):
+            errors[group] = (misfit * levels[group]).sum(axis=(1, 2))
+            if count >= LEAST_STEPS and (errors[group] <= enough).all():
+                break
         if last:  # nothing will need its power
             return weights, weights
-        return weights, blurred_shares(weights * sampling.spectrum(solutions[group]))
+        return weights, blurred_shares(sampling.spectrum(solutions[group]), weights)
 
-    def estimate(weights: tuple[Floats, ...], solutions: Array, group: int) -> Array:
-        return whole.adjoint(weights[group] * sampling.spectrum(solutions[group]))
+    def estimate(weights: tuple[Floats, ...], solutions: Array) -> Estimate:
+        def spectrum(group: int) -> Array:
+            return weights[group] * sampling.spectrum(solutions[group])
 
-    whole = SliceFourier(slices.grid, slices.grid)
+        return Estimate(lambda group: sampling.fourier.adjoint(spectrum(group)), spectrum)
+
     if state is None:
         powers, updates = each(first, groups), range(settings.niter)
     else:
-        fewer, powers, before = state
+        fewer, powers, before, errors = state
         solutions[:, :, fewer[slices.live]] = before
         updates = range(settings.niter - 1, settings.niter - 1 + FURTHER)
     for update in updates:
         floor = max(FIRST_FLOOR * FLOOR_DECAY**update, LAST_FLOOR)
+        enough = SLIGHT * errors.mean(axis=0)
         last = update == updates[-1] and not reached
-        weights, found = zip(*each(partial(refit, powers, floor, last), groups), strict=True)
+        weights, found = zip(
+            *each(partial(refit, powers, floor, enough, last), groups), strict=True
+        )
         powers = list(found)
-        yield partial(estimate, weights, solutions.copy())
+        yield estimate(weights, solutions.copy())
     if reached:
-        reached.state = slices.live, powers, solutions
+        reached.state = slices.live, powers, solutions, errors
 
 
 def _grouped(values: Array) -> Array:

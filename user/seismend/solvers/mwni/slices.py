@@ -9,9 +9,17 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 
-# From the number of a group of frequencies, to (windows, *grid, GROUP): its estimate on the padded
-# grid, which has the window's own traces in the middle.
-Estimate = Callable[[int], Array]
+
+@dataclass(frozen=True)
+class Estimate:
+    """Functions of the number of a group of frequencies, which give (windows, ..., GROUP).
+
+    `traces` are the window's own. The `spectrum` is on the padded grid, so it also says how they go
+    on past the window's edges; its unscaled adjoint transform gives them.
+    """
+
+    traces: Callable[[int], Array]
+    spectrum: Callable[[int], Array]
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,8 @@ class Reached:
     """How far conjugate gradients got in some windows, for a run with more traces to go on from."""
 
     band: slice | None = None
-    state: tuple[Flags, list[Floats], Array] | None = None  # live traces, powers and solutions
+    # The live traces, and each group's powers, solutions and misfits.
+    state: tuple[Flags, list[Floats], Array, Array] | None = None
 
 
 @dataclass(frozen=True)

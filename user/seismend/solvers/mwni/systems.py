@@ -1,5 +1,7 @@
 """The covariance between a window's live traces that weights on the wavenumbers give."""
 
+import math
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -9,7 +11,7 @@ from seismend.kernels import hermitian
 from seismend.runtime import split
 from seismend.solvers.mwni.slices import Estimate, Slices
 from seismend.transforms.separable import apply, fourier_matrix
-from seismend.transforms.slice_fourier import GROUP, whole_groups
+from seismend.transforms.slice_fourier import GROUP, SliceFourier, whole_groups
 
 FLOOR = 1e-5  # of a slice's power; the least noise, which bounds every solve
 
@@ -46,7 +48,19 @@ class OnGrid:
             back = [np.roll(fourier_matrix(n, n).conj(), part.start, axis=1) for n, part in sizes]
             return whole_groups(np.moveaxis(apply(power * fitted, back), 0, -1))
 
-        return lambda group: all_groups()[..., group * GROUP : (group + 1) * GROUP]
+        return self._in_groups(all_groups)
+
+    def _in_groups(self, padded: Callable[[], Array]) -> Estimate:
+        """From all frequencies on the padded grid, which has the window's traces in its middle."""
+        grid, inner = self._slices.grid, self._slices.inner
+
+        def part(group: int) -> Array:
+            return padded()[..., group * GROUP : (group + 1) * GROUP]
+
+        return Estimate(
+            lambda group: part(group)[(slice(None), *inner)],
+            lambda group: SliceFourier(grid, grid).forward(part(group)) / math.prod(grid),
+        )
 
     def _to_lags(self, power: Array) -> Array:
         if len(self._kept) > 1:
@@ -108,7 +122,7 @@ class OffGrid(OnGrid):
             )
             return whole_groups(np.moveaxis(found, 0, -1))
 
-        return lambda group: all_groups()[..., group * GROUP : (group + 1) * GROUP]
+        return self._in_groups(all_groups)
 
     def _to_lags(self, power: Array) -> Array:
         by_pair = power.astype(np.float32).reshape(-1, len(self._pairs)) @ self._pairs

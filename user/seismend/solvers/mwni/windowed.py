@@ -1,13 +1,13 @@
 """From a gather to frequency slices of its windows, and back."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.gathers.iterates import Watch, last, over_windows
+from seismend.gathers.iterates import Watch, over_windows
 from seismend.gathers.measures import (
     NEGLIGIBLE,
     live_spacing,
@@ -20,13 +20,9 @@ from seismend.gathers.windows import Windows
 from seismend.runtime import each
 from seismend.solvers.mwni import exact, iterative
 from seismend.solvers.mwni.slices import Estimate, Reached, Settings, Slices, across_frequencies
-from seismend.solvers.projections import on_grid
-from seismend.solvers.proximal import Problem, pocs
 from seismend.solvers.schedules import Schedule
-from seismend.transforms.base import Design
 from seismend.transforms.slice_fourier import GROUP, whole_groups
 from seismend.transforms.time_fourier import to_spectra, to_traces
-from seismend.transforms.wavenumbers import Wavenumbers
 
 MOST_EXACT = 160  # live traces in a window; beyond, conjugate gradients are quicker
 UNSOLVED = 3e-4  # share of the energy that is left out where conjugate gradients are needed
@@ -91,6 +87,8 @@ def fill_windows(
     spectra = to_spectra(pieces[:, live])
     few = spectra.shape[1] <= MOST_EXACT or shifts is not None
     band = span(occupied(power_by_frequency(spectra).sum(axis=0), NEGLIGIBLE if few else UNSOLVED))
+    if not few:
+        band = _in_whole_groups(band, spectra.shape[-1])
     if reached and not few:
         band = reached.band = reached.band or band
     data = np.moveaxis(spectra[..., band], -1, 0).astype(complex)
@@ -108,40 +106,54 @@ def fill_windows(
         shifts,
     )
 
-    solve = exact.solve_exactly if few else partial(iterative.solve_iteratively, reached=reached)
+    iterate = partial(iterative.solve_iteratively, levels=power, reached=reached)
+    solve = exact.solve_exactly if few else iterate
     gains = np.sqrt(power).T.astype(np.float32).reshape(len(pieces), *[1] * live.ndim, -1)
 
-    def estimates() -> Iterator[Estimate]:
+    def estimates() -> Iterator[Callable[[int], Array]]:
         for estimate in solve(slices, settings):
-            yield estimate
+            yield estimate.traces
         if settings.pocs:
             yield partial(_sharpened, slices, estimate, settings.pocs)
 
-    def put(estimate: Estimate, spectra: Array, first: int) -> None:
+    def put(traces: Callable[[int], Array], spectra: Array, first: int) -> None:
         wanted = spectra[..., band][..., first : first + GROUP]
-        found = estimate(first // GROUP)[(slice(None), *slices.inner, slice(wanted.shape[-1]))]
+        found = traces(first // GROUP)[..., : wanted.shape[-1]]
         np.multiply(found, gains[..., first : first + GROUP], out=wanted)
 
-    for estimate in watch.follow(estimates(), settings.niter + bool(settings.pocs)):
+    for traces in watch.follow(estimates(), settings.niter + bool(settings.pocs)):
         filled = np.zeros((*pieces.shape[:-1], samples // 2 + 1), np.complex64)
         firsts = range(0, len(data), GROUP)
         if few:  # too little work to share
             for first in firsts:
-                put(estimate, filled, first)
+                put(traces, filled, first)
         else:
-            each(partial(put, estimate, filled), firsts)
+            each(partial(put, traces, filled), firsts)
         yield to_traces(filled, samples)
 
 
+def _in_whole_groups(band: slice, frequencies: int) -> slice:
+    """Widened on both sides to fill its last group, which costs the same full or not."""
+    spare = (band.start - band.stop) % GROUP
+    first = max(band.start - spare // 2, 0)
+    return slice(first, min(first + band.stop - band.start + spare, frequencies))
+
+
 def _sharpened(slices: Slices, estimate: Estimate, niter: int, group: int) -> Array:
-    """A few POCS iterations at a low threshold, from MWNI's estimate and its extrapolation."""
-    start = np.array(estimate(group))
-    transform = Wavenumbers(start.shape[1:], Design(), slices.grid)
-    live = np.zeros(start.shape[:-1], bool)
-    live[(slice(None), *slices.inner)] = slices.live
+    """A few POCS iterations at a low threshold, from MWNI's estimate and its extrapolation.
+
+    Reinsertion adds the spectrum of the misfit, so only the window's own traces are ever formed.
+    """
+    sampling, spectrum = iterative.Sampling(slices.live, slices.grid), estimate.spectrum(group)
     schedule = Schedule("exponential", "garrote", niter, *POCS_LEVELS)
-    shrink = schedule.shrinkage(lambda: transform.forward(start), by_slice=True)
+    shrink = schedule.shrinkage(lambda: spectrum, by_slice=True)
     if slices.noise is None:
-        data = slices.data[group * GROUP : (group + 1) * GROUP]
-        start[live] = whole_groups(data.reshape(len(data), -1).T)
-    return last(pocs(Problem(start, transform, shrink, on_grid(start, live), niter)))
+        data = whole_groups(np.moveaxis(slices.data[group * GROUP : (group + 1) * GROUP], 0, -1))
+    else:
+        data = sampling.recorded(spectrum)
+    for k in range(niter):
+        spectrum += sampling.spectrum((data - sampling.recorded(spectrum)) / math.prod(slices.grid))
+        spectrum = shrink(k, spectrum)
+    traces = sampling.fourier.adjoint(spectrum)
+    traces[:, slices.live] = data
+    return traces
