@@ -28,7 +28,7 @@ WINDOWS = partial(in_windows, "pd")
 
 # From a kernel's arguments to its arithmetic or its traffic, and the unit.
 WORK: dict[str, tuple[Callable[..., float], str]] = {
-    "lift": (lambda first, stop, padded, *_: 2 * 76 * (stop - first) * padded.shape[1], "f4"),
+    "lift": (lambda first, stop, padded, *_: 86 * (stop - first) * padded.shape[1], "f4"),
     "run_steps": (lambda rows, steps, *_: len(rows) * steps[:, :4].prod(axis=1).sum() / 2, "f4"),
     "solve": (lambda first, stop, _, lags, *__: 4 * (stop - first) * len(lags) ** 3, "f8"),
     "weigh": (lambda _, live, data, *__: 4 * data.shape[1] * len(live) ** 3, "f4"),

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from seismend.gathers import filters
-from seismend.kernels import destruction, semblance, shifts, sinc
+from seismend.kernels import destruction, lifting, semblance, shifts, sinc
+from seismend.runtime.simd import LANES
 from seismend.slopes.maps import moved_along, shift_maps
 from seismend.solvers import shrinkage, spitz, thresholds
 from seismend.solvers.projections import on_grid
@@ -20,6 +21,33 @@ def test_interpolation_is_accurate_to_half_of_nyquist():
     exact = np.exp(2j * np.pi * np.outer(np.arange(sinc.PHASES) / sinc.PHASES, frequency))
     assert abs(response - exact).max() < 0.01
     assert abs(response - exact)[:, frequency <= 0.1].max() < 0.002
+
+
+def test_the_polynomials_are_the_least_squares_taps():
+    np.testing.assert_allclose(sinc.table(), twins.WEIGHTS, atol=5e-6)
+
+
+@pytest.mark.parametrize("samples", [1, 15, 16, 17, 70])
+@pytest.mark.parametrize("scatter", [0, 0.4, 30])
+def test_lift(rng, samples, scatter):
+    """Positions that run with time, waver, or jump about, and leave the record at both ends."""
+    gather, t = rng.standard_normal((5, samples), "f4"), np.arange(samples)
+    times = t + rng.uniform(-4, 4, (2, 4, 1)) + scatter * rng.standard_normal((2, 4, samples))
+    moves = np.array([[1, 1, 0], [3, 1, 1], [2, 1, 2], [2, 2, 3]])
+    weights, expected = rng.uniform(-1, 1, 4).astype("f4"), gather.astype(float)
+    inside = np.empty(times.shape, bool)
+    for (trace, stride, row), weight in zip(moves, weights, strict=True):
+        near = trace - stride, trace + stride
+        moved, inside[:, row] = zip(*map(twins.read, expected[[*near]], times[:, row]), strict=True)
+        expected[trace] += weight * sum(moved) * (2 - inside[:, row].all(axis=0))
+
+    rounded = np.floor(times.clip(0, samples - 1) * sinc.PHASES + 0.5) / sinc.PHASES
+    positions = np.where(inside, rounded, sinc.OUTSIDE).astype("f4")
+    padded, spans = sinc.pad(gather), np.empty((2, 4, -(-samples // LANES), 2), np.int32)
+    for side in range(2):
+        lifting.find_spans(positions[side], spans[side])
+    lifting.lift(0, len(moves), padded, moves, weights, positions, spans)
+    np.testing.assert_allclose(padded, sinc.pad(expected), atol=1e-4)
 
 
 @pytest.mark.parametrize(("rect1", "rect2"), [(1, 4), (5, 1), (3, 3), (50, 50)])

@@ -76,3 +76,11 @@ def test_two_slopes_from_decimated_data():
     np.testing.assert_allclose(np.median(found, axis=(1, 2)), [-0.8, 1.5], atol=0.05)
     filled = seismend.pocs(decimated(gather)[0], nslope=2, dip=found)
     assert seismend.snr(filled, gather) > 18
+
+
+def test_estimating_in_strips_changes_no_bit(rng, monkeypatch):
+    gather, found = planes((150, 60)) + 0.1 * rng.standard_normal((150, 60), "f4"), []
+    for strip in 1000, 30:
+        monkeypatch.setattr("seismend.slopes.estimate.STRIP", strip)
+        found.append(seismend.slope(gather, rect2=3, threads=3))
+    np.testing.assert_array_equal(*found)

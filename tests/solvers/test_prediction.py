@@ -7,7 +7,7 @@ import pytest
 
 import seismend
 from seismend import SeismendError
-from seismend.kernels import hermitian
+from seismend.kernels import gradients, hermitian
 from seismend.solvers.mwni import iterative, windowed
 from support.gathers import decimated, planes
 
@@ -58,6 +58,25 @@ def test_conjugate_residuals_fall_steadily_to_the_dense_solution(rng):
     np.testing.assert_allclose(
         np.einsum("wijf,wjf->wif", covariance, solution) + damping * solution, data, atol=2e-3
     )
+
+
+def test_stopping_weak_frequencies_early_saves_steps_and_costs_little(rng, monkeypatch):
+    truth, live = planes((40, 512), (0.3,)), rng.random((12, 40)) < 0.5
+    truth = np.stack([np.roll(truth, k // 2, axis=1) for k in range(0, 24, 2)])
+    advance, steps, snrs = gradients.advance, [], []
+
+    def counted(*arguments):
+        steps[-1] += 1
+        advance(*arguments)
+
+    monkeypatch.setattr(gradients, "advance", counted)
+    for slight in 0, iterative.SLIGHT:
+        monkeypatch.setattr(iterative, "SLIGHT", slight)
+        steps.append(0)
+        found = seismend.mwni(truth * live[..., None], win=(12, 40, 512), threads=1)
+        snrs.append(seismend.snr(found, truth, live))
+    assert steps[1] < 0.9 * steps[0]
+    assert snrs[1] > snrs[0] - 0.2
 
 
 @pytest.mark.usefixtures("either_solve")

@@ -30,7 +30,7 @@ def mwni(
     ncg: Annotated[
         int,
         Number(
-            "conjugate-gradient steps in each update, for windows of many traces",
+            "most conjugate-gradient steps in each update, for windows of many traces",
             least=1,
             whole=True,
         ),

@@ -102,12 +102,15 @@ def regress(
             count = samples - t
             w0 = w1 = w2 = y0 = y1 = spread(np.float32(0))
             for k in range(high - low):
-                at = (low + k) * samples + t
-                w, y = load_part(weight, at, count), load_part(weighted, at, count)
+                w = load_part(weight, (low + k) * samples + t, count)
                 w0, w1, w2 = w0 + taps[k, 0] * w, w1 + taps[k, 1] * w, w2 + taps[k, 2] * w
+            for k in range(high - low):  # apart, so that the sums fit the registers
+                y = load_part(weighted, (low + k) * samples + t, count)
                 y0, y1 = y0 + taps[k, 0] * y, y1 + taps[k, 1] * y
-            centre, mean = w1 / w0, y0 / w0
-            fitted = mean - centre * (y1 / w0 - centre * mean) / (w2 / w0 - centre * centre + ridge)
+            unit = 1 / w0
+            centre, mean = w1 * unit, y0 * unit
+            gradient = (y1 * unit - centre * mean) / (w2 * unit - centre * centre + ridge)
+            fitted = mean - centre * gradient
             old = load_part(slope, i * samples + t, count)
             store_part(
                 out, i * samples + t, count, old + smaller(larger(fitted - old, -limit), limit)

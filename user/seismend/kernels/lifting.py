@@ -40,32 +40,24 @@ from seismend.runtime.simd import (
 )
 
 
-def spans_of(positions: Floats) -> Array:
-    """For each vector of `positions`, the least and the greatest of whole sample less lane.
-
-    The shape is (2, rows, vectors, 2). Lanes that are OUTSIDE do not count.
-    """
-    spans = np.empty((*positions.shape[:2], -(-positions.shape[2] // LANES), 2), np.int32)
-    _find_spans(positions, spans)
-    return spans
-
-
 @kernel
-def _find_spans(positions: Floats, spans: Array) -> None:
-    _, rows, samples = positions.shape
-    for side in range(2):
-        for row in range(rows):
-            times = positions[side, row]
-            for t in range(0, samples, LANES):
-                least = greatest = int(times[t])
-                whole = floor(load_part(times, t, samples - t))
-                if any_above(size(whole - ramp(least)), 0):
-                    least, greatest = samples - 1, -LANES
-                    for lane in range(min(LANES, samples - t)):
-                        if times[t + lane] != OUTSIDE:
-                            start = int(times[t + lane]) - lane
-                            least, greatest = min(least, start), max(greatest, start)
-                spans[side, row, t // LANES, 0], spans[side, row, t // LANES, 1] = least, greatest
+def find_spans(positions: Floats, spans: Array) -> None:
+    """For each vector of one side's `positions`, the least and the greatest of sample less lane.
+
+    `spans` is (rows, vectors, 2). Lanes that are OUTSIDE do not count.
+    """
+    rows, samples = positions.shape
+    for row in range(rows):
+        times = positions[row]
+        for t in range(0, samples, LANES):
+            least = greatest = int(times[t])
+            if any_above(size(floor(load_part(times, t, samples - t)) - ramp(least)), 0):
+                least, greatest = samples - 1, -LANES
+                for lane in range(min(LANES, samples - t)):
+                    if times[t + lane] != OUTSIDE:
+                        start = int(times[t + lane]) - lane
+                        least, greatest = min(least, start), max(greatest, start)
+            spans[row, t // LANES, 0], spans[row, t // LANES, 1] = least, greatest
 
 
 def _four(array: Floats, at: int, step: int) -> Vectors:
@@ -138,7 +130,8 @@ def lift(
 ) -> None:
     """Add to each trace in turn its weight times its two neighbours, moved along the events.
 
-    Where an event reaches only one neighbour, that one counts twice.
+    Where an event reaches only one neighbour, that one counts twice. `spans` has those of each
+    side's positions.
     """
     samples, held = positions.shape[2], -1  # the trace whose curves are at hand
     for move in range(first, stop):

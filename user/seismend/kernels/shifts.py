@@ -56,40 +56,37 @@ def step(first: int, stop: int, slope: Floats, rightward: Floats, leftward: Floa
 
 
 @kernel
-def follow(first: int, stop: int, slope: Floats, starts: Array, maps: Floats) -> None:
-    """Shift maps from each trace of each level to its left and right neighbours: (2, rows, time).
+def follow(direction: int, slope: Floats, starts: Array, maps: Floats) -> None:
+    """Shift maps from each trace of each level to its left (-1) or right (1) neighbour.
 
     A level's traces begin at its row in `starts`. It has every second trace of the level before,
     whose maps are composed. Where there is no neighbour, the shift leads off the record.
     """
     samples, level = slope.shape[1], 0
-    for row in range(first, stop):
+    for row in range(len(maps)):
         while row >= starts[level + 1]:
             level += 1
         trace = row - starts[level]
         finer = starts[max(level - 1, 0)] + 2 * trace
-        for side in range(2):
-            direction, known = 2 * side - 1, maps[side]
-            for t in range(0, samples, LANES):
-                if not starts[level] <= row + direction < starts[level + 1]:
-                    shift = ramp(samples)
-                elif level:
-                    shift = load_part(known, finer * samples + t, samples - t)
-                    shift = _between(known, finer + direction, ramp(t) + shift, shift)
-                else:
-                    shift = _across(slope, trace + side - 1, direction, t)
-                store_part(known, row * samples + t, samples - t, shift)
+        for t in range(0, samples, LANES):
+            if not starts[level] <= row + direction < starts[level + 1]:
+                shift = ramp(samples)
+            elif level:
+                shift = load_part(maps, finer * samples + t, samples - t)
+                shift = _between(maps, finer + direction, ramp(t) + shift, shift)
+            else:
+                shift = _across(slope, trace + min(direction, 0), direction, t)
+            store_part(maps, row * samples + t, samples - t, shift)
 
 
 @kernel
-def to_positions(first: int, stop: int, maps: Floats) -> None:
+def to_positions(maps: Floats) -> None:
     """In place, from those maps to where on the neighbour each sample's event is."""
-    _, rows, samples = maps.shape
-    for row in range(first, stop):
-        for side in range(2):
-            for t in range(0, samples, LANES):
-                at, count = (side * rows + row) * samples + t, samples - t
-                store_part(maps, at, count, locate(ramp(t) + load_part(maps, at, count), samples))
+    rows, samples = maps.shape
+    for row in range(rows):
+        for t in range(0, samples, LANES):
+            at, count = row * samples + t, samples - t
+            store_part(maps, at, count, locate(ramp(t) + load_part(maps, at, count), samples))
 
 
 @kernel

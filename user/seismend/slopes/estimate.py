@@ -1,6 +1,8 @@
 """Slopes by plane-wave destruction (Fomel, 2002), between live traces only."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from seismend.gathers.filters import NYQUIST, lowpass, smooth
 from seismend.gathers.measures import dominant_period, live_spacing
 from seismend.gathers.sections import by_section
 from seismend.kernels import destruction, sinc
-from seismend.runtime import split
+from seismend.runtime import each, split
 from seismend.slopes.scan import scan
 
 COLD_STEPS = 4  # Gauss-Newton steps after a scan
@@ -18,6 +20,8 @@ DAMPING = 1e-4  # share of the mean weight that holds a slope where it is
 RIDGE = 0.004  # against wild gradients where the signal lies to one side of a window
 LOUDEST = 10.0  # a trace counts as at most this many times the median trace
 PERIODS, SPACINGS = 2, 4  # smoothing radii in the data's own scales, where none are given
+# The least width of a strip: in traces, to be worth a thread, and in halos, which are done twice.
+STRIP, HALOS = 128, 8
 
 
 @dataclass(frozen=True)
@@ -62,21 +66,9 @@ class SlopeEstimator:
 
         traces, samples = gather.shape
         equations = sinc.pad(gather), *_brackets(index, traces), self._trust(samples)
-        weight, weighted = np.empty((2, traces, samples), np.float32)
         limit = period / 4 / spacing  # past a quarter period the linearisation means nothing
         for _ in range(steps):
-            split(destruction.linearise, traces, 3 * samples, *equations, slope, weight, weighted)
-            damping = np.float32(DAMPING * weight.mean())
-            if damping < 1e-30:
-                break
-            weight += damping
-            weighted += damping * slope
-            # Evened out, or a strong event at the edge of a window would set its slope.
-            evened = 1 / np.sqrt(smooth(weight, rect1, rect2))
-            sums = smooth(weight * evened, rect1, 1), smooth(weighted * evened, rect1, 1)
-            previous, slope = slope, np.empty_like(slope)
-            arguments = *sums, rect2, RIDGE, limit, previous, slope
-            split(destruction.regress, traces, samples * min(rect2, traces) // 4, *arguments)
+            slope = _stepped(equations, slope, rect1, rect2, limit)
         if steps:
             _continue_past_ends(slope, index[0], index[-1] - 1, rect1, rect2)
         return slope
@@ -85,6 +77,44 @@ class SlopeEstimator:
         """Fades at the ends of the record, where the low-pass filter rings with zero slope."""
         depth = np.minimum(np.arange(1, samples + 1), np.arange(samples, 0, -1))
         return np.asarray(np.minimum(2 * self.cutoff * depth, 1) ** 2, np.float32)
+
+
+def _stepped(
+    equations: tuple[Array, ...], slope: Floats, rect1: int, rect2: int, limit: float
+) -> Floats:
+    """After one Gauss-Newton step, which threads share by strips of traces."""
+    traces, samples = slope.shape
+    halo = 2 * rect2  # traces beyond a strip that its two smoothings reach
+    count = max(traces // max(STRIP, HALOS * halo), 1)
+    strips = [*pairwise(traces * i // count for i in range(count + 1))]
+    weights, products = np.empty((2, traces, samples), np.float32)
+    stepped = np.empty_like(slope)
+
+    def linearise(strip: tuple[int, int]) -> None:
+        _shared(destruction.linearise, *strip, 3 * samples, *equations, slope, weights, products)
+
+    def regress(strip: tuple[int, int]) -> None:
+        first, stop = strip
+        near = slice(max(first - halo, 0), stop + halo)
+        weight, weighted = weights[near] + damping, products[near] + damping * slope[near]
+        # Evened out, or a strong event at the edge of a window would set its slope.
+        evened = 1 / np.sqrt(smooth(weight, rect1, rect2))
+        sums = smooth(weight * evened, rect1, 1), smooth(weighted * evened, rect1, 1)
+        arguments = *sums, rect2, RIDGE, limit, slope[near], stepped[near]
+        cost = samples * min(rect2, traces) // 4
+        _shared(destruction.regress, first - near.start, stop - near.start, cost, *arguments)
+
+    each(linearise, strips)
+    damping = np.float32(DAMPING * weights.mean())
+    if damping < 1e-30:
+        return slope
+    each(regress, strips)
+    return stepped
+
+
+def _shared(kernel: Callable[..., None], first: int, stop: int, cost: int, *given: object) -> None:
+    """`split`, for the rows from `first` to `stop`."""
+    split(lambda low, high: kernel(first + low, first + high, *given), stop - first, cost)
 
 
 def _balance(gather: Floats, live: Flags) -> Floats:

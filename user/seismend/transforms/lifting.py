@@ -11,24 +11,35 @@ import numpy as np
 
 from seismend.arrays import Array, Floats
 from seismend.kernels import shifts, sinc
-from seismend.kernels.lifting import lift, lift_adjoint, spans_of
+from seismend.kernels.lifting import find_spans, lift, lift_adjoint
 from seismend.runtime import each
-from seismend.transforms.lifting_plan import WAVELETS, Steps, plan_for
+from seismend.runtime.simd import LANES
+from seismend.transforms.lifting_plan import WAVELETS, Plan, Steps, plan_for
 
 
-def _positions(slope: Floats, lengths: list[int], two_sided: bool) -> Floats:
+def _positions(slope: Floats, plan: Plan, two_sided: bool) -> tuple[Floats, Array]:
     """Where the events of each level's traces are on their left and right neighbours.
 
-    The shape is (2, traces of all levels, samples). `lengths` counts each level's.
+    The shape is (2, traces of all levels, samples). With them come their spans, for `lift`.
     """
-    samples, starts = slope.shape[1], (0, *accumulate(lengths))
+    samples, starts = slope.shape[1], (0, *accumulate(plan.lengths))
     found = np.empty((2, starts[-1], samples), np.float32)
-    shifts.follow(0, starts[-1], np.ascontiguousarray(slope), np.array(starts), found)
-    shifts.to_positions(0, starts[-1], found)
-    # With one side only, odd traces look left, and even ones right.
-    for first, stop in () if two_sided else pairwise(starts):
-        found[0, first:stop:2] = found[1, first + 1 : stop : 2] = sinc.OUTSIDE
-    return found
+    spans = np.empty((2, starts[-1], -(-samples // LANES), 2), np.int32)
+
+    def find(side: int) -> None:
+        shifts.follow(2 * side - 1, np.ascontiguousarray(slope), np.array(starts), found[side])
+        shifts.to_positions(found[side])
+        # With one side only, odd traces look left, and even ones right.
+        for first, stop in () if two_sided else pairwise(starts):
+            found[side, first + side : stop : 2] = sinc.OUTSIDE
+        find_spans(found[side], spans[side])
+
+    if plan.forward.strips[1:]:  # large enough for two threads
+        each(find, range(2))
+    else:
+        find(0)
+        find(1)
+    return found, spans
 
 
 class Lifting:
@@ -40,8 +51,7 @@ class Lifting:
 
     def __init__(self, slope: Floats, wavelet: str) -> None:
         self._plan = plan_for(len(slope), WAVELETS[wavelet])
-        self._positions = _positions(slope, self._plan.lengths, WAVELETS[wavelet].two_sided)
-        self._spans = spans_of(self._positions)
+        self._positions, self._spans = _positions(slope, self._plan, WAVELETS[wavelet].two_sided)
         self.emphasis = self._plan.emphasis
 
     def forward(self, gather: Floats, emphasised: bool = False) -> Floats:
