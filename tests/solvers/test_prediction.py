@@ -40,7 +40,8 @@ def test_hermitian_kernel(rng, n):
     np.testing.assert_allclose(sums, expected, atol=1e-12)
 
 
-def test_conjugate_residuals_fall_steadily_to_the_dense_solution(rng):
+@pytest.mark.parametrize("least", [False, True])
+def test_conjugate_gradients_reach_the_dense_solution(rng, least):
     live = rng.random((5, 6)) < 0.5
     sampling, count = iterative.Sampling(live), int(live.sum())
     weights = rng.random((2, *sampling.fourier.grid, 8), "f4") / 40
@@ -51,8 +52,8 @@ def test_conjugate_residuals_fall_steadily_to_the_dense_solution(rng):
     data[..., 7] = 0
     solution = np.zeros_like(data)
     for steps in 2, 30:  # the second starts from the first
-        misfits = np.array([*islice(sampling.misfits(weights, damping, data, solution), steps)])
-        assert (np.diff(misfits, axis=0) <= 1e-6).all()
+        misfits = [*islice(sampling.misfits(weights, damping, data, solution, least), steps)]
+        assert not least or (np.diff(misfits, axis=0) <= 1e-6).all()
     lags = np.argwhere(live)[:, None] - np.argwhere(live)
     covariance = np.fft.ifft2(weights, axes=(1, 2), norm="forward")[:, lags[..., 0], lags[..., 1]]
     np.testing.assert_allclose(
@@ -73,7 +74,7 @@ def test_stopping_weak_frequencies_early_saves_steps_and_costs_little(rng, monke
     for slight in 0, iterative.SLIGHT:
         monkeypatch.setattr(iterative, "SLIGHT", slight)
         steps.append(0)
-        found = seismend.mwni(truth * live[..., None], win=(12, 40, 512), threads=1)
+        found = seismend.mwni(truth * live[..., None], win=(512, 40, 12), threads=1)
         snrs.append(seismend.snr(found, truth, live))
     assert steps[1] < 0.9 * steps[0]
     assert snrs[1] > snrs[0] - 0.2

@@ -1,7 +1,7 @@
-"""One step of conjugate residuals on each of a group of slices, which have a pair of lanes each.
+"""One step of conjugate gradients on each of a group of slices, which have a pair of lanes each.
 
-This is the form of conjugate gradients that leaves the least residual after any number of steps.
-The residual is the misfit at the live traces, so it is the better one to stop early.
+For A x = data, with residual r and direction p, the plain method steps by r'r / p'A p. Conjugate
+residuals put one more A into each product, and leave the least residual after any number of steps.
 """
 
 import numpy as np
@@ -33,6 +33,7 @@ def advance(
     filtered: Floats,
     live: Array,
     damping: Floats,
+    least_residual: bool,
     solution: Floats,
     residual: Floats,
     directions: Floats,
@@ -42,7 +43,8 @@ def advance(
 
     Those two are on all traces of each window, and `filtered` is overwritten. On the traces that
     `live` lists are the `solution` and two `directions`, p and A p. `sums` has two vectors for each
-    window, r'r and r'A r. All are updated in place; the directions and r'A r start as zeros.
+    window: r'r, and the last step's numerator. All are updated in place, and the directions
+    and that numerator start as zeros.
     """
     for window in range(len(sums)):
         x, r, image = solution[window], residual[window], filtered[window]
@@ -55,19 +57,20 @@ def advance(
             damped = load(image, at) + weight * load(r, at)
             store(image, at, damped)
             energy += damped * load(r, at)
-        energy += swapped(energy)
+        energy = energy + swapped(energy) if least_residual else size
         kept = _ratio(energy, load(sums[window], LANES), size, least)
-        for i in range(len(live)):
-            moved = load(image, live[i] * LANES) + kept * load(q, i * LANES)
-            store(q, i * LANES, moved)
-            length += moved * moved
-        step = _ratio(energy, length + swapped(length), size, least)
         for i in range(len(live)):
             at = live[i] * LANES
             direction = load(r, at) + kept * load(p, i * LANES)
-            rest = load(r, at) - step * load(q, i * LANES)
+            moved = load(image, at) + kept * load(q, i * LANES)
             store(p, i * LANES, direction)
-            store(x, i * LANES, load(x, i * LANES) + step * direction)
+            store(q, i * LANES, moved)
+            length += moved * (moved if least_residual else direction)
+        step = _ratio(energy, length + swapped(length), size, least)
+        for i in range(len(live)):
+            at = live[i] * LANES
+            rest = load(r, at) - step * load(q, i * LANES)
+            store(x, i * LANES, load(x, i * LANES) + step * load(p, i * LANES))
             store(r, at, rest)
             left += rest * rest
         store(sums[window], 0, left + swapped(left))

@@ -77,7 +77,7 @@ class Difficulty:
             data = sampling.gathered(field)
             solution = np.zeros_like(data)
             damping = np.full((1, 1, GROUP), iterative.DAMPING, np.float32)
-            for _ in islice(sampling.misfits(weights, damping, data, solution), STEPS):
+            for _ in islice(sampling.misfits(weights, damping, data, solution, least=True), STEPS):
                 pass
             misfit = field - fourier.filtered(sampling.scattered(solution), weights)
             return np.asarray(np.mean(np.abs(misfit) ** 2, axis=-1))

@@ -1,4 +1,4 @@
-"""For windows with many traces: conjugate residuals, and weights from the last spectrum.
+"""For windows with many traces: conjugate gradients, and weights from the last spectrum.
 
 Frequencies go in groups, on a last axis: values are (windows, live traces, GROUP).
 """
@@ -26,8 +26,8 @@ BLUR, RADIUS, POWER = 0.35, 3, 0.8
 FIRST_FLOOR, FLOOR_DECAY, LAST_FLOOR = 0.1, 0.25, 1e-4
 FURTHER = 2  # updates from what a run with fewer traces reached
 # A group of weak or easy frequencies stops once its misfit is this share of the average group's at
-# the last update. More saves steps, but from about a half the strong groups stop each other.
-SLIGHT = 0.3
+# the last update. More saves steps, but then the strong groups stop early too, at a cost in SNR.
+SLIGHT = 0.1
 LEAST_STEPS = 3  # so that the weakest frequencies still follow their weights
 _TINY = np.float32(1e-30)
 
@@ -90,17 +90,18 @@ class Sampling:
         return self.gathered(self.fourier.adjoint(spectrum))
 
     def misfits(
-        self, weights: Floats, damping: Floats, data: Array, solution: Array
+        self, weights: Floats, damping: Floats, data: Array, solution: Array, least: bool
     ) -> Iterator[Floats]:
         """Improve `solution` of (C + damping) x = data in place, by a step for each item taken.
 
         An item has the squared residual of each slice. It and `damping` are (windows, 1, GROUP).
+        Conjugate residuals leave the `least`. Plain conjugate gradients reach further into gaps.
         """
         windows, rest = len(data), data
         if solution.any():  # start from its best multiple
             image = self.gathered(self.fourier.filtered(self.scattered(solution), weights))
             image += damping * solution
-            scale = _dots(image, data) / (_dots(image, image) + _TINY)
+            scale = _dots(solution, data) / (_dots(solution, image) + _TINY)
             solution *= scale
             rest = data - scale * image
         residual = self.scattered(rest)
@@ -111,7 +112,7 @@ class Sampling:
         while sums[:, 0].max() > gradients.SOLVED * len(self._places):
             filtered = self.fourier.filtered(residual, weights).view(np.float32)
             gradients.advance(
-                filtered.reshape(windows, -1), self._places, damping, x, r, directions, sums
+                filtered.reshape(windows, -1), self._places, damping, least, x, r, directions, sums
             )
             yield sums[:, :1, ::2].copy()
 
@@ -157,12 +158,13 @@ def solve_iteratively(
         powers: list[Floats], floor: float, enough: Array, last: bool, group: int
     ) -> tuple[Floats, Floats]:
         weights = weights_of(powers, floor, group)
-        steps = sampling.misfits(weights, damping[group], data[group], solutions[group])
+        # The last estimate is delivered, so it must fit. The others only teach the weights.
+        steps = sampling.misfits(weights, damping[group], data[group], solutions[group], last)
         for count, misfit in enumerate(islice(steps, settings.ncg), 1):
             errors[group] = (misfit * levels[group]).sum(axis=(1, 2))
             if count >= LEAST_STEPS and (errors[group] <= enough).all():
                 break
-        if last:  # nothing will need its power
+        if last and not reached:  # nothing will need its power
             return weights, weights
         return weights, blurred_shares(sampling.spectrum(solutions[group]), weights)
 
@@ -181,7 +183,7 @@ def solve_iteratively(
     for update in updates:
         floor = max(FIRST_FLOOR * FLOOR_DECAY**update, LAST_FLOOR)
         enough = SLIGHT * errors.mean(axis=0)
-        last = update == updates[-1] and not reached
+        last = update == updates[-1]
         weights, found = zip(
             *each(partial(refit, powers, floor, enough, last), groups), strict=True
         )
