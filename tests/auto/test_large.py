@@ -49,9 +49,9 @@ def test_classes_of_gathers():
 def test_in_4d_the_last_run_goes_on_from_the_held_out_one(monkeypatch):
     resumed, original = [], iterative.solve_iteratively
 
-    def spy(slices, settings, reached):
+    def spy(slices, settings, levels, reached):
         resumed.append(reached.state is not None)
-        return original(slices, settings, reached)
+        return original(slices, settings, levels, reached)
 
     monkeypatch.setattr(iterative, "solve_iteratively", spy)
     truth = planes((8, 8, 8, 64), (0.3, -0.4, 0.5))
