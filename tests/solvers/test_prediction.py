@@ -1,11 +1,13 @@
 """MWNI and Spitz's method."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 
 import seismend
 from seismend import SeismendError
-from seismend.kernels import hermitian
+from seismend.kernels import gradients, hermitian
 from seismend.solvers.mwni import iterative, windowed
 from support.gathers import decimated, planes
 
@@ -38,7 +40,8 @@ def test_hermitian_kernel(rng, n):
     np.testing.assert_allclose(sums, expected, atol=1e-12)
 
 
-def test_conjugate_gradients_reach_the_dense_solution(rng):
+@pytest.mark.parametrize("least", [False, True])
+def test_conjugate_gradients_reach_the_dense_solution(rng, least):
     live = rng.random((5, 6)) < 0.5
     sampling, count = iterative.Sampling(live), int(live.sum())
     weights = rng.random((2, *sampling.fourier.grid, 8), "f4") / 40
@@ -49,12 +52,32 @@ def test_conjugate_gradients_reach_the_dense_solution(rng):
     data[..., 7] = 0
     solution = np.zeros_like(data)
     for steps in 2, 30:  # the second starts from the first
-        sampling.solve(weights, damping, data, solution, steps)
+        misfits = [*islice(sampling.misfits(weights, damping, data, solution, least), steps)]
+        assert not least or (np.diff(misfits, axis=0) <= 1e-6).all()
     lags = np.argwhere(live)[:, None] - np.argwhere(live)
     covariance = np.fft.ifft2(weights, axes=(1, 2), norm="forward")[:, lags[..., 0], lags[..., 1]]
     np.testing.assert_allclose(
         np.einsum("wijf,wjf->wif", covariance, solution) + damping * solution, data, atol=2e-3
     )
+
+
+def test_stopping_weak_frequencies_early_saves_steps_and_costs_little(rng, monkeypatch):
+    truth, live = planes((40, 512), (0.3,)), rng.random((12, 40)) < 0.5
+    truth = np.stack([np.roll(truth, k // 2, axis=1) for k in range(0, 24, 2)])
+    advance, steps, snrs = gradients.advance, [], []
+
+    def counted(*arguments):
+        steps[-1] += 1
+        advance(*arguments)
+
+    monkeypatch.setattr(gradients, "advance", counted)
+    for slight in 0, iterative.SLIGHT:
+        monkeypatch.setattr(iterative, "SLIGHT", slight)
+        steps.append(0)
+        found = seismend.mwni(truth * live[..., None], win=(512, 40, 12), threads=1)
+        snrs.append(seismend.snr(found, truth, live))
+    assert steps[1] < 0.9 * steps[0]
+    assert snrs[1] > snrs[0] - 0.2
 
 
 @pytest.mark.usefixtures("either_solve")
