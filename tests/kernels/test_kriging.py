@@ -1,8 +1,8 @@
-"""The kernels of both kinds of kriging, against plain NumPy."""
+"""The kernels of kriging and editing, against plain NumPy."""
 
 import numpy as np
 
-from seismend.kernels import kriging, plane_waves, stacking
+from seismend.kernels import kriging, medians, plane_waves, stacking
 
 
 def triangles(samples, hop):
@@ -68,3 +68,10 @@ def test_rescaling_weights(rng):
         plane_waves.rescale(fitted, expected, power, weights)
         ratio = abs(fitted / expected).clip(1e-3, 1e3)
         np.testing.assert_allclose(weights, 2 * ratio**power, rtol=1e-4)
+
+
+def test_medians_among_neighbours(rng):
+    values, found = rng.random((9, 21), "f4"), np.empty((2, 21), "f4")
+    medians.among(0, 2, values, np.array([[3, 1, 8, 0, 5], [2, -1, 7, 4, 6]]), found)
+    np.testing.assert_array_equal(found[0], np.median(values[[3, 1, 8, 0, 5]], axis=0))
+    np.testing.assert_array_equal(found[1], np.sort(values[[2, 7, 4, 6]], axis=0)[2])

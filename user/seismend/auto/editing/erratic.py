@@ -9,7 +9,8 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.gathers.filters import smooth
 from seismend.gathers.measures import window_length
-from seismend.runtime import by_rows
+from seismend.kernels import medians
+from seismend.runtime import by_rows, split
 from seismend.solvers.scattered.segments import Segments
 
 PERIODS = 8  # in a segment
@@ -48,15 +49,10 @@ class Cells:
         """The median among the neighbours of some `rows`, without the suspects if others remain."""
         near = self._near[rows]
         left_out = suspect[near] & ((~suspect[near]).sum(axis=1, keepdims=True) > 1)
-        middle = (~left_out).sum(axis=1) // 2
-
-        def median(part: slice) -> Floats:
-            around = power[near[part]]
-            around[left_out[part]] = np.inf
-            ranked = np.sort(np.moveaxis(around, 1, -1).copy())
-            return np.asarray(ranked[np.arange(len(ranked)), ..., middle[part]])
-
-        return np.concatenate(by_rows(median, len(near), near.shape[1] * power[0].size))
+        found = np.empty((len(rows), power[0].size), np.float32)
+        arguments = power.reshape(len(power), -1), np.where(left_out, -1, near), found
+        split(medians.among, len(rows), found.shape[1], *arguments)
+        return found.reshape(-1, *power.shape[1:])
 
     def _suspect(self, power: Floats) -> Flags:
         """Noise comes in runs, so what one pass finds is left out of what is usual in the next."""

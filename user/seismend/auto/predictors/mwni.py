@@ -5,6 +5,7 @@ from seismend.auto.predictors.difficulty import DEAR, guessed_variance, is_alias
 from seismend.auto.predictors.gather import GatherPredictor, SparseGather
 from seismend.auto.recording import Recording
 from seismend.gathers.iterates import Watch, last
+from seismend.gathers.progress import Work, claimed
 from seismend.gathers.windows import Tiling
 from seismend.solvers.mwni import windowed
 from seismend.solvers.mwni.slices import Settings
@@ -47,5 +48,6 @@ class Mwni(GatherPredictor):
         pocs = windowed.POCS_ITERATIONS * (live.ndim > 2)  # on fewer axes it changes nothing
         noise = gather.window_noise(windows.size[-1])
         settings = Settings(period, niter=updates, ncg=2 * updates + 1, pocs=pocs, noise=noise)
-        runs = windowed.mwni(gather.samples, live, windows, settings, Watch(), gather.shifts, kept)
+        watch = Watch(advance=Work(claimed()).advance)
+        runs = windowed.mwni(gather.samples, live, windows, settings, watch, gather.shifts, kept)
         return Predicted((whole := last(runs))[gather.wanted], guessed_variance(gather, whole))
