@@ -1,10 +1,12 @@
 """How time and memory grow when the data grow tenfold, with `effort=quick memory=300`.
 
-It takes a minute or two, and needs GNU time for the memory. `--scale 9` writes a survey of a
-gigabyte, and needs 5 GB in the temporary folder.
+The survey's stations have delays of 4 ms and gains of 2.5 dB, rms. It takes two minutes, and needs
+GNU time for the memory. `--scale 10` writes a survey of 1.2 GB, which takes ten minutes more and
+needs 5 GB in the temporary folder.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import seismend
@@ -22,11 +24,15 @@ def cube(folder: Path, size: float) -> tuple[str, str]:
 
 
 def survey(folder: Path, size: float) -> tuple[str, str]:
-    after_nmo(0, half_width=12.5 * round(12 * size**0.5)).tiles().write(folder / "in.sgy")
+    land = after_nmo(0, half_width=12.5 * round(12 * size**0.5))
+    replace(land, statics=4, gains=2.5).tiles().write(folder / "in.sgy")
     return "sfmendsurvey segy=in.sgy to=out.sgy", "out.sgy"
 
 
-WORK: dict[str, Callable[[Path, float], tuple[str, str]]] = {"cube": cube, "survey": survey}
+WORK: dict[str, Callable[[Path, float], tuple[str, str]]] = {
+    "cube": cube,
+    "survey with statics": survey,
+}
 
 if __name__ == "__main__":
     parser = command_line(__doc__)

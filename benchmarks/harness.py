@@ -30,20 +30,25 @@ class Run(NamedTuple):
     stderr: str
 
 
-def run(command: str, folder: Path) -> Run:
-    """A shell command, run in `folder` with this Python's programs on PATH."""
+def environment_for(folder: Path) -> dict[str, str]:
+    """With this Python's programs on PATH, and their data in `folder`."""
     searched = {"PATH": sysconfig.get_path("scripts"), "PYTHONPATH": str(HERE)}
     environment = {**os.environ, "DATAPATH": f"{folder}/"} | {
         name: os.pathsep.join(filter(None, (first, os.environ.get(name))))
         for name, first in searched.items()
     }
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installation has its bytecode
+    return environment
+
+
+def run(command: str, folder: Path) -> Run:
+    """A shell command, run in `folder` with this Python's programs on PATH."""
     meter = [GNU_TIME, "-f", "%M", "-o", "peak"] if os.path.exists(GNU_TIME) else []
     start = time.perf_counter()
     done = subprocess.run(
         [*meter, "bash", "-o", "pipefail", "-c", command],
         cwd=folder,
-        env=environment,
+        env=environment_for(folder),
         stdin=subprocess.DEVNULL,
         capture_output=True,
         text=True,

@@ -85,6 +85,13 @@ def read_samples(path: Path, samples: int) -> Array:
     return np.memmap(path, _record(samples), "r", 3600)["samples"]
 
 
+def read_ends(path: Path, samples: int, rows: Array) -> tuple[Array, Array]:
+    """The sources and the receivers of some traces of such a file, on the survey's own axes."""
+    stored = np.memmap(path, _record(samples), "r", 3600)["coordinates"][rows]
+    sources, receivers = ((stored / 100).view(complex).T - ORIGIN) / BEARING
+    return sources, receivers
+
+
 def _record(samples: int) -> "np.dtype[np.void]":
     fields: object = WORDS | {"samples": ((">f4", samples), 240)}
     return np.dtype(fields)  # type: ignore[call-overload, no-any-return]

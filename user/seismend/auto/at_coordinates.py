@@ -10,6 +10,7 @@ from seismend.auto import engine
 from seismend.auto.executor import Executor
 from seismend.auto.recording import Options, Read
 from seismend.geometry.irregular import Irregular
+from seismend.paging import page_out
 
 SHOWN = 150  # held-out traces in a report
 
@@ -48,6 +49,10 @@ class AtCoordinates:
             )
         options = replace(options, acquisition=options.acquisition.reordered(geometry.order))
         targets = ~live & (twins < 0)
+        self.made = targets[self._rows[count:]]
+        self._sources = np.where(self.made, self._rows[count:], twins[self._rows[count:]])
+        del twins
+        page_out(self, options.acquisition)
         self.estimate = engine.mend(
             geometry, live, targets, _Reordered(read, geometry.order), options, executor, progress
         )
@@ -59,8 +64,6 @@ class AtCoordinates:
         )  # the recorded traces that do not stay as they are
         self.changed[[x.trace for x in self.edits]] |= repair
         self.changed[[x.trace for x in self.edits if x.kind == "misplaced"]] = False
-        self.made = targets[self._rows[count:]]
-        self._sources = np.where(self.made, self._rows[count:], twins[self._rows[count:]])
 
     def recorded(self, numbers: Array, error: bool = False) -> Array:
         """Recorded traces as they are repaired or denoised, or their `error`."""

@@ -4,6 +4,7 @@ The blocks follow from the geometry alone. So a result is the same whether they 
 disk or on a cluster as `streaming.executor` has them.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -11,9 +12,10 @@ import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.geometry.geometry import Geometry
-from seismend.solvers.scattered.blocks import halved
+from seismend.paging import page_out, release
+from seismend.solvers.scattered.blocks import divided
 
-BLOCK = 2**22  # samples; larger blocks spend less on their halos, and need more memory
+BLOCK = 2**21  # samples; larger blocks spend less on their halos, and need more memory
 FEWEST = 4096  # traces in a block, however long they are
 
 Block = dict[str, Array]  # its "rows" say which trace each row of its other arrays belongs to
@@ -26,7 +28,8 @@ def blocks_of(geometry: Geometry, rows: Flags, length: int) -> list[Array]:
         return [np.flatnonzero(rows)] if rows.any() else []
     is_areal = geometry.prestack and geometry.dimensions > 2
     points = geometry.coordinates[:, :2] if is_areal else geometry.points
-    return [x[rows[x]] for x in halved(points, max(BLOCK // length, FEWEST)) if rows[x].any()]
+    count = math.ceil(len(points) / max(BLOCK // length, FEWEST))
+    return [x[rows[x]] for x in divided(points, count) if rows[x].any()]
 
 
 @dataclass
@@ -42,6 +45,7 @@ class Results:
         self._firsts = np.cumsum([0, *map(len, rows)])
         self.rows = np.concatenate([np.zeros(0, int), *rows])
         self._order = np.argsort(self.rows, kind="stable")
+        page_out(self)
 
     def column(self, name: str) -> Array:
         """A small array of every block, in the order of `rows`."""
@@ -77,6 +81,7 @@ class Executor:
     ) -> Results:
         found = []
         for rows in blocks:
+            release()
             found.append(step(rows))
             progress(len(found) / len(blocks))
         return Results(_Kept(found), len(found))

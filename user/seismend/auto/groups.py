@@ -7,11 +7,13 @@ import numpy as np
 from seismend.arrays import Array, Flags
 from seismend.auto.recording import Recording
 from seismend.geometry.keys import Key, labels_of
+from seismend.paging import page_out
 
 FOLD = 3  # traces in a group, on average; with fewer its term would only fit each trace
 RADII = 0.7, 1.5, 3, 6, 12  # station spacings, over which terms may be smooth
 SHRINKAGES = 0.1, 1, 4  # weights of zero, beside those of the stations around
 NEAREST = 64  # stations that give a new one its smooth part
+PIECE = 4096  # new stations that are given theirs at once
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,9 @@ class Groups:
     name: str
     index: Array
     positions: Array
+
+    def __post_init__(self) -> None:
+        page_out(self)
 
     @property
     def count(self) -> int:
@@ -74,9 +79,12 @@ class Groups:
         best = int(
             np.argmin([np.minimum(np.square(x * scales).sum(axis=1), 4).sum() for x in left])
         )
-        found, new = terms[self.index], np.flatnonzero(self.index < 0)
-        for part in np.array_split(new, len(new) // 20_000 + 1):
-            found[part] = smoothed(self.positions[part], 0, *tried[best])
+        found, new = terms.astype(np.float32)[self.index], np.flatnonzero(self.index < 0)
+        stations = labels_of(*self.positions[new].T)
+        firsts = new[np.unique(stations, return_index=True)[1]]
+        pieces = np.array_split(firsts, len(firsts) // PIECE + 1)
+        smooth = [smoothed(self.positions[x], 0, *tried[best]).astype(np.float32) for x in pieces]
+        found[new] = np.concatenate(smooth)[stations]
         return found, left[best]
 
 

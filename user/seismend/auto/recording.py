@@ -15,6 +15,7 @@ from seismend.gathers.windows import Tiling
 from seismend.geometry.domains import Section
 from seismend.geometry.geometry import Geometry
 from seismend.geometry.velocity import Velocity
+from seismend.paging import paged
 from seismend.runtime import once
 from seismend.solvers.noise import NoiseSpectrum, estimate_noise, white_variance
 from seismend.solvers.scattered.kriging import Model
@@ -128,7 +129,7 @@ class Recording:
         traces = np.empty((len(rows), length), np.float32)
         for some, piece in found.pieces():
             traces[np.searchsorted(rows, some)] = piece
-        return replace(found, read=InMemory(rows, traces))
+        return replace(found, read=InMemory(rows, traces if self.geometry.shape else paged(traces)))
 
     def pieces(self) -> Iterator[tuple[Array, Floats]]:
         """All live traces, with their rows."""

@@ -13,6 +13,7 @@ from seismend.auto.engine import LOUDEST
 from seismend.auto.recording import SAMPLED, Options, Read, Recording
 from seismend.gathers.faults import Fault
 from seismend.geometry.irregular import Irregular
+from seismend.paging import page_out
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ def solve(geometry: Irregular, read: Read, options: Options) -> Solution:
             return np.asarray(read(order[rows]) * gain, np.float32).clip(-LOUDEST, LOUDEST)
 
     options = replace(options, acquisition=options.acquisition.reordered(order))
+    page_out(options.acquisition)
     recording = Recording(geometry, live, scaled, some.shape[1], options).changed(scaled)
     recording, kept = corrected(recording, ~live, False, None)
     lost = sorted(x._replace(trace=int(order[x.trace])) for x in misplaced(recording))

@@ -14,6 +14,7 @@ from seismend.geometry.domains import Domain, Lattice, Lines, distance_along, no
 from seismend.geometry.frame import is_line, own_frame
 from seismend.geometry.geometry import Geometry
 from seismend.geometry.keys import Key, labels_of, nearest, sorted_order, spacing_of
+from seismend.paging import page_out
 
 SAME = 0.002  # of the trace spacing; traces this close are at one position
 STACKED = 0.02  # share of the traces that lie above others, from which depth is a coordinate
@@ -72,6 +73,7 @@ class Irregular(Geometry):
         self.keys = [x.key for x in variables if x.key]
         self.domains = self._domains(variables)
         self.kind = self._kind({x.name: x for x in variables})
+        page_out(self, *self.keys, *self.domains)
 
     def _ends(self, given: Array) -> list[tuple[str, Array, float]]:
         """The name, the positions and the spacing of each end. The sparser end comes first."""
@@ -302,7 +304,7 @@ class Irregular(Geometry):
         return np.where(self.recorded, np.arange(len(self)), np.where(distance < SAME, index, -1))
 
     def unsampled(self, rows: Array) -> Array:
-        known = self.points[self.recorded][:: int(self.recorded.sum()) // 20_000 + 1]
+        known = self.points[: (count := int(self.recorded.sum())) : count // 20_000 + 1]
         centre = known.mean(axis=0)
         directions = np.linalg.eigh((known - centre).T @ (known - centre))[1]
         extents = np.abs((known - centre) @ directions).max(axis=0)

@@ -17,6 +17,7 @@ from seismend.geometry.keys import labels_of
 from seismend.io.navigation import read_navigation
 from seismend.io.relations import COORDINATES, Relations
 from seismend.io.text import encoding_of
+from seismend.paging import page_out
 from seismend.segy import grid_axes, numbering
 from seismend.segy.coordinates import LENGTH
 from seismend.segy.ensembles import (
@@ -192,6 +193,7 @@ def on_a_grid(
         WORDS[word]: of[name] for name, word in (("mx", "xline"), ("my", "iline")) if name in of
     }
     new.places["cdp"] = coordinates.view(complex).mean(axis=1)
+    page_out(new.places, new.words)
     by_cdp = (np.diff(bins) >= 0).all()
     ensembles = (
         Ensembles(BY_CDP, if_alike(np.bincount(bins)))

@@ -9,6 +9,7 @@ from seismend.errors import SeismendError, warn
 from seismend.geometry import refining
 from seismend.geometry.keys import labels_of
 from seismend.geometry.lines import pairs
+from seismend.paging import page_out
 from seismend.segy import diagnosis
 from seismend.segy.coordinates import LENGTH
 from seismend.segy.grid_axes import components_at
@@ -38,6 +39,9 @@ class Positions:
     dead: Array
     located: Array
     trid: int
+
+    def __post_init__(self) -> None:
+        page_out(self)
 
     @classmethod
     def of(cls, table: TraceTable, trid: int | None) -> "Positions":

@@ -1,7 +1,7 @@
 """A file as a table of traces, each with its own header, class, place and start time.
 
-One pass over the file keeps the words that say where traces are, about 100 bytes a trace. Whole
-headers and samples are read when they are wanted.
+One pass over the file keeps the words that say where traces are, about 100 bytes a trace, on disk.
+Whole headers and samples are read when they are wanted.
 """
 
 import copy
@@ -15,6 +15,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.errors import warn
 from seismend.geometry.axes import USUAL_DT
+from seismend.paging import page_out, paged
 from seismend.segy.coordinates import FOOT, Projection, kinds_of
 from seismend.segy.files import RsfPair, Traces, chunks
 from seismend.segy.layout import refuse_variable_lengths
@@ -79,6 +80,7 @@ class TraceTable:
             for layout in traces.layouts:
                 refuse_variable_lengths(layout)
         self.interval = interval or (traces.time.d if traces.time else self._interval())
+        page_out(self, self._columns)
 
     def _scan(self, words: Sequence[Word]) -> None:
         self._columns |= {word: np.empty(self.count, word.dtype[1:]) for word in words}
@@ -134,6 +136,7 @@ class TraceTable:
         part.file_numbers = self.file_numbers[numbers]
         part.starts = self.starts[numbers]
         part.unlocated = None if self.unlocated is None else self.unlocated[numbers]
+        page_out(part, part._columns)
         return part
 
     def __getitem__(self, word: str | Word) -> Array:
@@ -141,7 +144,7 @@ class TraceTable:
         word = WORDS[word] if isinstance(word, str) else word
         if word not in self._columns:
             parts = [word.read(self.traces.headers(numbers)) for numbers in chunks(self.traces)]
-            self._columns[word] = np.concatenate(parts)
+            self._columns[word] = paged(np.concatenate(parts))
         return self._columns[word]
 
     @cached_property
@@ -152,7 +155,7 @@ class TraceTable:
     @cached_property
     def file_numbers(self) -> Array:
         counts = [layout.count for layout in self.traces.layouts] or [self.count]
-        return np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+        return paged(np.repeat(np.arange(len(counts), dtype=np.int32), counts))
 
     @cached_property
     def components(self) -> Array:
@@ -190,7 +193,7 @@ class TraceTable:
         delays = self["delrt"] * scale / 1e3
         if self.traces.time is not None:  # sfsegyread's o1 is the first trace's, unless it was cut
             delays += self.traces.time.o - delays[0]
-        return np.asarray(delays)
+        return paged(delays)
 
     @property
     def in_feet(self) -> bool:

@@ -11,11 +11,12 @@ from seismend.errors import warn
 from seismend.geometry.densifying import Spread
 from seismend.geometry.keys import are_stations, labels_of
 from seismend.geometry.lines import pairs
+from seismend.paging import page_out, paged
 from seismend.segy import numbering
 from seismend.segy.ensembles import BY_SOURCE, Ensembles, ensembles_in, if_alike
 from seismend.segy.new_headers import STATICS, NewHeaders, copy_statics, has_statics, signed_offsets
 from seismend.segy.positions import Positions, depths_in
-from seismend.segy.stations import Stations
+from seismend.segy.stations import Donors, Stations
 from seismend.segy.table import TraceTable
 from seismend.segy.words import WORDS, Word
 
@@ -37,6 +38,9 @@ class Wanted:
     new: Array | None = None
     headers: Callable[[Array], Array] | None = None
     renumbered: Mapping[Word, Array] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        page_out(self, self.renumbered)
 
     def depths(self, survey: Positions) -> Array:
         """At the `coordinates`, as the output's headers will have them."""
@@ -182,6 +186,7 @@ def headers_at(survey: Positions, coordinates: Array, has_depths: bool = False) 
     else:
         new.places |= {"s": points[:, 0], "g": points[:, 1]}
         _take_stations(survey, new)
+    page_out(new, new.places, new.words)
     return new
 
 
@@ -190,7 +195,7 @@ def _take_stations(survey: Positions, new: NewHeaders) -> None:
     for end in "sg":
         donors, nearest = Stations(table, end).around(new.places[end])
         own[end] = np.abs(nearest - new.places[end]) < 0.05
-        new.donors[end] = donors._replace(share=donors.share * ~own[end])
+        new.donors[end] = Donors(*map(paged, donors._replace(share=donors.share * ~own[end])))
     new.words[WORDS["offset"]] = signed_offsets(survey, new.places["s"], new.places["g"])
     shots, old = labels_of(np.round(new.places["s"], 2)), np.flatnonzero(~table.auxiliary)
     for name in filter(lambda name: table[name].any(), ("fldr", "ep")):

@@ -1,8 +1,6 @@
 """Running blocks here or on Dask, with their results on disk. A checkpoint's are not run again."""
 
-import hashlib
 import io
-import pickle
 import time
 import zlib
 from collections.abc import Callable, Mapping, Sequence
@@ -17,7 +15,9 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.auto.executor import Executor, Results, Step
 from seismend.errors import SeismendError, notify, warn
+from seismend.paging import release
 from seismend.runtime import single_threaded_blas, thread_count, use_threads
+from seismend.streaming.published import Published, loaded
 from seismend.streaming.store import Finished, Store
 
 PATIENCE, LONG = 10, 60  # seconds: after which the rest is foretold, if it is longer than this
@@ -113,18 +113,15 @@ class StoredExecutor(Executor, ExitStack):
                 files[index] = {x: None for x in facts["checksums"] if x.endswith(".npy")}
 
         @lru_cache
-        def published() -> tuple[Path, str]:
-            content = pickle.dumps(step, pickle.HIGHEST_PROTOCOL)
-            path = store.scratch / f"{what}.step"
-            path.write_bytes(content)
-            return path, hashlib.sha256(content).hexdigest()
+        def published() -> Published:
+            return Published.of(step, store.scratch / f"{what}.step")
 
         self.finish(
             what,
             files,
             lambda index, _: _finished(step, blocks[index - first], index, self._dropped),
             lambda index: _Task(
-                *published(), blocks[index - first], self._dropped, self._threads or 1
+                published(), blocks[index - first], self._dropped, self._threads or 1
             ),
             progress,
         )
@@ -136,6 +133,7 @@ def _mark(rows: Array) -> int:
 
 
 def _finished(step: Step, rows: Array, index: int, dropped: Sequence[str]) -> Finished:
+    release()
     files = {}
     for name, array in step(rows).items():
         if name not in dropped:
@@ -155,33 +153,23 @@ class _Stored:
 
 @dataclass(frozen=True)
 class _Task:
-    """All blocks share one step, which a worker reads once from `path`."""
+    """All blocks share one step, which a worker reads once from a file."""
 
-    path: Path
-    digest: str
+    step: Published
     rows: Array
     dropped: Sequence[str]
     threads: int
 
     @property
     def files(self) -> list[Path]:
-        return [self.path]
+        return [self.step.path]
 
     def __call__(self, index: int) -> Finished:
         with use_threads(self.threads), single_threaded_blas():
             try:
-                return _finished(_step_in(self.path, self.digest), self.rows, index, self.dropped)
+                return _finished(loaded(self.step), self.rows, index, self.dropped)
             except FileNotFoundError as error:
                 raise SeismendError(
                     f"a worker cannot find {error.filename}; put it on storage that all workers"
                     " share"
                 ) from None
-
-
-@lru_cache(1)
-def _step_in(path: Path, digest: str) -> Step:
-    """Unpickling runs code, so the file must be the one that the program wrote."""
-    if hashlib.sha256(content := path.read_bytes()).hexdigest() != digest:
-        raise SeismendError(f"{path} was changed during the run; start again")
-    step: Step = pickle.loads(content)
-    return step

@@ -15,6 +15,7 @@ from seismend.auto.statics import Solution
 from seismend.errors import SeismendError, notify, warn
 from seismend.gathers.measures import dominant_period
 from seismend.geometry.keys import labels_of
+from seismend.paging import page_out
 from seismend.segy.files import samples_of
 from seismend.segy.new_headers import has_statics
 from seismend.segy.positions import Positions
@@ -41,6 +42,7 @@ class Statics:
         own[wanted.place[wanted.place >= 0]] = wanted.own[wanted.place >= 0]
         self.traces = np.concatenate([positions.known, own])
         self.coordinates = np.vstack([positions.coordinates[positions.known], wanted.coordinates])
+        page_out(self)
         self.given: TraceTerms | None = None
         if self.path is not None:
             self.given = self._in_table(self.path)
@@ -89,7 +91,7 @@ class Statics:
         def numbered(numbers: Array) -> Array:
             return np.where(self.traces < 0, -1, numbers[self.traces])
 
-        return Acquisition(
+        found = Acquisition(
             records=numbered(labels_of(table.file_numbers, table["fldr"])),
             channels=numbered(labels_of(table["tracf"])),
             files=numbered(table.file_numbers),
@@ -97,6 +99,8 @@ class Statics:
             certain=not self.is_solved,
             solved=self.is_solved,
         )
+        page_out(found)
+        return found
 
     def fingerprint(self) -> dict[str, Array]:
         """For a checkpoint."""

@@ -25,6 +25,7 @@ from seismend.auto.at_coordinates import AtCoordinates
 from seismend.auto.statics import Solution
 from seismend.errors import SeismendError, notify
 from seismend.gathers.faults import count_edits
+from seismend.paging import page_out
 from seismend.segy.ensembles import UNKNOWN, Ensembles, ensembles_in
 from seismend.segy.table import TraceTable
 from seismend.segy.timing import Timing
@@ -64,6 +65,7 @@ class MendedSurvey:
         solution = Solution.of(found)
         self._statics = statics
         self._terms = statics.terms(solution)
+        page_out(self._terms, self._terms.by_group)
         self._is_corrected = given["corrected"]
         self._positions, self._timing, self._wanted, self._found = positions, timing, wanted, found
         self._table = positions.table

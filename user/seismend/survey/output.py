@@ -6,6 +6,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.at_coordinates import AtCoordinates
+from seismend.paging import page_out, release
 from seismend.segy import marks
 from seismend.segy.files import CHUNK, samples_of
 from seismend.segy.new_headers import copy_statics, set_coordinates
@@ -46,9 +47,12 @@ class Output:
         edited = positions.known[[x.trace for x in found.edits]]
         self._lost_statics = lost_statics(positions) if (wanted.own >= 0).any() else None
         self._repaired = self._changed & np.isin(wanted.same, edited)
+        page_out(self)
 
     def _pieces(self) -> Iterator[slice]:
-        return (slice(x, x + self.step) for x in range(0, len(self.made), self.step))
+        for first in range(0, len(self.made), self.step):
+            release()
+            yield slice(first, first + self.step)
 
     def _starts(self, rows: slice) -> Array:
         """A new trace starts when the recorded ones mostly do."""

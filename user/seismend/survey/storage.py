@@ -13,6 +13,7 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.auto.executor import Executor
 from seismend.errors import SeismendError
+from seismend.paging import page_out
 from seismend.segy.files import Traces, chunks, samples_of
 from seismend.segy.table import TraceTable
 from seismend.segy.timing import Timing
@@ -31,6 +32,9 @@ class Reader:
     timing: Timing
     numbers: Array
     starts: Array
+
+    def __post_init__(self) -> None:
+        page_out(self)
 
     def __call__(self, rows: Array) -> Floats:
         return self.timing.aligned(samples_of(self.traces, self.numbers[rows]), self.starts[rows])
@@ -89,5 +93,5 @@ def executor_for(
 def _digest(arrays: Any) -> str:
     digest = hashlib.sha256()
     for array in arrays:
-        digest.update(np.ascontiguousarray(array).tobytes())
+        digest.update(np.ascontiguousarray(array).data)
     return digest.hexdigest()

@@ -297,6 +297,7 @@ class Survey:
         self, given: dict[str, Any], wanted: "Wanted", progress: Progress | None
     ) -> "MendedSurvey":
         from seismend.auto.at_coordinates import AtCoordinates
+        from seismend.auto.executor import BLOCK
         from seismend.auto.recording import Options
         from seismend.geometry.irregular import Irregular
         from seismend.segy import marks
@@ -343,7 +344,8 @@ class Survey:
         inputs = {"targets": wanted.coordinates}
         inputs |= request.fingerprint(moveout)
         inputs |= statics.fingerprint()
-        fits = 4 * time.n * (len(geometry) if denoise else len(wanted.coordinates)) <= room
+        made = time.n * (len(geometry) if denoise else len(wanted.coordinates))
+        fits = made <= min(room / 4, BLOCK)
         scratch = self._scratch or storage.Scratch()
         with storage.executor_for(
             given | {"trid": self._trid}, table, inputs, fits, scratch

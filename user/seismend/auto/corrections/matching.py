@@ -23,11 +23,13 @@ from seismend.auto.corrections.terms import (
 from seismend.auto.covariance import Covariance
 from seismend.auto.groups import Groups, groups_of
 from seismend.auto.recording import Recording
+from seismend.paging import release
 from seismend.runtime import each
 from seismend.solvers.scattered.blocks import halved
 from seismend.solvers.scattered.filters import MOMENTS, Sensitivity, lags_of, sensitivity
 
 BLOCK = 160  # the most traces that are compared at once; the work grows as their square
+BATCH = 32  # blocks whose matrices are held before they are summed
 GLANCE = 6  # blocks that show whether there is anything to find
 # The share of the misfit that a factor for each trace explains, from which terms are sought: in 3D,
 # and where there are fewer traces to spend time on.
@@ -37,7 +39,7 @@ FOLD = 100  # traces of a group, on average, beyond which more blocks would add 
 STEPS, SETTLED = 7, 0.01  # at most; and the RMS change of the filters at which they end
 RELEARNT = 2  # steps, after which the covariance is learnt again
 LINEAR = 0.8  # radians or nepers; the most of a step, beyond which it means nothing
-DENSE = 3000  # unknowns, up to which a direct solve is quicker than conjugate gradients
+DENSE = 1500  # unknowns, up to which they are solved for directly; that takes 16 bytes a pair
 # The columns of terms, as polynomials in u: of the log amplitude, and of the phase.
 _AMPLITUDE, _PHASE = np.eye(3), np.array([[1, 0, 0], [-1, -1, 0]])
 
@@ -174,17 +176,16 @@ class _Solver:
         gradient = np.zeros((count, 3), complex)
         matches = np.zeros((count, lags))
         folds = np.zeros(count)
-        for first in range(0, len(blocks), 64):
-            parts = each(reduced, blocks[first : first + 64])
+        for first in range(0, len(blocks), BATCH):
+            release()
+            parts = each(reduced, blocks[first : first + BATCH])
             at = tuple(
-                np.concatenate([x(own, len(own)) for own, *_ in parts])
+                np.concatenate([x(own, len(own)) for own, *_ in parts], dtype=np.int32)
                 for x in (np.repeat, np.tile)
             )
             values = np.concatenate([x.reshape(MOMENTS, -1) for _, x, _ in parts], axis=1)
-            hessians = [
-                x + sparse.csr_array((y, at), shape=x.shape)
-                for x, y in zip(hessians, values, strict=True)
-            ]
+            for moment, part in enumerate(values):
+                hessians[moment] = hessians[moment] + sparse.csr_array((part, at), (count, count))
             for own, _, sums in parts:
                 for total, part in zip((gradient, matches, folds), sums, strict=True):
                     total[own] += part
@@ -217,22 +218,29 @@ def _solved(
 ) -> Array:
     """The step from the terms `now`. The `priors`, by kind and term, are updated (MacKay)."""
     from scipy import linalg, sparse
-    from scipy.sparse.linalg import cg
+    from scipy.sparse.linalg import LinearOperator, cg
 
-    def entry(one: Array, other: Array) -> Any:
-        return sum(x * y for x, y in zip(np.convolve(one, other), hessians, strict=True) if x)
-
-    matrix = sparse.block_array([[entry(x, y) for y in basis] for x in basis], format="csr")
+    # Between two kinds of term, the matrix is the sum of the hessians with these weights.
+    weights = np.array([[np.convolve(x, y) for y in basis] for x in basis], float)
+    moments = [(x, y) for x, y in zip(weights.T, hessians, strict=True) if x.any()]
     precision = (1 / np.repeat(priors, np.diff(firsts), axis=0)).T.ravel()
-    system = matrix + sparse.diags_array(precision)
+    diagonal = precision + sum(np.kron(x.diagonal(), y.diagonal()) for x, y in moments)
     right = (gradient @ basis.T).T.ravel() - precision * now.T.ravel()
+
+    def product(step: Array) -> Array:
+        columns = step.reshape(len(basis), -1).T
+        summed = np.sum([y @ columns @ x for x, y in moments], axis=0)
+        return np.asarray(precision * step + summed.T.ravel())
+
     if len(right) <= DENSE:
-        step = linalg.lu_solve(linalg.lu_factor(system.toarray(), check_finite=False), right)
+        system = np.diag(precision)
+        for weight, hessian in moments:
+            system += np.kron(weight, hessian.toarray())
+        step = linalg.lu_solve(linalg.lu_factor(system, check_finite=False), right)
     else:
-        step = cg(
-            system, right, rtol=1e-4, maxiter=300, M=sparse.diags_array(1 / system.diagonal())
-        )[0]
-    step, known = (x.reshape(len(basis), -1).T for x in (step, 1 - precision / system.diagonal()))
+        operator = LinearOperator((len(right),) * 2, product, dtype=float)
+        step = cg(operator, right, rtol=1e-4, maxiter=300, M=sparse.diags_array(1 / diagonal))[0]
+    step, known = (x.reshape(len(basis), -1).T for x in (step, 1 - precision / diagonal))
     sizes, counts = (np.add.reduceat(x, firsts[:-1]) for x in (np.square(now + step), known))
     priors[:] = (sizes / (counts + 1e-9)).clip(1e-8, 4)
     return np.asarray(step)

@@ -17,6 +17,8 @@ from seismend.auto.covariance import Covariance
 from seismend.auto.groups import Groups
 from seismend.auto.recording import Recording
 from seismend.gathers.filters import smooth
+from seismend.paging import page_out, paged
+from seismend.runtime import by_rows
 from seismend.solvers.scattered.segments import phases
 
 GAIN, TILT, BOW, PHASE, DELAY = range(5)  # columns of terms: nepers, radians, and samples
@@ -58,12 +60,22 @@ def filtered(traces: Floats, terms: Array, period: float, continued: Floats) -> 
     """Each trace with its row of `terms` put in. A mute moves with its trace."""
     from scipy import fft
 
-    order, length, terms = len(continued), traces.shape[1], terms.astype(np.float32)
-    if not len(traces):
-        return traces
-    size = fft.next_fast_len(
-        length + 2 * order + int(np.abs(terms[:, DELAY]).max()) // 32 * 32 + 64, True
-    )
+    terms, found = terms.astype(np.float32), np.empty(traces.shape, np.float32)
+    longest = int(np.abs(terms[:, DELAY]).max(initial=0))
+    size = fft.next_fast_len(traces.shape[1] + 2 * len(continued) + longest // 32 * 32 + 64, True)
+
+    def some(rows: slice) -> None:
+        found[rows] = _filtered(traces[rows], terms[rows], period, continued, size)
+
+    by_rows(some, len(traces), size)
+    return found
+
+
+def _filtered(traces: Floats, terms: Floats, period: float, continued: Floats, size: int) -> Floats:
+    """By transforms of this `size`."""
+    from scipy import fft
+
+    order, length = len(continued), traces.shape[1]
     padded = np.zeros((len(traces), size), np.float32)
     padded[:, :length], padded[:, length : length + order] = traces, traces[:, -order:] @ continued
     padded[:, -order:] = (traces[:, order - 1 :: -1] @ continued)[:, ::-1]
@@ -102,6 +114,9 @@ class Terms(Correction):
     leverage: Array | None = None
     mistimes = True
 
+    def __post_init__(self) -> None:
+        page_out(self, self.by_group)
+
     @classmethod
     def of(
         cls: type[Kind], recording: Recording, found: Sequence[tuple[Groups, Array]], **more: Any
@@ -119,7 +134,7 @@ class Terms(Correction):
             )
             share = np.mean(np.abs(factors - 1) ** 2) / np.mean(np.abs(factors) ** 2)
             unknown += share * (groups.index < 0) * np.where(is_dead, 1, UNRESOLVED)
-            by_group[groups.name] = spread.astype(np.float32)
+            by_group[groups.name] = paged(spread)
         lacked = tuple(x for x, _ in found if 2 * is_dead[x.index < 0].sum() > (x.index < 0).sum())
         total = sum(by_group.values())
         continued = extrapolator(recording.some(), period)
@@ -166,6 +181,15 @@ class Terms(Correction):
         return filtered(traces, self.terms[rows], self.period, self.continued)
 
     def restore_variance(self, variance: Floats, traces: Floats, rows: Array) -> Floats:
+        found = np.empty(variance.shape, np.float32)
+
+        def some(part: slice) -> None:
+            found[part] = self._variance(variance[part], traces[part], rows[part])
+
+        by_rows(some, *variance.shape)
+        return found
+
+    def _variance(self, variance: Floats, traces: Floats, rows: Array) -> Floats:
         power = smooth(np.square(traces), round(self.period), 1)
         delays = self.terms[rows, DELAY, None]
         times = np.arange(traces.shape[1])  # those that the shift brings in were only extrapolated

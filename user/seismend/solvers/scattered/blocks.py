@@ -1,8 +1,11 @@
 """Grouping wanted places into blocks, and finding the traces that each is predicted from."""
 
+import math
+
 import numpy as np
 
 from seismend.arrays import Array, Flags
+from seismend.paging import paged
 from seismend.solvers.scattered.space import distances
 
 PROBES = 48  # wanted places that stand for a block
@@ -11,13 +14,21 @@ CELL = 0.7  # the most of a block's neighbours that may lie among its targets, h
 
 def halved(points: Array, most: float) -> list[Array]:
     """The rows of compact groups of at `most` so many points, each group near the next."""
-    found, waiting = [], [np.arange(len(points))]
+    return divided(points, 2 ** (math.ceil(len(points) / int(most)) - 1).bit_length())
+
+
+def divided(points: Array, count: int) -> list[Array]:
+    """The same, in `count` groups of one size."""
+    found, waiting = [], [(np.arange(len(points)), min(count, len(points)))]
     while waiting:
-        if len(rows := waiting.pop()) <= most:
+        rows, count = waiting.pop()
+        if count <= 1:
             found.append(np.sort(rows))
             continue
-        order = np.argsort(points[rows, points[rows].std(axis=0).argmax()], kind="stable")
-        waiting += [rows[order[len(rows) // 2 :]], rows[order[: len(rows) // 2]]]
+        widest = np.argmax([x[rows].std() for x in points.T])
+        rows = rows[np.argsort(points[rows, widest], kind="stable")]
+        cut = len(rows) * (count // 2) // count
+        waiting += [(rows[cut:], count - count // 2), (rows[:cut], count // 2)]
     return found
 
 
@@ -27,7 +38,8 @@ class Neighbours:
     def __init__(self, known: Array, count: int) -> None:
         from scipy.spatial import KDTree
 
-        self._known, self._tree, self.count = known, KDTree(known), min(count, len(known))
+        self._known = known = paged(known)
+        self._tree, self.count = KDTree(known), min(count, len(known))
         self._cells = np.zeros(len(known), np.int32)
         for cell, rows in enumerate(halved(known, count if count >= len(known) else count * CELL)):
             self._cells[rows] = cell

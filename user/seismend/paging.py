@@ -1,0 +1,79 @@
+"""Keeping a survey's tables on disk, as NumPy arrays that are paged in where they are read.
+
+The files have no names, so nothing is left behind however the process ends. A page that was read
+counts as the process's memory until `release` gives it back.
+"""
+
+import mmap
+import tempfile
+import weakref
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import IO, Any
+
+import numpy as np
+
+from seismend.arrays import Array
+
+LARGE = 2**18  # bytes; smaller arrays are not worth a file
+FILES = 256  # at most, since each takes one of the process's file descriptors
+ALIGNMENT = 64  # bytes
+
+_MAPS: "weakref.WeakValueDictionary[int, mmap.mmap]" = weakref.WeakValueDictionary()
+
+
+def page_out(*owners: Any) -> None:
+    """Move the large arrays of these objects or dictionaries to the temporary folder.
+
+    If it has no room, they stay in memory.
+    """
+    tables = [x if isinstance(x, dict) else vars(x) for x in owners]
+    slots = [(table, key) for table in tables for key, x in table.items() if _is_worth_a_file(x)]
+    if not slots or len(_MAPS) >= FILES:
+        return
+    with suppress(OSError), tempfile.TemporaryFile() as file:
+        spans = written(file, (np.ascontiguousarray(table[key]).data for table, key in slots))
+        pages = mapped(file, mmap.ACCESS_WRITE)
+        for (table, key), span in zip(slots, spans, strict=True):
+            table[key] = np.ndarray(table[key].shape, table[key].dtype, pages, span.start)
+    release()
+
+
+def paged(array: Array) -> Array:
+    """The same for one array, which is returned."""
+    page_out(table := {"": array})
+    return table[""]
+
+
+def release() -> None:
+    """Give back the pages that were read. Call it between pieces of work."""
+    for reference in _MAPS.valuerefs():
+        if (pages := reference()) is not None and hasattr(pages, "madvise"):
+            pages.madvise(mmap.MADV_DONTNEED)
+
+
+def written(file: IO[bytes], buffers: Iterable[memoryview]) -> list[slice]:
+    """Where in the `file` each of the `buffers` has gone."""
+    spans = []
+    for buffer in buffers:
+        file.write(bytes(-file.tell() % ALIGNMENT))
+        spans.append(slice(file.tell(), file.tell() + buffer.nbytes))
+        file.write(buffer)
+        release()
+    file.flush()
+    return spans
+
+
+def mapped(file: IO[bytes], access: int = mmap.ACCESS_READ) -> mmap.mmap:
+    """All of a `file`, as pages that `release` gives back."""
+    pages = mmap.mmap(file.fileno(), 0, access=access)
+    _MAPS[id(pages)] = pages
+    return pages
+
+
+def _is_worth_a_file(value: object) -> bool:
+    if not isinstance(value, np.ndarray) or value.nbytes < LARGE:
+        return False
+    while isinstance(value, np.ndarray | memoryview):
+        value = value.base if isinstance(value, np.ndarray) else value.obj
+    return not isinstance(value, mmap.mmap)
