@@ -27,7 +27,7 @@ from cases.surveys import after_nmo
 from harness import command_line, environment_for, heading, row, workspace
 
 SAMPLES = 500
-BIN = 5  # metres; about a hundred targets for each recorded trace
+BIN = 6.25  # metres; about 64 targets for each recorded trace
 COMMAND = (
     f"sfmendsurvey segy=in.sgy axes=mx,my,hx,hy dx={BIN},{BIN},{LINE_SPACING},{LINE_SPACING}"
     f" angle={np.angle(BEARING, deg=True):.6f} effort=quick scheduler=local workers=2"
@@ -111,7 +111,7 @@ def snr_of(path: Path, land: Land) -> float:
 
 
 def compare(folder: Path, scale: float) -> None:
-    land = after_nmo(0, half_width=315 * scale**0.5)
+    land = after_nmo(0, half_width=390 * scale**0.5)
     land = replace(land, statics=4, gains=2.5, samples=SAMPLES, reflectors=30)
     recorded = land.dead_traces(share=0)
     recorded.write(folder / "in.sgy")

@@ -4,10 +4,11 @@ The files have no names, so nothing is left behind however the process ends. A p
 counts as the process's memory until `release` gives it back.
 """
 
+import ctypes
 import mmap
 import tempfile
 import weakref
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import IO, Any
 
@@ -17,6 +18,7 @@ from seismend.arrays import Array
 
 LARGE = 2**18  # bytes; smaller arrays are not worth a file
 FILES = 256  # at most, since each takes one of the process's file descriptors
+PIECE = 2**15  # rows
 ALIGNMENT = 64  # bytes
 
 _MAPS: "weakref.WeakValueDictionary[int, mmap.mmap]" = weakref.WeakValueDictionary()
@@ -36,7 +38,8 @@ def page_out(*owners: Any) -> None:
         pages = mapped(file, mmap.ACCESS_WRITE)
         for (table, key), span in zip(slots, spans, strict=True):
             table[key] = np.ndarray(table[key].shape, table[key].dtype, pages, span.start)
-    release()
+    with suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)  # glibc would keep the room that they took
 
 
 def paged(array: Array) -> Array:
@@ -50,6 +53,15 @@ def release() -> None:
     for reference in _MAPS.valuerefs():
         if (pages := reference()) is not None and hasattr(pages, "madvise"):
             pages.madvise(mmap.MADV_DONTNEED)
+
+
+def by_pieces(function: Callable[[Array], Array], rows: Array) -> Array:
+    """`function(rows)` a piece at a time, so that neither its temporaries nor its pages add up."""
+    parts = []
+    for some in np.array_split(rows, len(rows) // PIECE + 1):
+        release()
+        parts.append(function(some))
+    return np.concatenate(parts)
 
 
 def written(file: IO[bytes], buffers: Iterable[memoryview]) -> list[slice]:

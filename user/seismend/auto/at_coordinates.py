@@ -10,7 +10,7 @@ from seismend.auto import engine
 from seismend.auto.executor import Executor
 from seismend.auto.recording import Options, Read
 from seismend.geometry.irregular import Irregular
-from seismend.paging import page_out
+from seismend.paging import by_pieces, page_out
 
 SHOWN = 150  # held-out traces in a report
 
@@ -87,7 +87,9 @@ class AtCoordinates:
         return which[~self.changed[numbers]], numbers[~self.changed[numbers]]
 
     def energies(self, targets: Array) -> Array:
-        return np.asarray(self.estimate.energies(self._sources[targets]) * self.made[targets, None])
+        return by_pieces(
+            lambda x: self.estimate.energies(self._sources[x]) * self.made[x, None], targets
+        )
 
     @staticmethod
     def trace_snr(energies: Array) -> Array:

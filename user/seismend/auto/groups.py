@@ -7,7 +7,7 @@ import numpy as np
 from seismend.arrays import Array, Flags
 from seismend.auto.recording import Recording
 from seismend.geometry.keys import Key, labels_of
-from seismend.paging import page_out
+from seismend.paging import by_pieces, page_out, paged
 
 FOLD = 3  # traces in a group, on average; with fewer its term would only fit each trace
 RADII = 0.7, 1.5, 3, 6, 12  # station spacings, over which terms may be smooth
@@ -79,13 +79,17 @@ class Groups:
         best = int(
             np.argmin([np.minimum(np.square(x * scales).sum(axis=1), 4).sum() for x in left])
         )
+
+        def smooth_part(rows: Array) -> Array:
+            stations = labels_of(*self.positions[rows].T)
+            points = self.positions[rows[np.unique(stations, return_index=True)[1]]]
+            pieces = np.array_split(points, len(points) // PIECE + 1)
+            parts = [smoothed(x, 0, *tried[best]) for x in pieces]
+            return np.asarray(np.concatenate(parts, dtype=np.float32)[stations])
+
         found, new = terms.astype(np.float32)[self.index], np.flatnonzero(self.index < 0)
-        stations = labels_of(*self.positions[new].T)
-        firsts = new[np.unique(stations, return_index=True)[1]]
-        pieces = np.array_split(firsts, len(firsts) // PIECE + 1)
-        smooth = [smoothed(self.positions[x], 0, *tried[best]).astype(np.float32) for x in pieces]
-        found[new] = np.concatenate(smooth)[stations]
-        return found, left[best]
+        found[new] = by_pieces(smooth_part, new)
+        return paged(found), left[best]
 
 
 def groups_of(recording: Recording) -> list[Groups]:
@@ -105,14 +109,17 @@ def groups_of(recording: Recording) -> list[Groups]:
 
 def _at_stations(key: Key, live: Flags) -> Array:
     """A target that is only near a station, farther than its own traces scatter, is not at it."""
-    apart = np.linalg.norm(key.values - key.centres[key.index], axis=1)
+    apart = by_pieces(
+        lambda x: np.linalg.norm(key.values[x] - key.centres[key.index[x]], axis=1),
+        np.arange(len(live)),
+    )
     is_own = ~key.absent(live) & (apart <= 2 * apart[live].max() + 0.01)
     return np.where(is_own, key.index, -1)
 
 
 def _by_record(groups: Groups, records: Array, live: Flags) -> Groups:
     """Two records at one station may have been triggered differently."""
-    pairs = labels_of(groups.index, records)
+    pairs = groups.index * (int(records.max()) + np.int64(2)) + records
     count = len(np.unique(pairs[live]))
     if count == len(np.unique(groups.index[live])) or count > 1.1 * len(np.unique(records[live])):
         return groups

@@ -12,10 +12,12 @@ from seismend.auto.groups import Groups
 from seismend.auto.recording import Read, Recording
 from seismend.gathers.filters import smooth
 from seismend.runtime import by_rows
+from seismend.solvers.scattered.blocks import halved
 
 STACKED, SEARCHED = 6, 36  # traces in a pilot at a glance; and more, among which they are sought
 QUIET = 0.05  # of a trace's loudest stretch; what is quieter is not raised further
 PERIODS = 2  # radius of the smoothing that evens the amplitudes
+TOGETHER = 128  # traces that are kept side by side, when all are put in order
 REACH = 4  # periods; the longest delay that is sought
 
 
@@ -55,18 +57,21 @@ class Pilots:
     ) -> tuple[Array, Floats]:
         """The rows and weights of the pilots of `rows`, if those were at these coordinates."""
         covariance = self._covariance
-        points = covariance.model.space.scaled(coordinates)
-        near = covariance.known[covariance.neighbours.nearest(points, count + SEARCHED)]
-        usable = (groups.index[near] != groups.index[rows, None]) & self._live[near]
-        order = np.argsort(~usable, axis=1, kind="stable")[:, :count]
-        near, usable = (np.take_along_axis(x, order, 1) for x in (near, usable))
-        apart = np.square(
-            covariance.points(near.ravel()).reshape(*near.shape, -1) - points[:, None]
-        ).sum(axis=2)
-        weights = usable / (apart + np.median(apart[:, 0]) + 1e-12)
-        return np.where(usable, near, rows[:, None]), (weights / (weights.max() + 1e-30)).astype(
-            np.float32
-        )
+
+        def some(part: slice) -> tuple[Array, Floats]:
+            own, points = rows[part, None], covariance.model.space.scaled(coordinates[part])
+            near = covariance.known[covariance.neighbours.nearest(points, count + SEARCHED)]
+            usable = (groups.index[near] != groups.index[own]) & self._live[near]
+            order = np.argsort(~usable, axis=1, kind="stable")[:, :count]
+            near, usable = (np.take_along_axis(x, order, 1) for x in (near, usable))
+            steps = covariance.points(near.ravel()).reshape(*near.shape, -1) - points[:, None]
+            apart = np.square(steps).sum(axis=2).astype(np.float32)
+            return np.where(usable, near, own).astype(np.int32), apart
+
+        parts = by_rows(some, len(rows), 8 * (count + SEARCHED))
+        near, apart = map(np.concatenate, zip(*parts, strict=True))
+        weights = (near != rows[:, None]) / (apart + np.median(apart[:, 0]) + np.float32(1e-12))
+        return near, weights / (weights.max() + np.float32(1e-30))
 
     def correlations(
         self, rows: Array, coordinates: Array, near: Array, weights: Floats, delays: Array
@@ -79,9 +84,10 @@ class Pilots:
         times = np.arange(length, dtype=np.float32)
         velocity, squares = covariance.model.velocity, np.square(coordinates[:, 2:4]).sum(axis=1)
 
-        def some(part: slice) -> Floats:
+        def correlate(part: Array) -> None:
             pilots, own = np.zeros((len(rows[part]), length), np.float32), rows[part]
-            firsts = (length + 2) * np.arange(len(own))[:, None] + 1
+            needed = np.union1d(own, near[part])
+            padded = np.pad(self._read(needed), ((0, 0), (1, 1)))
             for others, weight in zip(near[part].T, weights[part].T, strict=True):
                 at = times - delays[own, None].astype(np.float32)
                 if velocity:
@@ -97,13 +103,18 @@ class Pilots:
                     )
                     at = np.sqrt(at.clip(0)) - np.float32(velocity.start)
                 at = np.rint(at + delays[others, None].astype(np.float32)).clip(-1, length)
-                padded = np.pad(self._read(others), ((0, 0), (1, 1)))
+                firsts = (length + 2) * np.searchsorted(needed, others)[:, None] + 1
                 pilots += weight[:, None] * padded.take(at.astype(int) + firsts)
             pilots /= np.linalg.norm(pilots, axis=1, keepdims=True) + np.float32(1e-20)
-            product = fft.rfft(self._read(own), size) * fft.rfft(pilots, size).conj()
-            return np.asarray(fft.irfft(product, size)[:, self.lags])
+            traces = padded[np.searchsorted(needed, own), 1:-1]
+            product = fft.rfft(traces, size) * fft.rfft(pilots, size).conj()
+            found[part] = fft.irfft(product, size)[:, self.lags]
 
-        return np.concatenate(by_rows(some, len(rows), 2 * length))
+        # Traces that lie together share their neighbours, which are then read once.
+        order = np.concatenate(halved(covariance.model.space.scaled(coordinates), TOGETHER))
+        found = np.empty((len(rows), len(self.lags)), np.float32)
+        by_rows(lambda part: correlate(order[part]), len(rows), 4 * length)
+        return found
 
     def by_group(self, groups: Groups, rows: Array, correlations: Floats) -> Array:
         """Their mean for each group."""

@@ -13,7 +13,7 @@ from seismend.auto.engine import LOUDEST
 from seismend.auto.recording import SAMPLED, Options, Read, Recording
 from seismend.gathers.faults import Fault
 from seismend.geometry.irregular import Irregular
-from seismend.paging import page_out
+from seismend.paging import page_out, paged
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Solution:
             if correction.terms[:, :PHASE].any():  # a delay is the same about any period
                 period = correction.period
             for name, terms in correction.by_group.items():
-                found[name] = found.get(name, 0) + terms[rows]
+                found[name] = paged(found.get(name, 0) + terms[rows])
         return found, period
 
 

@@ -14,7 +14,7 @@ from seismend.geometry.domains import Domain, Lattice, Lines, distance_along, no
 from seismend.geometry.frame import is_line, own_frame
 from seismend.geometry.geometry import Geometry
 from seismend.geometry.keys import Key, labels_of, nearest, sorted_order, spacing_of
-from seismend.paging import page_out
+from seismend.paging import page_out, paged
 
 SAME = 0.002  # of the trace spacing; traces this close are at one position
 STACKED = 0.02  # share of the traces that lie above others, from which depth is a coordinate
@@ -31,6 +31,19 @@ class _Variable:
     spacing: float
     key: Key | None
     is_line: bool
+
+
+def _pairs(values: Array) -> Array:
+    """Rows of x and y, in the memory of these values of x + iy."""
+    return values.view(float).reshape(-1, 2)
+
+
+def _sorted(columns: list[tuple[str, Array, float]], count: int) -> tuple[Array, Array]:
+    """The order of the traces, in which the first `count` stay first; and their points in it."""
+    points = paged(np.hstack([_pairs(x / step) for _, x, step in columns]))
+    order = np.append(sorted_order(points[:count], 0.1), count + sorted_order(points[count:], 0.1))
+    varying = np.flatnonzero((np.ptp(points, axis=0) > 0) | (len(points) == 1))
+    return order, points[np.ix_(order, varying)] if len(varying) else np.zeros((len(points), 1))
 
 
 class Irregular(Geometry):
@@ -56,24 +69,21 @@ class Irregular(Geometry):
         self.on_a_map = prestack or (on_a_map and given.shape[1] == 2)
         columns = self._ends(given) if self.on_a_map else self._columns(given)
         levels = self._levels(given, depths)
-        points = np.hstack([lines.pairs(x / step) for _, x, step in columns + levels])
-        halves = np.split(points, [count])
-        self.order = np.concatenate(
-            [first + sorted_order(x, 0.1) for first, x in zip((0, count), halves, strict=True)]
+        self.order, self.points = map(paged, _sorted(columns + levels, count))
+        columns, levels = (
+            [(a, paged(x[self.order]), b) for a, x, b in y] for y in (columns, levels)
         )
-        self.points = points[self.order][:, np.ptp(points, axis=0) > 0 if len(given) > 1 else ...]
-        self.points = self.points if self.points.size else np.zeros((len(given), 1))
-        columns, levels = ([(a, x[self.order], b) for a, x, b in y] for y in (columns, levels))
         self.first_end = columns[0][0]
         self.coordinates = np.column_stack(
             [*self._coordinates([x for _, x, _ in columns]), *(x.real for _, x, _ in levels)]
         )
+        page_out(self)
         variables = self._variables(columns + levels)
         self.dimensions = max(sum(1 if x.is_line else 2 for x in variables), 1)
         self.keys = [x.key for x in variables if x.key]
         self.domains = self._domains(variables)
         self.kind = self._kind({x.name: x for x in variables})
-        page_out(self, *self.keys, *self.domains)
+        page_out(*self.domains)
 
     def _ends(self, given: Array) -> list[tuple[str, Array, float]]:
         """The name, the positions and the spacing of each end. The sparser end comes first."""
@@ -86,7 +96,7 @@ class Irregular(Geometry):
         steps = [spacing_of(lines.pairs(x[known]), y) for x, y in zip(ends, gathers, strict=True)]
         self.unit = min(filter(None, steps), default=1.0)
         self._centre, self._turn, self._straight = own_frame(ends, known, self.unit)
-        ends = [(x - self._centre) / self.unit / self._turn for x in ends]
+        ends = [paged((x - self._centre) / self.unit / self._turn) for x in ends]
         return [(a, x, b / self.unit or 1.0) for a, x, b in zip(names, ends, steps, strict=True)]
 
     def _columns(self, given: Array) -> list[tuple[str, Array, float]]:
@@ -104,8 +114,10 @@ class Irregular(Geometry):
 
     def _levels(self, given: Array, depths: Array | None) -> list[tuple[str, Array, float]]:
         """The depths that tell apart traces at one position on the map."""
+        if depths is None:
+            return []
         found, spots = [], labels_of(*given[self.recorded].T)
-        for name, column in zip(_GATHERS, () if depths is None else depths.T, strict=False):
+        for name, column in zip(_GATHERS, depths.T, strict=False):
             known = column[self.recorded]
             order = np.lexsort((known, spots))
             steps = np.diff(known[order])[np.diff(spots[order]) == 0]
@@ -125,7 +137,7 @@ class Irregular(Geometry):
 
     def _variables(self, columns: list[tuple[str, Array, float]]) -> list[_Variable]:
         varying = [
-            (name, x / step, step)
+            (name, paged(x / step), step)
             for name, x, step in columns
             if np.abs(x[self.recorded] - x[0]).max() > lines.OFF_STEP * step
         ]
@@ -141,11 +153,11 @@ class Irregular(Geometry):
         return found
 
     def _variable(self, name: str, values: Array, step: float, always: bool = False) -> _Variable:
-        key = Key.find(name, lines.pairs(values), self.recorded)
+        key = Key.find(name, _pairs(values), self.recorded)
         stations = key.centres @ [1, 1j] if key else np.unique(values[self.recorded])
         in_line = is_line(stations)
         if in_line and always:
-            key = Key.find(name, lines.pairs(values), self.recorded, always=True)
+            key = Key.find(name, _pairs(values), self.recorded, always=True)
         return _Variable(name, values, step, key, in_line)
 
     def _domains(self, variables: list[_Variable]) -> list[Domain]:
@@ -160,7 +172,7 @@ class Irregular(Geometry):
         sheets = [x for x in [self._sheet(axes)] if x] if is_sheet else []
         if {x.name for x in variables[:2]} == {*_GATHERS}:
             first, second, *levels = variables
-            one, other = first.values * first.spacing, second.values * second.spacing
+            one, other = (paged(x.values * x.spacing) for x in (first, second))
             if is_sheet and self._side_by_side(first, second):
                 self._is_crooked = not self._straight
                 one, other = (
@@ -168,7 +180,7 @@ class Irregular(Geometry):
                     for x in (one, other)
                 )
                 sheets = self._line_sheets(one, other, np.isfinite(sum(axes))) or sheets
-            found += self._offset_domains(first, second, levels, one + 0j, other + 0j)
+            found += self._offset_domains(first, second, levels, one, other)
         is_map = self.dimensions == 2 and not {*_GATHERS} <= {x.name for x in variables}
         if is_map and (not sheets or (2 * sheets[0].nodes % 1 != 0).any()):
             sheets.append(self._off_lattice(variables))
@@ -195,10 +207,10 @@ class Irregular(Geometry):
         self, first: _Variable, second: _Variable, levels: list[_Variable], one: Array, other: Array
     ) -> list[Domain]:
         """Offset and midpoint gathers of ends that are at `one` and the `other`."""
-        offset = other - one
+        offset = paged(other - one + 0j)
         keys = [
-            Key.find(name, lines.pairs(x), self.recorded)
-            for name, x in (("offset", offset), ("midpoint", one + other))
+            Key.find("offset", _pairs(offset), self.recorded),
+            Key.find("midpoint", _pairs(one + other + 0j), self.recorded),
         ]
         if not keys[0] and first.key and not second.key:  # one feathered streamer
             key = Key.find("offset", np.abs(offset)[:, None], self.recorded)
@@ -208,7 +220,7 @@ class Irregular(Geometry):
         depths = [x.key for x in levels if x.key]
         return [
             self._lines(key.name, [key, *depths], along)
-            for key, along in zip(keys, (one / first.spacing, offset), strict=True)
+            for key, along in zip(keys, (one / first.spacing + 0j, offset), strict=True)
             if key
         ]
 
@@ -220,7 +232,7 @@ class Irregular(Geometry):
     def _lines(self, name: str, keys: list[Key], positions: Array) -> Lines:
         numbers = [x.index for x in keys] or [np.zeros(len(self), int)]
         gathers = np.where(np.min(numbers, axis=0) < 0, -1, labels_of(*numbers))
-        return Lines(name, gathers, positions, self.recorded)
+        return Lines(name, paged(gathers), paged(positions), self.recorded)
 
     def _along(self, line: _Variable, positions: Array, anywhere: bool = False) -> Array:
         stations = line.key.centres @ [1, 1j] if line.key else line.values[self.recorded]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Flags
+from seismend.paging import page_out
 
 # Of the spacing. Positions this close are one station; the second is tried if the first fails.
 TOLERANCES = 0.15, 0.01
@@ -22,6 +23,9 @@ class Key:
     values: Array
     centres: Array
     index: Array
+
+    def __post_init__(self) -> None:
+        page_out(self)
 
     @classmethod
     def find(cls, name: str, values: Array, recorded: Flags, always: bool = False) -> "Key | None":
@@ -60,11 +64,16 @@ def nearest(known: Array, points: Array) -> tuple[Array, Array]:
 
 def labels_of(*columns: Array) -> Array:
     """A number for each distinct row, counting from 0 in sorted order."""
-    labels = np.zeros(len(columns[0]), np.int64)
-    for column in columns:
-        distinct, which = np.unique(column, return_inverse=True)
-        labels = np.unique(labels * len(distinct) + which, return_inverse=True)[1]
+    labels = _ranks(columns[0])
+    for column in columns[1:]:
+        labels *= len(column)
+        labels += _ranks(column)
+        labels = _ranks(labels)
     return labels
+
+
+def _ranks(values: Array) -> Array:
+    return np.unique(values, return_inverse=True)[1].astype(np.int64, copy=False)
 
 
 def spacing_of(values: Array, gathers: Array | None = None) -> float:

@@ -22,10 +22,17 @@ def unrounded(positions: Array, records: Array, channels: Array, quantum: float)
     """
     if (found := _even(positions, np.column_stack([records, channels]), quantum)) is not None:
         return found
-    found = positions.copy()
-    for rows in _runs(records, channels):
-        steps = np.abs(np.diff(positions[rows])) / np.diff(channels[rows]).clip(1)
-        if not len(steps) or not steps.any() or COARSE * np.median(steps) > quantum:
+
+    def steps_along(rows: Array) -> Array:
+        return np.asarray(np.abs(np.diff(positions[rows])) / np.diff(channels[rows]).clip(1))
+
+    found, order = positions.copy(), np.lexsort((channels, records))
+    # Most surveys are finely enough rounded that few records have even one step so short.
+    is_short = (COARSE * steps_along(order) <= quantum) & (np.diff(records[order]) == 0)
+    suspects = np.flatnonzero(np.isin(records, records[order[1:][is_short]]))
+    for rows in (suspects[x] for x in _runs(records[suspects], channels[suspects])):
+        steps = steps_along(rows)
+        if not steps.any() or COARSE * np.median(steps) > quantum:
             continue
         for line in np.split(rows, np.flatnonzero(steps > 2 * np.median(steps) + quantum) + 1):
             even = _even(positions[line], channels[line, None], quantum, turns=1)

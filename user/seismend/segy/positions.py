@@ -8,8 +8,7 @@ from seismend.arrays import Array, Flags
 from seismend.errors import SeismendError, warn
 from seismend.geometry import refining
 from seismend.geometry.keys import labels_of
-from seismend.geometry.lines import pairs
-from seismend.paging import page_out
+from seismend.paging import page_out, paged
 from seismend.segy import diagnosis
 from seismend.segy.coordinates import LENGTH
 from seismend.segy.grid_axes import components_at
@@ -55,16 +54,14 @@ class Positions:
             )
         trid = trid or components[0]
         mine, placed = table.recorded & (table.component == trid), table.placed
-        midpoint, offset = table.ends()
         diagnosis.check_offsets(table)
-        prestack = table.is_prestack and bool(np.abs(offset[mine]).max() > 0)
-        ends, located = [table.places(x) for x in "sg"] if prestack else [midpoint], placed & False
-        if prestack and _are_numbered(table, mine & placed):
-            ends, located = _from_numbers(table, ends, mine | table.dead)
-        coordinates, placed = np.hstack([pairs(x) for x in ends]), placed | located
-        below = _depths(*(table[x] for x in _DEPTHS))
-        levels = _count(np.column_stack([coordinates, below])[mine & placed])
-        depths = below if levels > _count(coordinates[mine & placed]) else None
+        prestack = table.is_prestack and bool(table.ends()[1][mine].any())
+        coordinates, located = _coordinates(table, prestack, mine)
+        placed = placed | located
+        below = paged(_depths(*(table[x] for x in _DEPTHS)))
+        spots = labels_of(*(x[mine & placed] for x in coordinates.T))
+        levels = _count(spots, *below[mine & placed].T)
+        depths = below if levels > _count(spots) else None
         numbers: tuple[str, ...] = ()
         if levels <= max(mine.sum() / 4, 1):
             numbers, depths, prestack, located = _numbers(table, mine), None, False, placed & False
@@ -96,13 +93,21 @@ def _depths(sdepth: Array, selev: Array, gelev: Array, scalel: Array) -> Array:
     return np.asarray(np.column_stack([sdepth - selev, -gelev]) * scale_of(scalel)[:, None])
 
 
-def _count(rows: Array) -> int:
-    return int(labels_of(*rows.T).max(initial=-1)) + 1
+def _coordinates(table: TraceTable, prestack: bool, mine: Flags) -> tuple[Array, Flags]:
+    """Those of all traces, and which dead ones were located by their numbers."""
+    ends = [paged(table.places(x)) for x in "sg"] if prestack else [table.ends()[0]]
+    located = np.zeros(table.count, bool)
+    if prestack and _are_numbered(table, mine & table.placed):
+        ends, located = _from_numbers(table, ends, mine | table.dead)
+    return paged(np.column_stack(ends).view(float)), located
+
+
+def _count(*columns: Array) -> int:
+    return int(labels_of(*columns).max(initial=-1)) + 1
 
 
 def _are_numbered(table: TraceTable, traces: Flags) -> bool:
-    numbers = np.column_stack([table["fldr"], table["tracf"]])[traces]
-    return _count(numbers) == len(numbers) > 1
+    return bool(_count(table["fldr"][traces], table["tracf"][traces]) == traces.sum() > 1)
 
 
 def _from_numbers(table: TraceTable, ends: list[Array], traces: Flags) -> tuple[list[Array], Flags]:

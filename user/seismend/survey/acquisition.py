@@ -15,7 +15,7 @@ from seismend.auto.statics import Solution
 from seismend.errors import SeismendError, notify, warn
 from seismend.gathers.measures import dominant_period
 from seismend.geometry.keys import labels_of
-from seismend.paging import page_out
+from seismend.paging import page_out, paged
 from seismend.segy.files import samples_of
 from seismend.segy.new_headers import has_statics
 from seismend.segy.positions import Positions
@@ -89,18 +89,16 @@ class Statics:
         table = self.positions.table
 
         def numbered(numbers: Array) -> Array:
-            return np.where(self.traces < 0, -1, numbers[self.traces])
+            return paged(np.where(self.traces < 0, -1, numbers[self.traces]))
 
-        found = Acquisition(
+        return Acquisition(
             records=numbered(labels_of(table.file_numbers, table["fldr"])),
             channels=numbered(labels_of(table["tracf"])),
             files=numbered(table.file_numbers),
-            terms=self.given.about(self._period).ends if self.given else None,
+            terms=paged(self.given.about(self._period).ends) if self.given else None,
             certain=not self.is_solved,
             solved=self.is_solved,
         )
-        page_out(found)
-        return found
 
     def fingerprint(self) -> dict[str, Array]:
         """For a checkpoint."""

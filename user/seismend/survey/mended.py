@@ -25,7 +25,7 @@ from seismend.auto.at_coordinates import AtCoordinates
 from seismend.auto.statics import Solution
 from seismend.errors import SeismendError, notify
 from seismend.gathers.faults import count_edits
-from seismend.paging import page_out
+from seismend.paging import paged
 from seismend.segy.ensembles import UNKNOWN, Ensembles, ensembles_in
 from seismend.segy.table import TraceTable
 from seismend.segy.timing import Timing
@@ -65,22 +65,22 @@ class MendedSurvey:
         solution = Solution.of(found)
         self._statics = statics
         self._terms = statics.terms(solution)
-        page_out(self._terms, self._terms.by_group)
         self._is_corrected = given["corrected"]
         self._positions, self._timing, self._wanted, self._found = positions, timing, wanted, found
         self._table = positions.table
         self._ensembles = wanted.ensembles
         self._kind, self._words, self._has_error = kind, words, given["error"]
         self._scratch = scratch  # the blocks may be in it
-        energies = found.energies(np.arange(len(wanted.coordinates)))
+        energies = paged(found.energies(np.arange(len(wanted.coordinates))))
         by_trace = found.trace_snr(energies)
         self._kept = by_trace >= (-np.inf if given["minsnr"] is None else given["minsnr"])
         corrected = (self._terms, statics.continued) if given["corrected"] else None
         self._output: Output | Joined = Output(
             positions, timing, wanted, found, by_trace, self._kept, words, corrected
         )
-        self._energies = energies[self._kept, :2].sum(axis=0)
-        self._ratio = expected_ratio(energies[self._kept])
+        energies = paged(energies[self._kept])
+        self._energies = energies[:, :2].sum(axis=0)
+        self._ratio = expected_ratio(energies)
         self.snr = expected_snr(*self._energies) if self._kept.any() else None
         self.faults = tuple(x._replace(trace=int(positions.known[x.trace])) for x in found.edits)
         repaired = given["repair"] or given["denoise"]
@@ -89,7 +89,7 @@ class MendedSurvey:
         warn_of_edits(self.faults, len(positions.known), repaired)
         warn_of_misplaced(positions, self.faults)
         statics.tell(solution)
-        warn_of_poor(energies[self._kept], "; minsnr= leaves them dead")
+        warn_of_poor(energies, "; minsnr= leaves them dead")
 
     @cached_property
     def samples(self) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from seismend.arrays import Array, Floats
 from seismend.auto.corrections.terms import DELAY, PHASE, Terms, filtered
+from seismend.paging import page_out
 
 KINDS = "source", "receiver", "channel", "file"
 
@@ -21,6 +22,9 @@ class TraceTerms:
     by_group: dict[str, Array]
     period: float
     in_headers: Array
+
+    def __post_init__(self) -> None:
+        page_out(self, self.by_group)
 
     def __bool__(self) -> bool:
         return any(x.any() for x in self.by_group.values())

@@ -134,7 +134,7 @@ class Terms(Correction):
             )
             share = np.mean(np.abs(factors - 1) ** 2) / np.mean(np.abs(factors) ** 2)
             unknown += share * (groups.index < 0) * np.where(is_dead, 1, UNRESOLVED)
-            by_group[groups.name] = paged(spread)
+            by_group[groups.name] = spread
         lacked = tuple(x for x, _ in found if 2 * is_dead[x.index < 0].sum() > (x.index < 0).sum())
         total = sum(by_group.values())
         continued = extrapolator(recording.some(), period)
@@ -166,10 +166,10 @@ class Terms(Correction):
 
     def less(self: Kind, earlier: "Terms") -> Kind:
         """What remains to be removed after that."""
-        by_group = {name: x - earlier.by_group[name] for name, x in self.by_group.items()}
+        by_group = {name: paged(x - earlier.by_group[name]) for name, x in self.by_group.items()}
         return replace(
             self,
-            terms=self.terms - earlier.terms,
+            terms=paged(self.terms - earlier.terms),
             unknown=self.unknown - earlier.unknown,
             by_group=by_group,
         )

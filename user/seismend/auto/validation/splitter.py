@@ -15,6 +15,7 @@ from seismend.auto.recording import Recording
 from seismend.auto.validation import nearer
 from seismend.geometry.geometry import Geometry
 from seismend.geometry.keys import Key, nearest
+from seismend.paging import by_pieces, paged, release
 
 FEWEST = 4  # live traces, below which none can be spared
 COLOURS = 4  # a fold hides one in this many gathers, so that each keeps its nearest neighbours
@@ -172,12 +173,19 @@ def _in_gaps(geometry: Geometry, live: Flags, targets: Flags) -> Flags:
         return found
     # Past the outermost live traces there is support on one side only.
     outside = np.zeros(len(rows), bool)
-    for values in (x.values for x in geometry.keys):
-        low, high = values[live].min(axis=0) - 0.5, values[live].max(axis=0) + 0.5
-        outside |= ((values[rows] < low) | (values[rows] > high)).any(axis=1)
-    if (deep := geometry.distances(live, rows, depth) * (1 + outside) > depth).any():
-        away, which = nearest(geometry.points[rows[deep]], geometry.points[rows])
-        found[rows] = away < geometry.distances(live, rows[deep])[which]
+    for values in (column for key in geometry.keys for column in key.values.T):
+        release()
+        outside |= ((values < values[live].min() - 0.5) | (values > values[live].max() + 0.5))[rows]
+    if len(deep := rows[geometry.distances(live, rows, depth) * (1 + outside) > depth]):
+        from scipy.spatial import KDTree
+
+        depths, tree = geometry.distances(live, deep), KDTree(geometry.points[deep])
+
+        def is_in_gap(some: Array) -> Flags:
+            away, which = tree.query(geometry.points[some], distance_upper_bound=depths.max())
+            return np.asarray(away < depths[which % len(deep)])
+
+        found[rows] = by_pieces(is_in_gap, rows)
     return found
 
 
@@ -228,7 +236,7 @@ def _widened(geometry: Geometry, live: Flags, examples: Array) -> list[Fold]:
                     key.index, within(KDTree(key.centres), centres, scale * gaps)
                 )
         if hidden.sum() <= MOST_HIDDEN * len(known):
-            return [Fold(hidden, scored, is_full=bool(scale > 0.6))]
+            return [Fold(paged(hidden), scored, is_full=bool(scale > 0.6))]
     return []
 
 
@@ -250,7 +258,7 @@ def _in_regions(recording: Recording, whole: Split, share: float) -> Split:
         return replace(whole, folds=regions(recording, whole, count, size) or whole.folds)
     folds, taken = [], np.zeros_like(live)
     for i, example in enumerate(_spread(recording, rows, count)):
-        near = _around(recording, rows, example, size if geometry.dimensions < 3 else 1)
+        near = _around(recording, rows, example, size) if geometry.dimensions < 3 else example[None]
         for fold in (_copied(geometry, live, near) * count)[i : i + 1] or _widened(
             geometry, live, near
         ):
@@ -292,9 +300,9 @@ def patches(recording: Recording, whole: Split) -> list[Fold]:
 
 def _spread(recording: Recording, rows: Array, count: int) -> Array:
     """The middles of `count` like parts of the `rows`; in 3D, where parts differ in kind, any."""
-    points = recording.geometry.points[rows]
     if recording.geometry.dimensions > 2:
         return np.asarray(np.random.default_rng(1).choice(rows, count, replace=len(rows) < count))
+    points = recording.geometry.points[rows]
     order = np.argsort(points[:, points.std(axis=0).argmax()], kind="stable")
     parts = [x for x in np.array_split(order, count) if len(x)]
     return rows[
@@ -304,11 +312,16 @@ def _spread(recording: Recording, rows: Array, count: int) -> Array:
 
 def _around(recording: Recording, rows: Array, centre: int, count: int) -> Array:
     """The `count` of the `rows` that are nearest: in a box, or in 3D as kriging sees them."""
-    both = np.append(rows, centre)
-    if recording.geometry.dimensions > 2:
-        points = recording.covariance.points(both)
-        apart = np.square(points[:-1] - points[-1]).sum(axis=1)
-    else:
+
+    def distances(some: Array) -> Array:
+        both = np.append(some, centre)
+        if recording.geometry.dimensions > 2:
+            points = recording.covariance.points(both)
+            return np.asarray(np.square(points[:-1] - points[-1]).sum(axis=1))
         points = recording.geometry.points[both]
-        apart = np.abs(points[:-1] - points[-1]).max(axis=1)
-    return np.sort(rows[np.argsort(apart, kind="stable")[:count]])
+        return np.asarray(np.abs(points[:-1] - points[-1]).max(axis=1))
+
+    def nearest_of(some: Array) -> Array:
+        return np.asarray(some[np.argsort(distances(some), kind="stable")[:count]])
+
+    return np.sort(nearest_of(by_pieces(nearest_of, rows)))
