@@ -123,7 +123,9 @@ class Job(ExitStack):
 
         text = self.arguments.text
         place = scratch_path(text.get("tmpdatapath"), data_path(text.get("datapath")))
-        return Path(self.enter_context(tempfile.TemporaryDirectory(prefix=self.program, dir=place)))
+        # NFS keeps a file that a worker still maps.
+        folder = tempfile.TemporaryDirectory(None, self.program, place, ignore_cleanup_errors=True)
+        return Path(self.enter_context(folder))
 
     def protect(self, path: str) -> None:
         """Keep outputs from overwriting an input that is not RSF."""

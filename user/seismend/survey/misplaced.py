@@ -8,6 +8,7 @@ from seismend.arrays import Array, Flags
 from seismend.errors import warn
 from seismend.gathers.faults import Fault
 from seismend.geometry.keys import labels_of
+from seismend.paging import paged
 from seismend.segy.positions import Positions
 
 NAMED = 6  # shots and stations in a warning
@@ -18,7 +19,7 @@ ENDS = {"source": "s", "receiver": "g"}
 def _stations(positions: Positions, end: str) -> Array:
     """A number for each trace of the file. Each record is a source of its own."""
     table = positions.table
-    return labels_of(table.points(ENDS[end]), table["fldr"] * (end == "source"))
+    return paged(labels_of(paged(table.points(ENDS[end])), table["fldr"] * (end == "source")))
 
 
 def at_misplaced(positions: Positions, traces: Array, end: str) -> Flags:

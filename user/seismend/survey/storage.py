@@ -47,7 +47,9 @@ class Scratch:
         self._folders: list[tempfile.TemporaryDirectory[str]] = []
 
     def __call__(self) -> Path:
-        self._folders.append(tempfile.TemporaryDirectory(prefix="seismend"))
+        self._folders.append(
+            tempfile.TemporaryDirectory(prefix="seismend", ignore_cleanup_errors=True)
+        )
         return Path(self._folders[-1].name)
 
     def __del__(self) -> None:

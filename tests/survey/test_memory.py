@@ -1,0 +1,86 @@
+"""A survey's tables are on disk, so that its memory hardly grows with its traces."""
+
+import gc
+import os
+import tempfile
+from functools import partial
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import seismend
+from cases.land import Land
+from seismend import paging
+from seismend.auto.corrections import matching
+from seismend.solvers.scattered.blocks import divided
+from seismend.streaming.published import Published, loaded
+
+
+def bytes_in_memory(root):
+    """Of the arrays that it holds, through containers and our own objects."""
+    seen, waiting = {}, [root]
+    while waiting:
+        if id(item := waiting.pop()) in seen:
+            continue
+        seen[id(item)] = item
+        if isinstance(item, np.ndarray):
+            waiting.append(item.base)
+        elif isinstance(item, dict | list | tuple) or type(item).__module__.startswith("seismend"):
+            waiting += gc.get_referents(item)
+    return sum(x.nbytes for x in seen.values() if isinstance(x, np.ndarray) and x.base is None)
+
+
+def test_a_survey_with_statics_holds_few_bytes_for_each_trace(tmp_path, monkeypatch):
+    """With its tables in memory it would be over 600."""
+    monkeypatch.setattr(paging, "LARGE", 2**12)  # as the survey is small
+    monkeypatch.setattr(matching, "STEPS", 1)
+    land = Land(statics=4, gains=2.5, half_width=60, reflectors=4, samples=48, moveout=False)
+    land.tiles().write(tmp_path / "in.sgy")
+    result = seismend.Survey.read(tmp_path / "in.sgy").mend(effort="quick", memory=1)
+    assert "matching gained" in result.summary()
+    assert bytes_in_memory(result) / len(result.new) < 250
+
+
+def test_arrays_on_disk_keep_their_values_and_can_be_changed(rng):
+    values = rng.random((2**15, 3))
+    owner = SimpleNamespace(table=values[:, ::2], flags=values[:9] > 0.5)
+    small = owner.flags
+    paging.page_out(owner)
+    moved = owner.table
+    moved[0] = values[0, ::2] = 7
+    paging.release()
+    paging.page_out(owner)
+    assert owner.table is moved
+    assert owner.flags is small
+    assert not np.shares_memory(moved, values)
+    np.testing.assert_array_equal(moved, values[:, ::2])
+
+
+def test_arrays_stay_in_memory_if_they_cannot_have_a_file(tmp_path, monkeypatch):
+    values = np.ones(2**16)
+    with monkeypatch.context() as patch:
+        patch.setattr(paging, "FILES", 0)
+        assert paging.paged(values) is values
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
+    assert paging.paged(values) is values
+
+
+@pytest.mark.parametrize("place", [0, -2])
+def test_a_worker_maps_the_tables_of_a_step_and_refuses_a_changed_file(tmp_path, place):
+    published = Published.of(partial(np.take, np.arange(2**16)), tmp_path / "a.step")
+    step = loaded(published)
+    assert step([5]) == 5
+    assert not step.args[0].flags.writeable
+    loaded.cache_clear()
+    with published.path.open("r+b") as file:
+        file.seek(place, os.SEEK_END if place < 0 else os.SEEK_SET)
+        file.write(b"\xff")
+    with pytest.raises(seismend.SeismendError, match="was changed during the run"):
+        loaded(published)
+
+
+def test_blocks_have_one_size(rng):
+    parts = divided(rng.random((1000, 2)), 7)
+    assert {len(x) for x in parts} == {142, 143}
+    assert sorted(np.concatenate(parts)) == list(range(1000))
