@@ -17,12 +17,13 @@ from seismend.auto.corrections.terms import (
     LEVERAGE,
     PHASE,
     Terms,
-    extrapolator,
     filtered,
 )
 from seismend.auto.covariance import Covariance
 from seismend.auto.groups import Groups, groups_of
 from seismend.auto.recording import Recording
+from seismend.gathers.filters import extrapolator
+from seismend.gathers.progress import stage
 from seismend.paging import release
 from seismend.runtime import each
 from seismend.solvers.scattered.blocks import halved
@@ -69,7 +70,9 @@ class Matching(Terms):
                 matched = recording.changed(solver.read)
                 learnt = (replace(matched, earlier=None) if is_areal else matched).covariance
                 blocks = solver.blocks(learnt)
-            if solver.step(blocks) < SETTLED and learnt:
+            with stage(0.08):  # of what is left of the whole run
+                change = solver.step(blocks)
+            if change < SETTLED and learnt:
                 break
         found = cls.of(
             recording,
