@@ -9,6 +9,7 @@ from seismend.auto import engine
 from seismend.auto.executor import Executor
 from seismend.auto.recording import Options, Read
 from seismend.geometry.irregular import Irregular
+from seismend.paging import by_pieces, page_out
 
 SHOWN = 150  # held-out traces in a report
 
@@ -46,6 +47,10 @@ class AtCoordinates:
             )
         options = replace(options, acquisition=options.acquisition.reordered(geometry.order))
         targets = ~live & (twins < 0)
+        self.made = targets[self._rows[count:]]
+        self._sources = np.where(self.made, self._rows[count:], twins[self._rows[count:]])
+        del twins
+        page_out(self, options.acquisition)
         self.estimate = engine.mend(
             geometry, live, targets, _Reordered(read, geometry.order), options, executor
         )
@@ -57,8 +62,6 @@ class AtCoordinates:
         )  # the recorded traces that do not stay as they are
         self.changed[[x.trace for x in self.edits]] |= repair
         self.changed[[x.trace for x in self.edits if x.kind == "misplaced"]] = False
-        self.made = targets[self._rows[count:]]
-        self._sources = np.where(self.made, self._rows[count:], twins[self._rows[count:]])
 
     def recorded(self, numbers: Array, error: bool = False) -> Array:
         """Recorded traces as they are repaired or denoised, or their `error`."""
@@ -82,7 +85,9 @@ class AtCoordinates:
         return which[~self.changed[numbers]], numbers[~self.changed[numbers]]
 
     def energies(self, targets: Array) -> Array:
-        return np.asarray(self.estimate.energies(self._sources[targets]) * self.made[targets, None])
+        return by_pieces(
+            lambda x: self.estimate.energies(self._sources[x]) * self.made[x, None], targets
+        )
 
     @staticmethod
     def trace_snr(energies: Array) -> Array:

@@ -16,6 +16,7 @@ from seismend.errors import SeismendError, notify, warn
 from seismend.gathers.filters import extrapolator
 from seismend.gathers.measures import dominant_period
 from seismend.geometry.keys import labels_of
+from seismend.paging import page_out, paged
 from seismend.segy.files import samples_of
 from seismend.segy.new_headers import has_statics
 from seismend.segy.positions import Positions
@@ -42,6 +43,7 @@ class Statics:
         own[wanted.place[wanted.place >= 0]] = wanted.own[wanted.place >= 0]
         self.traces = np.concatenate([positions.known, own])
         self.coordinates = np.vstack([positions.coordinates[positions.known], wanted.coordinates])
+        page_out(self)
         self.given: TraceTerms | None = None
         if self.path is not None:
             self.given = self._in_table(self.path)
@@ -88,13 +90,13 @@ class Statics:
         table = self.positions.table
 
         def numbered(numbers: Array) -> Array:
-            return np.where(self.traces < 0, -1, numbers[self.traces])
+            return paged(np.where(self.traces < 0, -1, numbers[self.traces]))
 
         return Acquisition(
             records=numbered(labels_of(table.file_numbers, table["fldr"])),
             channels=numbered(labels_of(table["tracf"])),
             files=numbered(table.file_numbers),
-            terms=self.given.about(self._period).ends if self.given else None,
+            terms=paged(self.given.about(self._period).ends) if self.given else None,
             certain=not self.is_solved,
             solved=self.is_solved,
         )
