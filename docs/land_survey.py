@@ -2,7 +2,7 @@
 
 python land_survey.py make land.sgy       writes it, with the stations in a pond dead
 python land_survey.py shoot field.sgy     writes a part of it as field records, with SPS files
-python land_survey.py score filled.sgy    compares the new traces with the truth at their places
+python land_survey.py score filled.sgy    compares the new traces with the truth at their locations
 """
 
 import sys
@@ -16,7 +16,7 @@ import seismend
 from seismend.arrays import Array
 from seismend.experiments import land
 
-ORIGIN, TURN = 500_000 + 4_200_000j, np.exp(1j * np.radians(20))  # places are x + iy, in metres
+ORIGIN, TURN = 500_000 + 4_200_000j, np.exp(1j * np.radians(20))  # locations are x + iy, in metres
 POND, POND_RADIUS = 30 + 20j, 70
 
 

@@ -77,10 +77,10 @@ def tutorial(folder: Path) -> None:
     traces, sources, receivers, new = land_survey.read(str(folder / "out.sgy"))
     figure = Figure(figsize=(11, 3.4), dpi=90, layout="constrained")
     chart, *frames = figure.subplots(1, 4)
-    for places, style, label in (sources, "C1*", "sources"), (receivers, "kv", "receivers"):
-        places = np.unique(places)
-        places = places[np.abs(places - land_survey.POND) > land_survey.POND_RADIUS]
-        chart.plot(places.real, places.imag, style, markersize=3, label=label)
+    for locations, style, label in (sources, "C1*", "sources"), (receivers, "kv", "receivers"):
+        locations = np.unique(locations)
+        locations = locations[np.abs(locations - land_survey.POND) > land_survey.POND_RADIUS]
+        chart.plot(locations.real, locations.imag, style, markersize=3, label=label)
     chart.set(title="Live stations", aspect="equal")
     chart.legend(fontsize=7, loc="lower left")
     shot = np.flatnonzero(sources == sources[np.abs(sources + 150).argmin()])

@@ -24,7 +24,7 @@ PARAMETERS = [
     *tables.others(declared(seismend.read_segy)),
     Parameter("maskout", OutputFile("write the mask: 1 where a cell has a trace")),
     Parameter("fold", OutputFile("write the number of traces in each cell")),
-    Parameter("coordout", OutputFile("write the traces' true places, for coord=")),
+    Parameter("coordout", OutputFile("write the traces' true coordinates, for coord=")),
 ]
 
 
@@ -43,7 +43,7 @@ def run(job: Job) -> None:
             grid.samples(),
             grid.fold.reshape(cells) > 0,
             grid.fold.reshape(cells),
-            grid.true_places(),
+            grid.true_locations(),
         ]
 
     outputs = [

@@ -5,7 +5,7 @@ import pytest
 
 import seismend
 from cases import gathers
-from seismend.gathers.faults import Fault, count_edits
+from seismend.gathers.edits import Edit, count_edits
 from support import awkward
 from support.gathers import planes
 
@@ -138,7 +138,7 @@ def test_a_loud_trace_beside_one_of_noise_is_no_trend(rng):
 
 
 def test_a_trace_with_two_edits_counts_once():
-    edits = [Fault(3, "spikes", 1), Fault(3, "reversed", 6), Fault(5, "scaled", 20)]
+    edits = [Edit(3, "spikes", 1), Edit(3, "reversed", 6), Edit(5, "scaled", 20)]
     assert (
         count_edits(edits, 9, True)
         == "2 of 9 live traces repaired (1 too loud or weak, 1 reversed)"

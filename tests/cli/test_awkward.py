@@ -11,7 +11,7 @@ import pytest
 
 import seismend
 from seismend import SeismendWarning
-from seismend.gathers.faults import tamed
+from seismend.gathers.edits import tamed
 from support.gathers import decimated, planes, ricker
 
 FILLERS = {

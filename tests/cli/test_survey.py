@@ -274,7 +274,7 @@ def test_the_python_call_on_any_coordinates(rng, count):
     assert seismend.snr(1e9 * found.data, field(wanted)) > max(30, min(found.snr - 3, 40))
 
 
-def test_sfmend_takes_true_places(sh, rng):
+def test_sfmend_takes_true_locations(sh, rng):
     nodes = np.stack(np.meshgrid(20.0 * np.arange(176) - 1750, 20.0 * np.arange(80) - 790), axis=-1)
     places, box = nodes + rng.uniform(-9, 9, nodes.shape), np.s_[40:54, 100:116]
     seen = seismend.sample(seismend.synth("seabed", coord=places)[box], type="random", keep=70)[0]

@@ -130,7 +130,7 @@ def test_doubtful_geometry_is_refused_or_named(tmp_path, rng):
     words = crews.marine(rng, 1, 30, 4)
     path = crews.save(tmp_path / "nav", crews.p190(words, 30))
     other = crews.save(tmp_path / "next", crews.p190(words | {"sx": words["sx"] + 90}, 30))
-    with pytest.raises(SeismendError, match="two places for record"):
+    with pytest.raises(SeismendError, match="two locations for record"):
         located(tmp_path, words, [path, other])
     with pytest.warns(SeismendWarning, match="count records and channels alike"):
         located(tmp_path, words, path, offset=100 + 12.5 * (30 - words["tracf"]))

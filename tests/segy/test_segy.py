@@ -66,7 +66,7 @@ def test_densified_shots_get_their_geometry(sh):
     np.testing.assert_array_equal(recorded, read(locate("viking_small.segy"))[0])
 
 
-def test_duplicates_dead_traces_fold_and_true_places(sh):
+def test_duplicates_dead_traces_fold_and_true_locations(sh):
     traces = np.array([1, 3, 5, 7, 9])[:, None] * np.ones(4)
     write(sh.folder / "a.sgy", traces, offset=[96, 101, 200, 300, 402], trid=[1, 1, 2, 1, 1])
     grid = "sfmendbin segy=a.sgy axes=offset x0=100 dx=100"

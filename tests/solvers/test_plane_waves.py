@@ -11,7 +11,7 @@ from seismend.gathers.filters import smooth
 from seismend.kernels import plane_waves as kernels
 from seismend.solvers.linear import linear
 from seismend.solvers.mwni.columns import Columns
-from seismend.solvers.mwni.plane_waves import Waves, places_of
+from seismend.solvers.mwni.plane_waves import Waves, nodes_of
 from seismend.solvers.noise import NoiseSpectrum
 from support.gathers import planes
 
@@ -30,7 +30,7 @@ def covariances(table, ones, others):
 def test_the_kernels_against_numpy(rng):
     live, waves = rng.random((5, 6)) < 0.6, Waves((5, 6), np.linspace(0.3, 2, 7), 2)
     weights = waves.prior * rng.random((7, waves.prior.shape[1], 3, waves.prior.shape[3]), "f4")
-    table, known, wanted = waves.table(weights), places_of(live), places_of(~live)
+    table, known, wanted = waves.table(weights), nodes_of(live), nodes_of(~live)
     data, (noise, trust) = rng.random((2 * len(known), 21), "f4"), 0.1 + rng.random((2, 21), "f4")
     own, cross = covariances(table, live, live), covariances(table, ~live, live)
     power = own[:, 0, 0].real

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-# Each is told of a delay that is no fault. A program prints it; the API stays silent.
+# Each is told of a delay that is no mistake. A program prints it; the API stays silent.
 listeners: list[Callable[[str], None]] = []
 _given: set[str] = set()
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)

@@ -8,7 +8,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, decibels
 from seismend.errors import SurveyWarning, warn
-from seismend.gathers.faults import Fault, count_edits
+from seismend.gathers.edits import Edit, count_edits
 
 POOR = 1.5  # dB; a trace that is expected below this is hardly better than zeros
 UNTESTED = ", but no held-out trace could be made as hard, so it may be less"
@@ -22,7 +22,7 @@ def summarise(
     sigma: float | None,
     weights: Mapping[str, float],
     snr: float | None,
-    repaired: Sequence[Fault] = (),
+    repaired: Sequence[Edit] = (),
     tested: bool = True,
 ) -> str:
     parts = [f"{missing} of {traces} traces missing ({sampling})"]
@@ -41,9 +41,9 @@ def shares_in_words(weights: Mapping[str, float]) -> str:
     return " + ".join(f"{share:.0%} {name}" for name, share in weights.items() if share >= 0.005)
 
 
-def warn_of_edits(faults: Sequence[Fault], live: int, repaired: bool) -> None:
-    if faults and not repaired:
-        warn(count_edits(faults, live, repaired=False), SurveyWarning)
+def warn_of_edits(edits: Sequence[Edit], live: int, repaired: bool) -> None:
+    if edits and not repaired:
+        warn(count_edits(edits, live, repaired=False), SurveyWarning)
 
 
 def warn_of_poor(energies: Array, advice: str = "") -> None:
@@ -90,7 +90,7 @@ class Findings:
     live: Flags
     held: Array
     predictions: Array
-    faults: Sequence[Fault]
+    faults: Sequence[Edit]
     raw: Array
     mended: Array
     scores: Mapping[str, float] = field(default_factory=dict)
@@ -107,7 +107,7 @@ class Assessment:
     the recorded traces. `scores` has each candidate's SNR on held-out traces, and `weights` the
     mean weight of those that were kept. `predictions` are of the `held` traces, made without them.
     `sigma` is the standard deviation of the noise that was removed, if any was. `faults` has
-    the `trace`, `kind` and `size` of each fault of the recorded traces, which may be `repaired`.
+    the `trace`, `kind` and `size` of each edit of the recorded traces, which may be `repaired`.
     """
 
     data: Array
@@ -123,7 +123,7 @@ class Assessment:
     sigma: float | None
     # Of each trace, the signal's and the error's, for adding up the blocks of a large survey.
     _energies: Array = field(repr=False)
-    faults: Sequence[Fault] = ()
+    faults: Sequence[Edit] = ()
     repaired: bool = False
     # For each of the faults, its trace as it should be and as it was.
     _mended: Array = field(default_factory=lambda: np.zeros((0, 0)), repr=False)

@@ -46,7 +46,7 @@ def refuse_conflicts(arguments: Mapping[str, Any]) -> None:
         ),
         (
             "grid" in given and "coord" not in given,
-            "grid= needs the places of the traces; give coord=",
+            "grid= needs the coordinates of the traces; give coord=",
         ),
     ]
     for wrong, message in conflicts:

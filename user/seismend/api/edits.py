@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from seismend.arrays import Array
-from seismend.gathers.faults import Fault
+from seismend.gathers.edits import Edit
 
 
-def as_csv(faults: Sequence[Fault], columns: Mapping[str, Array]) -> str:
-    """`columns` say where each fault's trace is. Traces count from 1."""
+def as_csv(edits: Sequence[Edit], columns: Mapping[str, Array]) -> str:
+    """`columns` say where each edit's trace is. Traces count from 1."""
     rows = [["trace", *columns, "fault", "size_db"]]
-    for i, fault in enumerate(faults):
-        places = (f"{values[i]:.12g}" for values in columns.values())
-        rows.append([str(fault.trace + 1), *places, fault.kind, f"{fault.size:.1f}"])
+    for i, edit in enumerate(edits):
+        where = (f"{values[i]:.12g}" for values in columns.values())
+        rows.append([str(edit.trace + 1), *where, edit.kind, f"{edit.size:.1f}"])
     return "".join(",".join(row) + "\n" for row in rows)

@@ -142,7 +142,7 @@ def _together(survey: Gridded, findings: Sequence[Findings]) -> Assessment:
         sampling="",
         sigma=overall_sigma([x.sigma for x in findings]),
         _energies=energies[:, :2].T.reshape(2, *survey.live.shape),
-        faults=tuple(fault for x in findings for fault in x.faults),
+        faults=tuple(edit for x in findings for edit in x.faults),
         _mended=joined(lambda x: x.mended),
         _raw=joined(lambda x: x.raw),
         _tested=2 * sum(x.tested for x in findings) > len(findings),

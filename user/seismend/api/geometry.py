@@ -19,7 +19,7 @@ from seismend.geometry.receivers import Receivers
 
 @dataclass(frozen=True)
 class Layout:
-    """Data on the output grid, its spatial `axes`, and any true places of each gather's traces."""
+    """Data on the output grid, its spatial `axes`, and any true locations of its traces."""
 
     survey: Gridded
     axes: list[Axis]

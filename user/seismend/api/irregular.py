@@ -13,7 +13,7 @@ from seismend.api.common import Denoise, Dt, Effort, Repair, Threads
 from seismend.api.options import Flag, checked
 from seismend.arrays import Array, as_samples, describe
 from seismend.errors import SeismendError
-from seismend.gathers.faults import Fault
+from seismend.gathers.edits import Edit
 from seismend.gathers.layout import live_among
 from seismend.gathers.progress import Progress, reporting
 from seismend.geometry.axes import USUAL_DT, Axis
@@ -37,7 +37,7 @@ class Prediction:
     error: Array
     snr: float
     trace_snr: Array
-    faults: tuple[Fault, ...] = ()
+    faults: tuple[Edit, ...] = ()
     _page: Callable[[], str] = field(default=str, repr=False, compare=False)
 
     def report(self) -> str:
@@ -97,8 +97,8 @@ def mend_at(
     with reporting(progress):
         found = AtCoordinates(geometry, traces[live].__getitem__, options, repair)
 
-    faults = [x._replace(trace=int(np.flatnonzero(live)[x.trace])) for x in found.edits]
-    warn_of_edits(faults, len(known), repair or denoise)
+    edits = [x._replace(trace=int(np.flatnonzero(live)[x.trace])) for x in found.edits]
+    warn_of_edits(edits, len(known), repair or denoise)
     targets = np.arange(len(wanted))
     energies = found.energies(targets)
     snr = expected_snr(*energies[found.made, :2].sum(axis=0)) if found.made.any() else 140.0
@@ -107,12 +107,12 @@ def mend_at(
         found.error(targets).reshape(*shape, -1),
         snr,
         np.where(found.made, found.trace_snr(energies), 140.0).reshape(shape),
-        tuple(faults),
+        tuple(edits),
     )
     summary = f"{geometry.kind}: {len(wanted)} traces from {len(known)}; expect {snr:.1f} dB"
     summary += "" if found.estimate.is_tested else UNTESTED
     time = Axis(samples.shape[-1], 0, dt, "Time", "s")
-    shown = known, wanted, faults, time, summary, expected_ratio(energies)
+    shown = known, wanted, edits, time, summary, expected_ratio(energies)
     return replace(result, _page=lambda: report_of(found, *shown))
 
 
@@ -159,7 +159,7 @@ def report_of(
     found: "AtCoordinates",
     known: Array,
     wanted: Array,
-    faults: list[Fault],
+    edits: list[Edit],
     time: Axis,
     summary: str,
     ratio: float | None,
@@ -167,7 +167,7 @@ def report_of(
     statics: Mapping[str, tuple[str, str]] | None = None,
     removed: Callable[[Array, Array], Array] | None = None,
 ) -> str:
-    """`known` and `wanted` are the user's coordinates, and `faults` count as the user does.
+    """`known` and `wanted` are the user's coordinates, and `edits` count as the user does.
 
     New traces are expected at `ratio` times their true amplitude. `statics` are further parts of
     the page. `removed` takes the stations' terms out of the traces with some numbers.
@@ -198,7 +198,7 @@ def report_of(
         estimate.scores,
         estimate.weights,
         {x.name: x.gain for x in estimate.corrections if x.gain is not None},
-        faults,
+        edits,
         found.read(edited),
         found.recorded(edited),
         ratio,

@@ -24,7 +24,7 @@ from seismend.api.options import Number, Samples, checked
 from seismend.api.settings import as_slopes
 from seismend.arrays import Array, Floats, as_traces, shaped_like, unit_gain
 from seismend.errors import SeismendError
-from seismend.gathers.faults import tamed
+from seismend.gathers.edits import tamed
 from seismend.gathers.layout import lay_out
 from seismend.geometry.axes import USUAL_DT
 from seismend.solvers.thresholds import percentile_levels, shrink

@@ -10,7 +10,7 @@ from seismend.auto.corrections.trial import Kept
 from seismend.auto.executor import Results
 from seismend.auto.filling import Filler
 from seismend.auto.recording import Recording
-from seismend.gathers.faults import Fault
+from seismend.gathers.edits import Edit
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Estimate:
 
     filler: Filler
     results: Results
-    edits: list[Fault]
+    edits: list[Edit]
     corrections: list[Kept]
     length: int
     gain: float

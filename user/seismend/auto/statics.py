@@ -11,7 +11,7 @@ from seismend.auto.corrections.trial import Kept, corrected
 from seismend.auto.editing.misplaced import misplaced
 from seismend.auto.engine import LOUDEST
 from seismend.auto.recording import SAMPLED, Options, Read, Recording
-from seismend.gathers.faults import Fault
+from seismend.gathers.edits import Edit
 from seismend.geometry.irregular import Irregular
 from seismend.paging import page_out, paged
 
@@ -26,7 +26,7 @@ class Solution:
     geometry: Irregular
     recording: Recording
     corrections: list[Kept]
-    misplaced: list[Fault]
+    misplaced: list[Edit]
 
     @classmethod
     def of(cls, run: AtCoordinates) -> "Solution":

@@ -1,1 +1,1 @@
-"""What the programs share: arguments, self-documentation, files and faults."""
+"""What the programs share: arguments, self-documentation, files and errors."""

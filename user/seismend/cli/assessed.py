@@ -16,7 +16,7 @@ from seismend.api.assessment import (
 from seismend.cli.filling import announce_snr, watched
 from seismend.cli.outputs import Result
 from seismend.cli.request import Filling
-from seismend.gathers.faults import Fault
+from seismend.gathers.edits import Edit
 
 
 def assessed(filling: Filling) -> list[Result]:
@@ -46,10 +46,10 @@ def _in_blocks(filling: Filling) -> list[Result]:
         output.keys["mend_snr"] = round(snr, 2)
     weights = mean_by_name([block["weights"] for block in facts], absent_is_zero=True)
     sigma = overall_sigma([block["sigma"] for block in facts])
-    found = (Fault(*fields) for block in facts for fields in block.get("faults", ()))
-    faults = sorted({fault[:2]: fault for fault in found}.values())  # once, if blocks cut its trace
-    mended = faults if job["repair"] or job["denoise"] else []
-    warn_of_edits(faults, traces - missing, bool(mended))
+    found = (Edit(*fields) for block in facts for fields in block.get("faults", ()))
+    bad = sorted({x[:2]: x for x in found}.values())  # once, if blocks cut its trace
+    mended = bad if job["repair"] or job["denoise"] else []
+    warn_of_edits(bad, traces - missing, bool(mended))
     tested = 2 * sum(block.get("tested", True) for block in facts) > len(facts)
     sampling = f"in {len(run.blocks)} blocks"
     job.say(summarise(missing, traces, sampling, sigma, weights, snr, mended, tested))
@@ -59,20 +59,20 @@ def _in_blocks(filling: Filling) -> list[Result]:
         run.store.lines(run.blocks, "error"),
         [],
         page,
-        _edits(filling, faults),
+        _edits(filling, bad),
     ]
 
 
-def _edits(filling: Filling, faults: Sequence[Fault]) -> str:
+def _edits(filling: Filling, bad: Sequence[Edit]) -> str:
     """With each trace's position on the output's axes; for a list of traces, its coordinates."""
     if grid := filling.job["grid"]:
         points = filling.job["coord"].reshape(-1, len(grid))
-        points = points[np.array([x.trace for x in faults], int) % len(points)]
-        return edits.as_csv(faults, {f"x{i}": x for i, x in enumerate(points.T, 2)})
+        points = points[np.array([x.trace for x in bad], int) % len(points)]
+        return edits.as_csv(bad, {f"x{i}": x for i, x in enumerate(points.T, 2)})
     shape = filling.output.shape
     axes = filling.job.input.header.extended(filling.output.keys).axes(shape)[1:]
-    indices = np.unravel_index(np.array([x.trace for x in faults], int), shape[:-1] or (1,))[::-1]
+    indices = np.unravel_index(np.array([x.trace for x in bad], int), shape[:-1] or (1,))[::-1]
     return edits.as_csv(
-        faults,
+        bad,
         {f"x{i}": x.o + x.d * at for i, (x, at) in enumerate(zip(axes, indices, strict=False), 2)},
     )

@@ -1,4 +1,4 @@
-"""Letting the first fault in a pipe be the only one that is reported.
+"""Letting the first error in a pipe be the only one that is reported.
 
 A program that fails sets the time of its output pipe to a value that no pipe has. The next one
 finds its input empty or cut short, sees that mark, and ends without a word.

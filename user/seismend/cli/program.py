@@ -48,7 +48,7 @@ class Program:
         return manual.as_text(self.name, self.doc, self.files, self.parameters)
 
     def _guarded(self, argv: list[str], receipt: Receipt) -> int:
-        """Run, and turn any fault into one line and status 1."""
+        """Run, and turn any error into one line and status 1."""
         warnings.simplefilter("ignore")
         warnings.simplefilter("default", SeismendWarning)
         warnings.showwarning = lambda message, *_, **__: self._say(f"warning: {message}")
@@ -96,7 +96,7 @@ class Program:
     def _is_meant_to_run(self, stdin: BufferedReader | None) -> bool:
         """Without arguments.
 
-        An empty pipe is a fault, as is an empty file whose result is saved.
+        An empty pipe is an error, as is an empty file whose result is saved.
         """
         if stdin is None or stdin.peek(1):
             return stdin is not None
@@ -142,7 +142,7 @@ def _die_of(number: int) -> NoReturn:
 
 
 def quiet_libraries() -> None:
-    """For a program that draws: Matplotlib logs its search for a cache, which is no fault."""
+    """For a program that draws: Matplotlib logs its search for a cache, which is no error."""
     import logging
 
     logging.disable(logging.WARNING)

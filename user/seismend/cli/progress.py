@@ -9,7 +9,7 @@ _LAYOUT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
 
 class Bar:
-    """It appears with the first progress, and so never before the line of an early fault."""
+    """It appears with the first progress, and so never before the line of an early error."""
 
     def __init__(self, name: str, wanted: bool | None) -> None:
         self._name = name

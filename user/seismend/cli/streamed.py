@@ -62,7 +62,7 @@ class Stream:
         pieces = (
             self._by_gathers() if whole and self._files.keys() <= {"mask"} else self._by_slabs()
         )
-        return itertools.chain([next(pieces)], pieces)  # so that most faults come before any output
+        return itertools.chain([next(pieces)], pieces)  # so that most errors come before any output
 
     def all_blocks(self) -> Streamed:
         work, store, live = self._plan()

@@ -51,13 +51,13 @@ def open_table(job: Job, custom: Sequence[Word] = ()) -> TraceTable:
 def _piped(job: Job, reading: Reading) -> Traces:
     """A pipe has no name to tell SU from SEG-Y, so both are tried."""
     path = os.fspath(job.spooled_input())
-    faults = []
+    errors = []
     for su in (False, True) if job["su"] is None else (job["su"],):
         try:
             return reading.files([path], su, job["endian"])
-        except SeismendError as fault:
-            faults.append(str(fault).replace(path, "stdin"))
-    raise SeismendError(faults[-1 if "no known SEG-Y" in faults[0] else 0])
+        except SeismendError as error:
+            errors.append(str(error).replace(path, "stdin"))
+    raise SeismendError(errors[-1 if "no known SEG-Y" in errors[0] else 0])
 
 
 def _rsf_pair(job: Job) -> RsfPair:

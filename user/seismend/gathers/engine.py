@@ -8,7 +8,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats, unit_gain
 from seismend.errors import SurveyWarning, warn
 from seismend.gathers.bias import bias_of, unbiased
-from seismend.gathers.faults import tamed
+from seismend.gathers.edits import tamed
 from seismend.gathers.iterates import Watch, together
 from seismend.gathers.layout import Gridded
 from seismend.gathers.mutes import muted

@@ -57,9 +57,9 @@ class Bracketing:
 def _around(known: Flags) -> tuple[Array, Array]:
     """On the last axis, the known place at or before each, or -1; and that after, or the length."""
     length = known.shape[-1]
-    places = np.arange(length, dtype=np.int32)
-    before = np.maximum.accumulate(np.where(known, places, -1), axis=-1)
-    after = np.minimum.accumulate(np.where(known, places, length)[..., ::-1], axis=-1)[..., ::-1]
+    nodes = np.arange(length, dtype=np.int32)
+    before = np.maximum.accumulate(np.where(known, nodes, -1), axis=-1)
+    after = np.minimum.accumulate(np.where(known, nodes, length)[..., ::-1], axis=-1)[..., ::-1]
     return before, after
 
 

@@ -1,4 +1,4 @@
-"""New sources, receivers and lines of them, between those of a survey. Places are x + iy."""
+"""New sources, receivers and lines of them, between those of a survey. Locations are x + iy."""
 
 from dataclasses import dataclass
 
@@ -49,9 +49,9 @@ class Spread:
         return Spread(*(np.concatenate([x, new[name]]) for name, x in vars(self).items()))
 
 
-def _following(places: Array, others: Array, across: bool) -> Array:
-    """For each trace, that with the same of `others` at the next station of `places`; or -1."""
-    stations, station = np.unique(np.round(places, 3), return_inverse=True)
+def _following(locations: Array, others: Array, across: bool) -> Array:
+    """For each trace, that with the same of `others` at the next station of `locations`; or -1."""
+    stations, station = np.unique(np.round(locations, 3), return_inverse=True)
     lines, spacing = lines_of(stations)
     next_station = np.full(len(stations), -1)
     for number, line in enumerate(lines):

@@ -81,8 +81,8 @@ def find_binary(name: str, header: Path | None) -> Path:
     the samples of another header of the same name.
     """
     own = _made_for(header, name) if header and not os.path.isabs(name) else []
-    places = [*own, Path(name), *([header.parent / name] if header else [])]
-    found = [place for place in places if place.exists() and not place.is_dir()]
+    paths = [*own, Path(name), *([header.parent / name] if header else [])]
+    found = [x for x in paths if x.exists() and not x.is_dir()]
     if not found:
         raise SeismendError(f"its samples, in={name}, are not there; restore them or correct in=")
     if Path(name) in found and not found[0].samefile(name):

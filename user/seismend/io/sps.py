@@ -78,15 +78,15 @@ def _parsed(
     parse, layouts = (_relations, _RELATIONS) if kind == "X" else (_points, _POINTS)
     is_first = any(re.match(r"H00.*SPS ?(001|V?0|V?1)", x) for x in headers)
     revisions = ("0", "2.1") if is_first else ("2.1", "0")
-    faults = []
+    errors = []
     for revision in revisions:
         try:
             parse(cards[:1], layouts[revision], {})
-        except SeismendError as fault:
-            faults.append(fault)
+        except SeismendError as error:
+            errors.append(error)
         else:
             return parse(cards, layouts[revision], lines)
-    raise SeismendError(f"{faults[0]}, as it fits neither revision of SPS")
+    raise SeismendError(f"{errors[0]}, as it fits neither revision of SPS")
 
 
 def _points(cards: Cards, spans: Mapping[str, Span], lines: dict[str, int]) -> dict[str, Array]:
@@ -150,8 +150,8 @@ def _distinct(points: dict[str, Array], kind: str, lines: Mapping[str, int]) -> 
     keys, first, which = np.unique(points["key"], return_index=True, return_inverse=True)
     if (moved := np.any([points[x] != points[x][first][which] for x in "xy"], axis=0)).any():
         raise SeismendError(
-            f"the {kind} records give two places for {_named(keys[which[moved]], lines)}; give each"
-            " its own point index"
+            f"the {kind} records give two locations for {_named(keys[which[moved]], lines)};"
+            " give each its own point index"
         )
     return {name: values[first] for name, values in points.items()}
 

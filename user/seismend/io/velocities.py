@@ -41,14 +41,14 @@ _PLACES = {
 class Picks:
     """`speeds` is (functions, `times`), and `median` has one for each time.
 
-    Each of the `places` has a value for each function. `has_unit` says that the file states the
+    Each of the `locations` has a value for each function. `has_unit` says that the file states the
     velocities' unit. Its x and y are along axes that are turned by `angle` degrees.
     """
 
     times: Array
     median: Array
     speeds: Array
-    places: Mapping[str, Array] = field(default_factory=dict)
+    locations: Mapping[str, Array] = field(default_factory=dict)
     has_unit: bool = False
     angle: float = 0.0
 
@@ -86,23 +86,23 @@ def _of_rsf(path: str, metres: float) -> Picks:
         step += 1
     kept = [np.linspace(0, x.n - 1, math.ceil(x.n / step)).round().astype(int) for x in lateral]
     nodes = [x.ravel("F") for x in np.meshgrid(*kept, indexing="ij")]
-    places = {}
+    locations = {}
     rows = np.zeros(1, int)
     for number, (axis, index) in enumerate(zip(lateral, nodes, strict=True)):
         name = _place_named(axis.label) or "position"
         length = METRES.get(axis.unit.strip().lower())
         if length and name in ("cdp", "iline", "xline", "ep"):  # such as an inline axis in km
             name = "position"
-        name = f"position {number}" if name == "position" or name in places else name
-        places[name] = axis.coordinates[index] * (length or metres) / metres
+        name = f"position {number}" if name == "position" or name in locations else name
+        locations[name] = axis.coordinates[index] * (length or metres) / metres
         rows = rows + index * math.prod(x.n for x in lateral[:number])
     speeds = speeds[rows].astype(float) * scale
     picked = (np.isfinite(speeds) & (speeds > 0)).all(axis=1)  # a cube may have empty bins
     if picked.any() and not picked.all():
         median = np.median(speeds[picked], axis=0)
-    places = {name: x[picked] for name, x in places.items()}
+    locations = {name: x[picked] for name, x in locations.items()}
     angle = header.number("mend_bin_angle") or 0.0
-    return Picks(times, median, speeds[picked], places, unit in SPEEDS, angle)
+    return Picks(times, median, speeds[picked], locations, unit in SPEEDS, angle)
 
 
 def _of_su(text: str, path: str) -> Picks:
@@ -123,11 +123,14 @@ def _of_su(text: str, path: str) -> Picks:
     counts = [len(x) for x in lists["vnmo"]]
     if not counts or not all(counts) or counts != [len(x) for x in times]:
         raise SeismendError(f"{path} must have a tnmo= for each vnmo=, with as many numbers")
-    places = {"cdp": np.concatenate(lists["cdp"])} if lists["cdp"] and len(counts) > 1 else {}
-    if places and not len(counts) == len(places["cdp"]) == np.isfinite(places["cdp"]).sum():
+    locations = {"cdp": np.concatenate(lists["cdp"])} if lists["cdp"] and len(counts) > 1 else {}
+    if (
+        locations
+        and not len(counts) == len(locations["cdp"]) == np.isfinite(locations["cdp"]).sum()
+    ):
         raise SeismendError(f"{path} must have a number in cdp= for each of its vnmo=")
     functions = [np.column_stack(pair) for pair in zip(times, lists["vnmo"], strict=True)]
-    return _on_common_times(functions, places, False, path)
+    return _on_common_times(functions, locations, False, path)
 
 
 def _of_table(table: Table, metres: float) -> Picks:
@@ -138,23 +141,25 @@ def _of_table(table: Table, metres: float) -> Picks:
     unit = table.units[speed_column]
     times = table.whole(time_column) * SECONDS.get(table.units[time_column], 1)
     rows = np.column_stack([times, table.whole(speed_column) * (SPEEDS.get(unit, metres) / metres)])
-    places = {
+    locations = {
         name: _carried_down(table, i, times) * METRES.get(table.units[i], metres) / metres
         for name, i in place_columns.items()
     }
-    labels = labels_of(np.zeros(len(rows)), *places.values())
+    labels = labels_of(np.zeros(len(rows)), *locations.values())
     if labels.max() + 1 == len(rows) == len(np.unique(times)):  # a column only counts the rows
         labels[:] = 0
     order = np.argsort(labels, kind="stable")
     starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
-    places = {name: values[order[starts]] for name, values in places.items()}
-    return _on_common_times(np.split(rows[order], starts[1:]), places, unit in SPEEDS, table.path)
+    locations = {name: values[order[starts]] for name, values in locations.items()}
+    return _on_common_times(
+        np.split(rows[order], starts[1:]), locations, unit in SPEEDS, table.path
+    )
 
 
 def _columns(table: Table) -> tuple[int, int, dict[str, int]]:
     """Those of the time, of the velocity, and of each kind of place."""
     names = [re.sub(r"\(.*\)|[^a-z0-9]", "", x) for x in table.names]
-    places = {place: i for i, x in enumerate(names) if (place := _place_named(x))}
+    locations = {place: i for i, x in enumerate(names) if (place := _place_named(x))}
     free = [
         i
         for i, name in enumerate(names)
@@ -178,7 +183,7 @@ def _columns(table: Table) -> tuple[int, int, dict[str, int]]:
             f"{table.path} must have one column of two-way time and one of stacking velocity; name"
             " them time and velocity"
         )
-    return times[0], speeds[0], places
+    return times[0], speeds[0], locations
 
 
 def _carried_down(table: Table, column: int, times: Array) -> Array:
@@ -190,7 +195,7 @@ def _carried_down(table: Table, column: int, times: Array) -> Array:
 
 
 def _on_common_times(
-    functions: Sequence[Array], places: Mapping[str, Array], has_unit: bool, path: str
+    functions: Sequence[Array], locations: Mapping[str, Array], has_unit: bool, path: str
 ) -> Picks:
     """Each of the `functions` has rows of time and velocity."""
     rows = np.concatenate(functions)
@@ -199,7 +204,7 @@ def _on_common_times(
         if len(np.unique(rows, axis=0)) > len(np.unique(times)) and (np.diff(times) < 0).any():
             warn(
                 f"{path} has several velocities for one time, and is taken as one function; if they"
-                " are those of several places, name a column cdp, or x and y"
+                " are those of several locations, name a column cdp, or x and y"
             )
         return Picks(times, speeds, speeds[None], has_unit=has_unit)
     if not np.isfinite(rows).all() or rows.min() < 0 or not rows[:, 1].all():
@@ -207,4 +212,4 @@ def _on_common_times(
     times = np.unique(rows[:, 0])
     times = np.union1d(times[:: len(times) // MOST_TIMES + 1], times[-1:])
     speeds = np.array([np.interp(times, *x[np.argsort(x[:, 0])].T) for x in functions])
-    return Picks(times, np.median(speeds, axis=0), speeds, places, has_unit)
+    return Picks(times, np.median(speeds, axis=0), speeds, locations, has_unit)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from seismend import __version__
 from seismend.arrays import Array, decibels, energy
-from seismend.gathers.faults import Fault
+from seismend.gathers.edits import Edit
 from seismend.geometry.axes import Axis
 from seismend.pictures import plots
 
@@ -39,7 +39,7 @@ class Shown:
     predictions: Array
     scores: Mapping[str, float]
     weights: Mapping[str, float]
-    faults: Sequence[Fault]
+    faults: Sequence[Edit]
     _mended: Array
     _raw: Array
 
@@ -77,11 +77,9 @@ def page(result: Shown, axes: list[Axis], command: str) -> str:
         ),
     }
     if result.faults:
-        rows = np.unique([fault.trace for fault in result.faults], return_index=True)
+        rows = np.unique([edit.trace for edit in result.faults], return_index=True)
         raw = result._raw[rows[1][:60]]
-        parts["Bad traces"] = faults_shown(
-            result.faults, raw, result._mended[rows[1][:60]], axes[0]
-        )
+        parts["Bad traces"] = edits_shown(result.faults, raw, result._mended[rows[1][:60]], axes[0])
     return whole_page("sfmend report", result.summary, parts, command)
 
 
@@ -105,15 +103,15 @@ def side_by_side(panels: Mapping[str, Array], time: Axis, like: Array) -> str:
     return image(plots.draw(shown, ["section"], style), ", ".join(panels))
 
 
-def faults_shown(faults: Sequence[Fault], raw: Array, mended: Array, time: Axis) -> tuple[str, str]:
-    """`raw` and `mended` are the first of the traces that have the faults."""
+def edits_shown(edits: Sequence[Edit], raw: Array, mended: Array, time: Axis) -> tuple[str, str]:
+    """`raw` and `mended` are the first of the traces that have the edits."""
     panels = {"As recorded": raw, "Mended": mended, "Taken out": raw - mended}
     rows = "".join(
         f"<tr><td>{x.trace + 1}</td><td>{x.kind}</td><td>{x.size:.1f}</td></tr>\n"
-        for x in faults[:60]
+        for x in edits[:60]
     )
-    table = f"<table>\n<tr><th>trace</th><th>fault</th><th>size, dB</th></tr>\n{rows}</table>"
-    text = f"The first {len(raw)} of {len({x.trace for x in faults})}; edits= lists them all."
+    table = f"<table>\n<tr><th>trace</th><th>edit</th><th>size, dB</th></tr>\n{rows}</table>"
+    text = f"The first {len(raw)} of {len({x.trace for x in edits})}; edits= lists them all."
     return text, side_by_side(panels, time, mended) + table
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from seismend.arrays import Array, decibels, energy
-from seismend.gathers.faults import Fault
+from seismend.gathers.edits import Edit
 from seismend.geometry.axes import Axis
 from seismend.pictures import report, statics_report
 
@@ -36,7 +36,7 @@ class Shown:
     """`known` and `wanted` are coordinates, and `energies` each wanted trace's signal and error.
 
     Some `traces` were held out and `predicted`. The predictors have `scores` and `weights`, and the
-    corrections `gains`. `raw` and `mended` are the first traces with `faults`. New traces are
+    corrections `gains`. `raw` and `mended` are the first traces with `edits`. New traces are
     expected at `ratio` times the true amplitude. The predictions have `held_ratio` times it, and
     are also picked on the strongest `reflector`.
     """
@@ -52,7 +52,7 @@ class Shown:
     scores: Mapping[str, float]
     weights: Mapping[str, float]
     gains: Mapping[str, float]
-    faults: Sequence[Fault]
+    edits: Sequence[Edit]
     raw: Array
     mended: Array
     ratio: float | None
@@ -85,8 +85,8 @@ def page(shown: Shown, command: str, statics: Mapping[str, tuple[str, str]]) -> 
         parts["Corrections"] = statics_report.gains(shown.gains)
     if len(shown.traces):
         parts["Predictors"] = "", report.table_of(shown.scores, shown.weights)
-    if shown.faults:
-        parts["Bad traces"] = report.faults_shown(shown.faults, shown.raw, shown.mended, shown.time)
+    if shown.edits:
+        parts["Bad traces"] = report.edits_shown(shown.edits, shown.raw, shown.mended, shown.time)
     return report.whole_page("sfmendsurvey report", shown.summary, parts, command)
 
 
@@ -150,9 +150,9 @@ def _maps(shown: Shown) -> Figure:
         } | points
     for name, (old, new) in points.items():
         frame = next(frames)
-        for places, colour, label in (new, "C1", "wanted"), (old, "k", "recorded"):
+        for locations, colour, label in (new, "C1", "wanted"), (old, "k", "recorded"):
             frame.plot(
-                *places[:: len(places) // MOST_POINTS + 1].T,
+                *locations[:: len(locations) // MOST_POINTS + 1].T,
                 ".",
                 color=colour,
                 markersize=2,

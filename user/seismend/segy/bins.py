@@ -38,11 +38,11 @@ class _Counter:
         step = int(np.gcd.reduce(numbers.astype(np.int64) - first)) or 1
         origin = points.mean()
         steps = (numbers - first) / step
-        places = pairs(points - origin)
+        locations = pairs(points - origin)
         # Across a straight line, coordinates differ only by their rounding.
-        _, sizes, axes = np.linalg.svd(places, full_matrices=False)
+        _, sizes, axes = np.linalg.svd(locations, full_matrices=False)
         axes = axes[sizes > 2e-3 * sizes[0]] if len(np.unique(numbers)) > 1 else axes[:0]
-        terms = np.column_stack([places @ axes.T, np.ones(len(places))])
+        terms = np.column_stack([locations @ axes.T, np.ones(len(locations))])
         near = np.ones(len(steps), bool)
         for _ in range(2):
             weights = np.linalg.lstsq(terms[near], steps[near], rcond=None)[0]
@@ -88,10 +88,10 @@ def _rows_and_columns(
     from scipy.spatial import KDTree
 
     distinct, first = np.unique(cdps, return_index=True)
-    places = pairs((points if centres is None else centres)[first])
+    locations = pairs((points if centres is None else centres)[first])
     if len(distinct) < 9:
         return []
-    jumps = np.abs(distinct[KDTree(places).query(places, 9)[1]] - distinct[:, None]).ravel()
+    jumps = np.abs(distinct[KDTree(locations).query(locations, 9)[1]] - distinct[:, None]).ravel()
     sizes, counts = np.unique(jumps[jumps > 4], return_counts=True)
     for width in sizes[np.argsort(-counts)[:5]]:
         used = np.unique(distinct % width)
@@ -115,7 +115,7 @@ def bins_at(table: TraceTable, known: Array, midpoints: Array) -> tuple[dict[str
     every = table.ends()[0]
     rounding = 1.5 * float(scale_of(table["scalco"][some]).max())
     points = every[some]
-    centres = table.places("cdp")[some] if table.has("cdp") else None
+    centres = table.locations("cdp")[some] if table.has("cdp") else None
     if centres is not None and np.mean(np.abs(centres - points) <= rounding) >= _FITS:
         centres = None
     own = {x: table[x][some] for x in ("iline", "xline", "cdp") if table[x][some].any()}
@@ -129,7 +129,7 @@ def bins_at(table: TraceTable, known: Array, midpoints: Array) -> tuple[dict[str
         counters.pop("cdp", None)
     words = {x: counter(midpoints) for x, counter in counters.items()}
     centre = None
-    lookup = pairs((every if centres is None else table.places("cdp"))[known]), pairs(midpoints)
+    lookup = pairs((every if centres is None else table.locations("cdp"))[known]), pairs(midpoints)
     if axes:
         old = np.column_stack([x for x, _ in axes])
         new = np.column_stack([counter(midpoints) for _, counter in axes])
@@ -143,7 +143,7 @@ def bins_at(table: TraceTable, known: Array, midpoints: Array) -> tuple[dict[str
         beside = known[nearest(*lookup)[1]]
         words = {x: table[x][beside] for x in own} | words
         if centres is not None and centre is None:
-            centre = table.places("cdp")[beside]
+            centre = table.locations("cdp")[beside]
     return words, midpoints if centre is None else centre
 
 

@@ -1,6 +1,6 @@
-"""From the coordinates in trace headers to places on a flat map, and back.
+"""From the coordinates in trace headers to locations on a flat map, and back.
 
-Places are x + iy, in the file's unit of length. Longitudes and latitudes are projected onto the
+Locations are x + iy, in the file's unit of length. Longitudes and latitudes are projected onto the
 plane that touches the earth in the middle of the survey.
 """
 
@@ -48,7 +48,7 @@ class Projection:
         across = math.radians(_RADIUS) / math.sqrt(flattening) / self.metres
         return across * np.cos(np.radians(latitude)), across * (1 - _ECCENTRICITY2) / flattening
 
-    def places(self, points: Array) -> Array:
+    def locations(self, points: Array) -> Array:
         if self.counit == LENGTH:
             return points
         degrees = self._to_degrees(points)
@@ -56,11 +56,11 @@ class Projection:
         apart = degrees - self.centre
         return np.asarray(((apart.real + 180) % 360 - 180) * east + 1j * apart.imag * north)
 
-    def points(self, places: Array) -> Array:
+    def points(self, locations: Array) -> Array:
         if self.counit == LENGTH:
-            return places
-        latitude = self.centre.imag + places.imag / self._lengths_of_a_degree(places.imag)[1]
-        longitude = self.centre.real + places.real / self._lengths_of_a_degree(latitude)[0]
+            return locations
+        latitude = self.centre.imag + locations.imag / self._lengths_of_a_degree(locations.imag)[1]
+        longitude = self.centre.real + locations.real / self._lengths_of_a_degree(latitude)[0]
         if self.counit == DMS:
             return _to_dms(longitude) + 1j * _to_dms(latitude)
         return np.asarray((longitude + 1j * latitude) * (3600 if self.counit == ARC_SECONDS else 1))

@@ -19,7 +19,7 @@ OFF_NODE = 0.15  # cells; from this far, on average, binning costs more than fil
 
 
 class Grid:
-    """`names` and `axes` have the fastest first; `places` is (traces, axes). Cells are numbered.
+    """`names` and `axes` have the fastest first; `locations` is (traces, axes). Cells are numbered.
 
     `fold` counts the recorded traces in each cell, which are averaged if they `stack`. A cell's
     `owner` is the nearest of them, or else a dead trace, or -1.
@@ -31,15 +31,15 @@ class Grid:
         timing: Timing,
         names: Sequence[str],
         angle: float,
-        places: Array,
+        locations: Array,
         axes: Sequence[Axis],
         stack: bool,
         prestack: bool,
     ) -> None:
         self.table, self.timing, self.names, self.angle = table, timing, names, angle
-        self.places, self.axes, self.stack, self.prestack = places, axes, stack, prestack
+        self.locations, self.axes, self.stack, self.prestack = locations, axes, stack, prestack
         self.shape = tuple(axis.n for axis in reversed(axes))
-        exact = (places - np.array([axis.o for axis in axes])) / [axis.d for axis in axes]
+        exact = (locations - np.array([axis.o for axis in axes])) / [axis.d for axis in axes]
         nodes = np.floor(exact + 0.5)
         self.inside = ((nodes >= 0) & (nodes < self.shape[::-1])).all(axis=1)
         numbers = np.flatnonzero(self.inside)
@@ -72,18 +72,20 @@ class Grid:
             raise SeismendError("every trace is dead, zero or NaN, so there is nothing to bin")
         angle = grid_axes.grid_angle(table, names) if angle is None else angle
         prestack = grid_axes.is_prestack(table, names)
-        places = grid_axes.positions(table, names, angle, prestack)
-        if not np.nan_to_num(places).any() and (hint := diagnosis.where_coordinates_may_be(table)):
+        locations = grid_axes.positions(table, names, angle, prestack)
+        if not np.nan_to_num(locations).any() and (
+            hint := diagnosis.where_coordinates_may_be(table)
+        ):
             raise SeismendError(f"{names[0]} is zero in every trace header{hint}")
         found, guessed = grid_axes.infer_axes(
-            names, places, x0, dx or (), grid or (), table.length, force
+            names, locations, x0, dx or (), grid or (), table.length, force
         )
         check_growth("dx", table.count, math.prod(x.n for x in found), table.length, force)
         units = dict.fromkeys(grid_axes.DERIVED, "ft" * table.in_feet) | {"azimuth": "degree"}
         found = [replace(x, unit=units.get(name, "")) for x, name in zip(found, names, strict=True)]
         stack = duplicates == "stack"
         view = cls(
-            table, Timing.of(table, strict=False), names, angle, places, found, stack, prestack
+            table, Timing.of(table, strict=False), names, angle, locations, found, stack, prestack
         )
         if not view.fold.any():
             raise SeismendError("no trace lies on the grid; check x0=, dx= and grid=")
@@ -161,7 +163,7 @@ class Grid:
         if (off := self._off_node.mean(axis=0) * lengths).max() > OFF_NODE:
             warn(
                 f"the traces lie {off.max():.0%} of a cell from their {self.names[off.argmax()]}"
-                " nodes, an error that no later step sees; sfmendsurvey takes them at their places"
+                " nodes, an error that no later step sees; sfmendsurvey takes them where they are"
             )
 
     def _of_members(self, cells: Array) -> tuple[Array, Array, Array]:
@@ -191,14 +193,14 @@ class Grid:
         """A trace for each cell in turn, some at a time."""
         return map(self.traces, self._runs())
 
-    def true_places(self) -> Iterator[Array]:
+    def true_locations(self) -> Iterator[Array]:
         """Where each cell's trace is; for an empty cell, its node."""
         for cells in self._runs():
-            places, live = nodes_of(self.axes, cells), self.fold[cells] > 0
+            locations, live = nodes_of(self.axes, cells), self.fold[cells] > 0
             if live.any():
                 numbers, firsts, counts = self._of_members(cells[live])
-                places[live] = np.add.reduceat(self.places[numbers], firsts) / counts[:, None]
-            yield places
+                locations[live] = np.add.reduceat(self.locations[numbers], firsts) / counts[:, None]
+            yield locations
 
     def summary(self) -> str:
         pairs = zip(self.axes, self.names, strict=True)

@@ -52,7 +52,7 @@ def grid_angle(table: TraceTable, names: Sequence[str]) -> float:
     if not {"mx", "my", "hx", "hy"} & set(names):
         return 0.0
     # Midpoints before stack come in clusters, whose nearest neighbours show no direction.
-    points = (table.places("g") if table.has("g") else table.ends()[0])[
+    points = (table.locations("g") if table.has("g") else table.ends()[0])[
         table.placed & ~table.auxiliary
     ]
     if not len(points):
@@ -81,24 +81,24 @@ def derived(midpoint: Array, offset: Array, angle: float) -> dict[str, Array]:
 def positions(table: TraceTable, names: Sequence[str], angle: float, prestack: bool) -> Array:
     """Shape (traces, axes). A trace that has no place on the grid has NaN."""
     values = derived(*table.ends(prestack), angle) if DERIVED.keys() & set(names) else {}
-    places = np.zeros((table.count, len(names)))
+    locations = np.zeros((table.count, len(names)))
     for i, name in enumerate(names):
         if (word := word_of(name)) is None:
-            places[:, i] = table.file_numbers + 1 if name == "file" else values.get(name, 0)
+            locations[:, i] = table.file_numbers + 1 if name == "file" else values.get(name, 0)
         else:
-            places[:, i] = table[word] * _unit(table, word)
+            locations[:, i] = table[word] * _unit(table, word)
         if name in DERIVED or word in COORDINATES:
-            places[~table.placed, i] = np.nan
+            locations[~table.placed, i] = np.nan
         elif word and word not in SEQUENCE_NUMBERS:
-            places[table.blank & (table[word] == 0), i] = np.nan
-    places[table.auxiliary] = np.nan
+            locations[table.blank & (table[word] == 0), i] = np.nan
+    locations[table.auxiliary] = np.nan
     if "trid" in names:
-        places[:, names.index("trid")] = components_at(
-            table, np.delete(places, names.index("trid"), 1)
+        locations[:, names.index("trid")] = components_at(
+            table, np.delete(locations, names.index("trid"), 1)
         )
     if "order" in names:
-        places[:, names.index("order")] = 1 + ranks(_groups(places))
-    return places
+        locations[:, names.index("order")] = 1 + ranks(_groups(locations))
+    return locations
 
 
 def coordinate_unit(table: TraceTable) -> float:
@@ -110,10 +110,10 @@ def _unit(table: TraceTable, word: Word) -> Array | float:
     return scale_of(table["scalco"]) / coordinate_unit(table) if word in COORDINATES else 1.0
 
 
-def _groups(places: Array) -> Array:
-    if not places.shape[1]:
-        return np.zeros(len(places), int)
-    return np.unique(np.nan_to_num(places, nan=np.inf), axis=0, return_inverse=True)[1].ravel()
+def _groups(locations: Array) -> Array:
+    if not locations.shape[1]:
+        return np.zeros(len(locations), int)
+    return np.unique(np.nan_to_num(locations, nan=np.inf), axis=0, return_inverse=True)[1].ravel()
 
 
 def components_at(table: TraceTable, others: Array) -> Array:
@@ -132,7 +132,7 @@ def wild(values: Array) -> Flags:
 
 def infer_axes(
     names: Sequence[str],
-    places: Array,
+    locations: Array,
     x0: Sequence[float] | None,
     dx: Sequence[float],
     grid: Sequence[int],
@@ -146,10 +146,10 @@ def infer_axes(
     """
     if x0 is not None and len(x0) != len(names):
         raise SeismendError(f"x0= needs {len(names)} values, one for each axis")
-    numbers = np.flatnonzero(~np.isnan(places).any(axis=1))
+    numbers = np.flatnonzero(~np.isnan(locations).any(axis=1))
     axes, guessed = [], []
     for i, name in enumerate(names):
-        values, step, count = places[numbers, i], (*dx, *[0] * 5)[i], (*grid, *[0] * 5)[i]
+        values, step, count = locations[numbers, i], (*dx, *[0] * 5)[i], (*grid, *[0] * 5)[i]
         if not values.any():
             raise SeismendError(
                 f"{name} is zero in every trace header; choose axes= that the file sets, or order"

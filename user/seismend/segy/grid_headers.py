@@ -52,7 +52,7 @@ class GridHeaders:
             if table[name].any():
                 new.words[WORDS[name]] = bracketing.spread(table[name][owner])[self._cells]
         for end in filter(table.has, ("s", "g", "cdp")):
-            new.places[end] = bracketing.spread(table.places(end)[owner])[self._cells]
+            new.locations[end] = bracketing.spread(table.locations(end)[owner])[self._cells]
         on_nodes = bool(grid_axes.DERIVED.keys() & {*self._grid.names})
         if on_nodes:
             self._move_to_the_nodes()
@@ -64,7 +64,7 @@ class GridHeaders:
         )
         for word in new.words.keys() & {WORDS["fldr"], WORDS["ep"]}:
             new.words[word][self._has_shot] = table[word][new.donors["s"].nearest[self._has_shot]]
-        new.follow_the_places()
+        new.follow_the_locations()
         if len(table.components) > 1 or table.components[0] != 1:
             recorded = Bracketing(((owner >= 0) & table.recorded[owner]).reshape(self._shape))
             new.words[WORDS["trid"]] = table.component[owner[recorded.nearest[self._cells]]]
@@ -88,10 +88,13 @@ class GridHeaders:
         at = dict(zip(grid.names, nodes_of(self._axes, self._cells).T, strict=True))
         turn, zero = np.exp(1j * math.radians(grid.angle)), np.zeros(len(self._cells), complex)
         if grid.prestack:
-            source, receiver = (new.places.get(end, zero) for end in "sg")
+            source, receiver = (new.locations.get(end, zero) for end in "sg")
             midpoint, offset = (source + receiver) / 2, receiver - source
         else:
-            midpoint, offset = next(new.places[x] for x in ("cdp", "g", "s") if table.has(x)), zero
+            midpoint, offset = (
+                next(new.locations[x] for x in ("cdp", "g", "s") if table.has(x)),
+                zero,
+            )
         now = grid_axes.derived(midpoint, offset, grid.angle) | at
         moved = (now["mx"] + 1j * now["my"]) * turn - midpoint
         vector = (now["hx"] + 1j * now["hy"]) * turn
@@ -100,8 +103,8 @@ class GridHeaders:
         # With no midpoint among the axes, the source stays, as in a shot.
         moved = moved if {"mx", "my"} & at.keys() else stretched / 2
         for end, side in ("s", -0.5), ("g", 0.5), ("cdp", 0):
-            if end in new.places:
-                new.places[end] = new.places[end] + moved + side * stretched * grid.prestack
+            if end in new.locations:
+                new.locations[end] = new.locations[end] + moved + side * stretched * grid.prestack
 
     def _find_stations(self, end: str, keys: Array, along: list[int], on_nodes: bool) -> Flags:
         """Each new trace's own station, from its line of the grid or its place; else two around it.
@@ -111,16 +114,16 @@ class GridHeaders:
         table, new = self._table, self.new
         found = Donors(new.template, new.template, np.zeros(len(self._cells)))
         own = np.zeros(len(self._cells), bool)
-        if end in new.places and self._grid.prestack:
-            stations, places = Stations(table, end), new.places[end]
-            found, nearest = stations.around(places)
-            step = np.abs(places - table.places(end)[new.template])
+        if end in new.locations and self._grid.prestack:
+            stations, locations = Stations(table, end), new.locations[end]
+            found, nearest = stations.around(locations)
+            step = np.abs(locations - table.locations(end)[new.template])
             reach = (
                 min(SNAP * stations.spacing, 1)
                 if on_nodes
                 else SNAP * np.minimum(stations.spacing, step)
             )
-            own = np.abs(places - nearest) <= stations.fixed * reach + 1e-6
+            own = np.abs(locations - nearest) <= stations.fixed * reach + 1e-6
         if along and not on_nodes:
             known = np.where(self._known, self._owner, -1).reshape(self._shape)
             donor = np.broadcast_to(known.max(tuple(along), keepdims=True), self._shape).ravel()[
@@ -132,8 +135,8 @@ class GridHeaders:
             found = found._replace(nearest=np.where(donor >= 0, donor, found.nearest))
             own = donor >= 0
         new.donors[end] = found._replace(share=found.share * ~own)
-        if end in new.places and not on_nodes:
-            new.places[end][own] = table.places(end)[found.nearest[own]]
+        if end in new.locations and not on_nodes:
+            new.locations[end][own] = table.locations(end)[found.nearest[own]]
         return own
 
     def _put_on_the_axes(self) -> None:
@@ -172,7 +175,7 @@ class GridHeaders:
             index = np.unravel_index(self._cells, self._shape)
             shots = labels_of(0 * self._cells, *np.delete(index, self._shot_axes, 0))
         else:
-            shots = labels_of(np.round(new.places.get("s", self._cells)))
+            shots = labels_of(np.round(new.locations.get("s", self._cells)))
         for word in free & {WORDS["fldr"], WORDS["ep"]}:
             if (self._shot_axes or table.has("s")) and numbering.names_each(
                 table[word][old], table.points("s")[old]

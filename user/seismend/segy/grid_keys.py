@@ -123,7 +123,7 @@ def binned_grid(header: Header, paths: Sequence[str], time: Axis, axes: Sequence
         table.projection, prestack = Projection(), table.has("g")
         table.starts = np.full(table.count, time.o if kind == "tfile" else table.starts[0])
     timing = Timing.of(table, strict=False)
-    places = grid_axes.positions(table, names, angle, prestack)
+    locations = grid_axes.positions(table, names, angle, prestack)
     return Grid(
-        table, timing, names, angle, places, axes, header.get("mend_bin_stack") != "0", prestack
+        table, timing, names, angle, locations, axes, header.get("mend_bin_stack") != "0", prestack
     )

@@ -133,7 +133,7 @@ class Index:
         return np.where(self._keys[at] == keys, self._order[at], -1)
 
     def check_single(self, used: Flags) -> None:
-        """Refuse two places for one trace. A mere copy of a row that is `used` is marked too."""
+        """Refuse two locations for one trace. A mere copy of a row that is `used` is marked too."""
         twice = np.flatnonzero(self._keys[1:] == self._keys[:-1])
         columns = self._relations.columns
         one = self._order[twice]
@@ -145,7 +145,7 @@ class Index:
                 columns[x][one[moved]][0] for x in (_record_word(self._relations), "tracf")
             )
             raise SeismendError(
-                f"{self._relations.name} gives two places for record {record:.0f} channel"
+                f"{self._relations.name} gives two locations for record {record:.0f} channel"
                 f" {channel:.0f}; give each line or swath that reuses numbers a run of its own"
             )
         used[other[np.isin(self._keys[twice], self._keys[twice][used[one]])]] = True

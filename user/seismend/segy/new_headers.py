@@ -23,13 +23,13 @@ STATICS = "sstat", "gstat", "tstat"
 class NewHeaders:
     """Each array has an item for each new trace, whose header starts as that of its `template`.
 
-    `places` and `donors` are by end: s, g or cdp. `words` are set last, and then the lengths,
+    `locations` and `donors` are by end: s, g or cdp. `words` are set last, and then the lengths,
     times and numbers that a plan has `given`.
     """
 
     table: TraceTable
     template: Array
-    places: dict[str, Array] = field(default_factory=dict)
+    locations: dict[str, Array] = field(default_factory=dict)
     donors: dict[str, Donors] = field(default_factory=dict)
     words: dict[Word, Array] = field(default_factory=dict)
     given: Callable[[Array], dict[str, Array]] | None = None
@@ -43,8 +43,8 @@ class NewHeaders:
         for end, donors in self.donors.items():
             take_words(self.table, end, donors.rows(rows), headers)
         scale = scale_of(WORDS["scalco"].read(headers))
-        for end, places in self.places.items():
-            points = self.table.projection.points(places[rows]) / scale
+        for end, locations in self.locations.items():
+            points = self.table.projection.points(locations[rows]) / scale
             WORDS[f"{end}x"].write(headers, points.real)
             WORDS[f"{end}y"].write(headers, points.imag)
         for word, values in self.words.items():
@@ -61,12 +61,12 @@ class NewHeaders:
     def _applied(self) -> int:
         return applied_sign(self.table)
 
-    def follow_the_places(self) -> None:
+    def follow_the_locations(self) -> None:
         """Set the offset and the bin from source and receiver, if the file's are so."""
         table, known = self.table, self.table.recorded & self.table.placed
-        if not table.is_prestack or not self.places:
+        if not table.is_prestack or not self.locations:
             return
-        source, receiver = (self.places.get(end, 0) for end in "sg")
+        source, receiver = (self.locations.get(end, 0) for end in "sg")
         midpoint, offset = (x[known] for x in table.ends())
         rounding = 1 + 1.5 * scale_of(table["scalco"][known]).max()
         if table["offset"].any() and _mostly(
@@ -74,8 +74,8 @@ class NewHeaders:
         ):
             before = self.words.get(WORDS["offset"], table["offset"][self.template])
             self.words[WORDS["offset"]] = np.abs(receiver - source) * np.where(before < 0, -1, 1)
-        if table.has("cdp") and _mostly(midpoint - table.places("cdp")[known], rounding):
-            self.places["cdp"] = np.asarray((source + receiver) / 2)
+        if table.has("cdp") and _mostly(midpoint - table.locations("cdp")[known], rounding):
+            self.locations["cdp"] = np.asarray((source + receiver) / 2)
         if table["iline"].any() and table["xline"].any():
             self.take_bins(np.flatnonzero(known), np.asarray((source + receiver) / 2))
 
@@ -84,7 +84,7 @@ class NewHeaders:
         words, centres = bins_at(self.table, known, midpoints)
         self.words |= {WORDS[name]: values for name, values in words.items()}
         if self.table.has("cdp"):
-            self.places["cdp"] = centres
+            self.locations["cdp"] = centres
 
 
 def _parts(headers: Array) -> Array:
@@ -123,8 +123,8 @@ def set_coordinates(headers: Array, positions: Positions, numbers: Array) -> Arr
     ]
     for name in "scalco", "counit":
         WORDS[name].write(headers, table[name][like])
-    for end, places in ("s", source), ("g", receiver):
-        points = table.projection.points(places) / scale_of(table["scalco"][like])
+    for end, locations in ("s", source), ("g", receiver):
+        points = table.projection.points(locations) / scale_of(table["scalco"][like])
         WORDS[f"{end}x"].write(headers, points.real)
         WORDS[f"{end}y"].write(headers, points.imag)
     if table["offset"].any():

@@ -34,18 +34,18 @@ def rising(numbers: Array, is_new: Flags) -> Array:
     """Sequence numbers for a file. The old traces keep theirs if that leaves room for the new."""
     if not is_new.any():
         return numbers
-    places, old = np.arange(len(numbers)), np.flatnonzero(~is_new)
+    locations, old = np.arange(len(numbers)), np.flatnonzero(~is_new)
     if len(old):
-        before = old[(np.searchsorted(old, places, "right") - 1).clip(0)]
-        found = numbers[before] + places - before
+        before = old[(np.searchsorted(old, locations, "right") - 1).clip(0)]
+        found = numbers[before] + locations - before
         if found[0] > 0 and (np.diff(found) > 0).all():
             return np.asarray(found)
-    return places + 1
+    return locations + 1
 
 
-def names_each(numbers: Array, places: Array) -> bool:
-    """Whether no number stands for two places."""
-    return bool(labels_of(numbers, places).max() == labels_of(numbers).max())
+def names_each(numbers: Array, locations: Array) -> bool:
+    """Whether no number stands for two locations."""
+    return bool(labels_of(numbers, locations).max() == labels_of(numbers).max())
 
 
 def of_new_shots(wanted: Array, is_new: Flags, shots: Array, taken: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Wanted places from a plan, or on a regular grid."""
+"""Wanted locations from a plan, or on a regular grid."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -83,7 +83,7 @@ def _from_text(survey: Positions, paths: Sequence[str], only: Mapping[Word, int]
     grouping = {WORDS[x]: y[:] for x, y in columns.items() if WORDS[x] in only}
     rows = _own_rows(np.arange(plan.count), only, grouping)
     values = np.column_stack([factor * columns[x][rows] for x in names])
-    coordinates = table.projection.places(values.view(complex)).view(float)
+    coordinates = table.projection.locations(values.view(complex)).view(float)
     new = headers_at(survey, coordinates, "gelev" in columns or "sdepth" in columns)
     plan = replace(plan, columns={x: y for x, y in columns.items() if x not in {*names, "trid"}})
     if plan.by_shot_point and (table["ep"] != table["fldr"]).all() and table["ep"].any():
@@ -117,7 +117,7 @@ def _from_segy(survey: Positions, paths: Sequence[str], only: Mapping[Word, int]
     if table.projection.counit == LENGTH:
         factor = conversion(Relations(path, plan.count, {}, plan.metres), table.metres)
     plan.projection = table.projection
-    ends = [plan.places(x) for x in "sg"] if survey.prestack else [plan.ends()[0]]
+    ends = [plan.locations(x) for x in "sg"] if survey.prestack else [plan.ends()[0]]
     coordinates = np.hstack([lines.pairs(x[rows]) for x in ends]) * factor
     if factor != 1:
         return from_array(survey, coordinates)
@@ -168,8 +168,8 @@ def on_a_grid(
             else grid_axes.grid_angle(survey.table, ["mx"])
         )
     values = grid_axes.derived((source + receiver) / 2, receiver - source, angle)
-    places = np.stack([values[name] for name in names], axis=1)
-    axes, guessed = grid_axes.infer_axes(names, places, x0, dx, (), survey.table.length, force)
+    locations = np.stack([values[name] for name in names], axis=1)
+    axes, guessed = grid_axes.infer_axes(names, locations, x0, dx, (), survey.table.length, force)
     if guessed:
         raise SeismendError(
             f"the traces lie on no regular steps of {guessed[0]}; give its step in dx="
@@ -178,7 +178,7 @@ def on_a_grid(
         _once_round(axis) if name == "azimuth" else axis
         for name, axis in zip(names, axes, strict=True)
     ]
-    exact = (places - np.array([x.o for x in axes])) / [x.d for x in axes]
+    exact = (locations - np.array([x.o for x in axes])) / [x.d for x in axes]
     index = _inside(np.floor(exact + 0.5).astype(int), names, axes)
     check_growth("dx", len(source), len(index), survey.table.length, force)
     at = {name: axis.o + axis.d * i for name, axis, i in zip(names, axes, index.T, strict=True)}
@@ -192,8 +192,8 @@ def on_a_grid(
     new.words |= {
         WORDS[word]: of[name] for name, word in (("mx", "xline"), ("my", "iline")) if name in of
     }
-    new.places["cdp"] = coordinates.view(complex).mean(axis=1)
-    page_out(new.places, new.words)
+    new.locations["cdp"] = coordinates.view(complex).mean(axis=1)
+    page_out(new.locations, new.words)
     by_cdp = (np.diff(bins) >= 0).all()
     ensembles = (
         Ensembles(BY_CDP, if_alike(np.bincount(bins)))

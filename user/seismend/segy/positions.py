@@ -95,7 +95,7 @@ def _depths(sdepth: Array, selev: Array, gelev: Array, scalel: Array) -> Array:
 
 def _coordinates(table: TraceTable, prestack: bool, mine: Flags) -> tuple[Array, Flags]:
     """Those of all traces, and which dead ones were located by their numbers."""
-    ends = [paged(table.places(x)) for x in "sg"] if prestack else [table.ends()[0]]
+    ends = [paged(table.locations(x)) for x in "sg"] if prestack else [table.ends()[0]]
     located = np.zeros(table.count, bool)
     if prestack and _are_numbered(table, mine & table.placed):
         ends, located = _from_numbers(table, ends, mine | table.dead)

@@ -27,7 +27,7 @@ class Donors(NamedTuple):
 
 
 class Stations:
-    """The distinct `places` of one `end` of the traces, s or g, and a trace that has each.
+    """The distinct `locations` of one `end` of the traces, s or g, and a trace that has each.
 
     They are `fixed` if most are used again and again, as streamers' receivers are not. A station's
     trace is a recorded one if it has any, since a dead one may have lost its words.
@@ -38,22 +38,22 @@ class Stations:
 
         numbers = np.flatnonzero(table.placed & ~table.auxiliary)
         numbers = numbers[np.argsort(table.dead[numbers], kind="stable")]
-        self.places, first = np.unique(table.places(end)[numbers], return_index=True)
-        self.traces, self.fixed = numbers[first], are_stations(table.places(end)[numbers])
-        self._tree = KDTree(_pairs(self.places))
-        some = _pairs(self.places[:: len(first) // 10_000 + 1])
+        self.locations, first = np.unique(table.locations(end)[numbers], return_index=True)
+        self.traces, self.fixed = numbers[first], are_stations(table.locations(end)[numbers])
+        self._tree = KDTree(_pairs(self.locations))
+        some = _pairs(self.locations[:: len(first) // 10_000 + 1])
         self.spacing = float(np.median(self._tree.query(some, [2])[0]))
 
-    def around(self, places: Array) -> tuple[Donors, Array]:
+    def around(self, locations: Array) -> tuple[Donors, Array]:
         """The two nearest stations, between which each place is put; and the nearer's place."""
-        near, far = self._tree.query(_pairs(places), [1, min(2, len(self.places))])[1].T
-        step = self.places[far] - self.places[near]
-        share = ((places - self.places[near]) / np.where(step, step, np.inf)).real.clip(0, 1)
-        return Donors(self.traces[near], self.traces[far], share), self.places[near]
+        near, far = self._tree.query(_pairs(locations), [1, min(2, len(self.locations))])[1].T
+        step = self.locations[far] - self.locations[near]
+        share = ((locations - self.locations[near]) / np.where(step, step, np.inf)).real.clip(0, 1)
+        return Donors(self.traces[near], self.traces[far], share), self.locations[near]
 
 
-def _pairs(places: Array) -> Array:
-    return np.stack([places.real, places.imag], axis=1)
+def _pairs(locations: Array) -> Array:
+    return np.stack([locations.real, locations.imag], axis=1)
 
 
 def take_words(table: TraceTable, end: str, donors: Donors, headers: Array) -> None:

@@ -229,24 +229,26 @@ class TraceTable:
     def has(self, end: str) -> bool:
         return bool(self[f"{end}x"][self.recorded].any() or self[f"{end}y"][self.recorded].any())
 
-    def places(self, end: str) -> Array:
+    def locations(self, end: str) -> Array:
         """On the map, as x + iy."""
-        return self.projection.places(self.points(end)) if self.has(end) else 0 * self.points(end)
+        return (
+            self.projection.locations(self.points(end)) if self.has(end) else 0 * self.points(end)
+        )
 
     @cached_property
     def is_prestack(self) -> bool:
         """A source or receiver that is never set is at the origin only if the offsets say so."""
         if self.has("s") == self.has("g"):
             return self.has("s")
-        distance, offset = np.abs(self.places("g") - self.places("s")), np.abs(self["offset"])
+        distance, offset = np.abs(self.locations("g") - self.locations("s")), np.abs(self["offset"])
         return bool(offset.any() and np.median(np.abs(distance - offset)[self.recorded]) <= 1)
 
     def ends(self, prestack: bool | None = None) -> tuple[Array, Array]:
         """Each trace's midpoint, and its offset from source to receiver."""
         if self.is_prestack if prestack is None else prestack:
-            source, receiver = self.places("s"), self.places("g")
+            source, receiver = self.locations("s"), self.locations("g")
             return (source + receiver) / 2, receiver - source
-        midpoint = self.places(next((end for end in ("cdp", "g") if self.has(end)), "s"))
+        midpoint = self.locations(next((end for end in ("cdp", "g") if self.has(end)), "s"))
         return midpoint, 0 * midpoint
 
     @cached_property

@@ -182,22 +182,22 @@ def headers_at(survey: Positions, coordinates: Array, has_depths: bool = False) 
     middle = points.mean(axis=1)
     new.take_bins(known, middle)
     if not survey.prestack:
-        new.places |= dict.fromkeys(filter(table.has, ("s", "g", "cdp")), middle)
+        new.locations |= dict.fromkeys(filter(table.has, ("s", "g", "cdp")), middle)
     else:
-        new.places |= {"s": points[:, 0], "g": points[:, 1]}
+        new.locations |= {"s": points[:, 0], "g": points[:, 1]}
         _take_stations(survey, new)
-    page_out(new, new.places, new.words)
+    page_out(new, new.locations, new.words)
     return new
 
 
 def _take_stations(survey: Positions, new: NewHeaders) -> None:
     table, own = survey.table, {}
     for end in "sg":
-        donors, nearest = Stations(table, end).around(new.places[end])
-        own[end] = np.abs(nearest - new.places[end]) < 0.05
+        donors, nearest = Stations(table, end).around(new.locations[end])
+        own[end] = np.abs(nearest - new.locations[end]) < 0.05
         new.donors[end] = Donors(*map(paged, donors._replace(share=donors.share * ~own[end])))
-    new.words[WORDS["offset"]] = signed_offsets(survey, new.places["s"], new.places["g"])
-    shots, old = labels_of(np.round(new.places["s"], 2)), np.flatnonzero(~table.auxiliary)
+    new.words[WORDS["offset"]] = signed_offsets(survey, new.locations["s"], new.locations["g"])
+    shots, old = labels_of(np.round(new.locations["s"], 2)), np.flatnonzero(~table.auxiliary)
     for name in filter(lambda name: table[name].any(), ("fldr", "ep")):
         numbers = table[name][new.donors["s"].nearest] + 0.0
         new.words[WORDS[name]] = numbering.of_new_shots(numbers, ~own["s"], shots, table[name])

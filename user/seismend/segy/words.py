@@ -59,7 +59,7 @@ _SU_TAIL += [Word(byte, 2) for byte in range(209, 233, 2)]
 
 
 def word_named(name: str, role: str, others: str = "") -> Word:
-    """From a name, a first byte, or `BYTE:WIDTH`. `others` are further choices, for the fault."""
+    """From a name, a first byte, or `BYTE:WIDTH`. `others` are further choices, for the error."""
     byte, colon, width = name.partition(":")
     if name in WORDS:
         return WORDS[name]

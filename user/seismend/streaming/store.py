@@ -91,13 +91,13 @@ class Store:
         if slab is not None:
             ranges[0] = range(*slow[0][slab : slab + 2]) if slow else range(slab, slab + 1)
         for *line, along in itertools.product(*ranges):
-            places = [
+            indices = [
                 int(np.searchsorted(e, i, "right")) - 1 for e, i in zip(slow, line, strict=True)
             ]
             box = tuple(
-                slice(i - e[p], i - e[p] + 1) for e, p, i in zip(slow, places, line, strict=True)
+                slice(i - e[p], i - e[p] + 1) for e, p, i in zip(slow, indices, line, strict=True)
             )
-            first = int(np.ravel_multi_index((*places, along, 0), blocks.counts))
+            first = int(np.ravel_multi_index((*indices, along, 0), blocks.counts))
             parts = [self._core(blocks, first + k, kind).read(box) for k in range(len(times) - 1)]
             yield np.concatenate(parts, axis=-1)
 

@@ -109,19 +109,17 @@ class Work:
         energies = [float(x[tuple(traces)][missing].sum()) * share for x in result._energies]
         facts = {"energies": energies, "weights": dict(result.weights), "sigma": result.sigma}
         facts["tested"] = result._tested
-        return facts | {"faults": self._faults(index, result)}
+        return facts | {"faults": self._edits(index, result)}
 
-    def _faults(self, index: int, result: Assessment) -> list[tuple[int, str, float]]:
+    def _edits(self, index: int, result: Assessment) -> list[tuple[int, str, float]]:
         """Those in the block's core, with the numbers that their traces have in the output."""
-        blocks, faults = self.blocks, []
+        blocks, edits = self.blocks, []
         shape = [blocks.output_edges(axis)[-1] for axis in range(len(blocks.shape) - 1)]
-        for fault in result.faults:
-            place = np.unravel_index(fault.trace, result.live.shape)
+        for edit in result.faults:
+            place = np.unravel_index(edit.trace, result.live.shape)
             if all(x.start <= i < x.stop for i, x in zip(place, blocks.core(index), strict=False)):
                 place = tuple(
                     i + x.start for i, x in zip(place, blocks.computed(index), strict=False)
                 )
-                faults.append(
-                    (int(np.ravel_multi_index(place, shape)), fault.kind, float(fault.size))
-                )
-        return faults
+                edits.append((int(np.ravel_multi_index(place, shape)), edit.kind, float(edit.size)))
+        return edits

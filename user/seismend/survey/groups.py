@@ -61,8 +61,8 @@ def _values(table: TraceTable, word: Word | None) -> Array:
         return table[word]
     if len(table.components) == 1:
         return np.full(table.count, table.components[0])
-    places = np.hstack([pairs(x) for x in table.ends()])
-    return np.asarray(np.nan_to_num(components_at(table, places)))
+    locations = np.hstack([pairs(x) for x in table.ends()])
+    return np.asarray(np.nan_to_num(components_at(table, locations)))
 
 
 class Joined:

@@ -24,7 +24,7 @@ from seismend.arrays import Array, Flags, Floats
 from seismend.auto.at_coordinates import AtCoordinates
 from seismend.auto.statics import Solution
 from seismend.errors import SeismendError, notify
-from seismend.gathers.faults import count_edits
+from seismend.gathers.edits import count_edits
 from seismend.paging import paged
 from seismend.segy.ensembles import UNKNOWN, Ensembles, ensembles_in
 from seismend.segy.table import TraceTable
@@ -159,7 +159,7 @@ class MendedSurvey:
     def edits(self) -> str:
         """The `faults` as CSV, with the numbers and coordinates of their traces."""
         table = self._table
-        numbers = [fault.trace for fault in self.faults]
+        numbers = [edit.trace for edit in self.faults]
         columns = {name: table[name][numbers] for name in ("fldr", "tracf", "cdp", "offset")}
         for end in filter(table.has, ("s", "g", "cdp")):
             points = table.points(end)[numbers]
@@ -208,9 +208,9 @@ class MendedGroups(MendedSurvey):
         self.snr = expected_snr(*energies) if self._output.made.any() else None
         self.faults = tuple(
             sorted(
-                fault._replace(trace=int(group.numbers[fault.trace]))
+                edit._replace(trace=int(group.numbers[edit.trace]))
                 for group, part in zip(groups, parts, strict=True)
-                for fault in part.faults
+                for edit in part.faults
             )
         )
 

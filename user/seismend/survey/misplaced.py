@@ -6,7 +6,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.errors import warn
-from seismend.gathers.faults import Fault
+from seismend.gathers.edits import Edit
 from seismend.geometry.keys import labels_of
 from seismend.paging import paged
 from seismend.segy.positions import Positions
@@ -30,9 +30,9 @@ def at_misplaced(positions: Positions, traces: Array, end: str) -> Flags:
     return np.isin(stations, whole[counts[whole] >= FEWEST])
 
 
-def warn_of_misplaced(positions: Positions, faults: Sequence[Fault]) -> None:
-    """The `faults` count the traces of the file."""
-    traces = np.array([x.trace for x in faults if x.kind == "misplaced"], int)
+def warn_of_misplaced(positions: Positions, edits: Sequence[Edit]) -> None:
+    """The `edits` count the traces of the file."""
+    traces = np.array([x.trace for x in edits if x.kind == "misplaced"], int)
     if not len(traces):
         return
     table = positions.table

@@ -25,14 +25,14 @@ def functions_on_map(picks: Picks, survey: Positions) -> tuple[Array, Array] | N
     if len(picks.speeds) < 2 or not np.ptp(picks.speeds, axis=0).any():
         return None
     known = _Midpoints(survey, picks.angle)
-    places = _named(picks.places, known)
-    choices: list[tuple[str, ...]] = [x for x in _PAIRS if places.keys() >= {*x}]
-    choices += [(x,) for x in _SINGLES if x in places]
+    locations = _named(picks.locations, known)
+    choices: list[tuple[str, ...]] = [x for x in _PAIRS if locations.keys() >= {*x}]
+    choices += [(x,) for x in _SINGLES if x in locations]
     for names in choices:
-        keys = np.column_stack([places[x] for x in names])
+        keys = np.column_stack([locations[x] for x in names])
         if len(np.unique(keys, axis=0)) < len(keys):
             continue
-        points = known.at({x: places[x] for x in names})
+        points = known.at({x: locations[x] for x in names})
         found = np.isfinite(points)
         if not (found.any() and known.is_near(points[found])):
             continue
@@ -49,15 +49,15 @@ def functions_on_map(picks: Picks, survey: Positions) -> tuple[Array, Array] | N
     return None
 
 
-def _named(places: Mapping[str, Array], known: "_Midpoints") -> Mapping[str, Array]:
+def _named(locations: Mapping[str, Array], known: "_Midpoints") -> Mapping[str, Array]:
     """Axes that do not say what they are get the first meaning under which they fit the survey."""
-    if not places or not all(name.startswith("position") for name in places):
-        return places
+    if not locations or not all(name.startswith("position") for name in locations):
+        return locations
     for names in _GUESSES:
-        if len(names) == len(places) and all(map(known.overlaps, names, places.values())):
-            notify(f"the places of velocity= are taken as the midpoints' {' and '.join(names)}")
-            return dict(zip(names, places.values(), strict=True))
-    return places
+        if len(names) == len(locations) and all(map(known.overlaps, names, locations.values())):
+            notify(f"the locations of velocity= are taken as the midpoints' {' and '.join(names)}")
+            return dict(zip(names, locations.values(), strict=True))
+    return locations
 
 
 class _Midpoints:
@@ -86,14 +86,14 @@ class _Midpoints:
         some = self._points[:: len(self._points) // 1000 + 1]
         return bool(nearest(pairs(some), pairs(points))[0].min() <= REACH * size)
 
-    def at(self, places: Mapping[str, Array]) -> Array:
+    def at(self, locations: Mapping[str, Array]) -> Array:
         """As x + iy; NaN where it cannot be told."""
-        if places.keys() == {"x", "y"}:
-            points = (places["x"] + 1j * places["y"]) * self._turn
-            return self._table.projection.places(points)
-        if len(places) == 2:
-            return self._on_a_plane(places)
-        ((name, values),) = places.items()
+        if locations.keys() == {"x", "y"}:
+            points = (locations["x"] + 1j * locations["y"]) * self._turn
+            return self._table.projection.locations(points)
+        if len(locations) == 2:
+            return self._on_a_plane(locations)
+        ((name, values),) = locations.items()
         own = self._values(name)
         is_line = thickness(self._points) < THIN
         if not np.ptp(own) or (name != "cdp" and not is_line):
@@ -104,10 +104,10 @@ class _Midpoints:
             return _fitted(own[:, None], self._points, values[:, None])
         return _along_numbers(own, self._sources if name == "ep" else self._points, values)
 
-    def _on_a_plane(self, places: Mapping[str, Array]) -> Array:
+    def _on_a_plane(self, locations: Mapping[str, Array]) -> Array:
         """From two line numbers. A survey of one line cannot show where another lies."""
-        own = np.column_stack([self._values(x) for x in places])
-        wanted = np.column_stack([*places.values()])
+        own = np.column_stack([self._values(x) for x in locations])
+        wanted = np.column_stack([*locations.values()])
         fixed = np.ptp(own, axis=0) == 0
         points = _fitted(own, self._points, wanted)
         return np.where((wanted == own[0])[:, fixed].all(axis=1) & ~fixed.all(), points, np.nan)

@@ -150,7 +150,7 @@ class Stations:
         if kind in ("channel", "file"):
             apart, which = nearest(records[:, None], numbers[:, None])
             return np.where(apart == 0, rows[which], -1)
-        points = table.projection.places(self.columns["x"][rows] + 1j * self.columns["y"][rows])
+        points = table.projection.locations(self.columns["x"][rows] + 1j * self.columns["y"][rows])
         ends = np.ascontiguousarray(coordinates).view(complex)[:, 0 if kind == "source" else -1]
         spacings = [spacing_of(pairs(x)) for x in (points, ends[: len(positions.known)])]
         apart, which = nearest(pairs(points), pairs(ends))
@@ -228,9 +228,9 @@ def _check_names(path: str, names: list[str]) -> None:
 
 
 def _check_values(path: str, columns: dict[str, Array], table: TraceTable) -> None:
-    def refuse(bad: Flags, fault: str) -> None:
+    def refuse(bad: Flags, error: str) -> None:
         if bad.any():
-            raise SeismendError(f"row {bad.argmax() + 1} of the numbers in {path} {fault}")
+            raise SeismendError(f"row {bad.argmax() + 1} of the numbers in {path} {error}")
 
     for name, values in columns.items():
         refuse(~np.isfinite(values), f"lacks a number for {name}; correct it")

@@ -119,7 +119,7 @@ class Survey:
 
         reading = Reading.of(words, names_of(geometry or ""), interval)
         survey = cls(reading.table(reading.files(paths_in(names_of(path)), su, endian)), trid)
-        _ = survey._located  # so that a fault of the coordinates shows now
+        _ = survey._located  # so that an error of the coordinates shows now
         return survey
 
     def __len__(self) -> int:

@@ -13,7 +13,7 @@ from seismend.auto.recording import Recording
 from seismend.runtime import once
 
 UNEVEN = 0.15  # the scatter of neighbours' log amplitudes, below which it is not worth a test
-GUESSED = 0.03  # the most variance of a log amplitude that is put down to chance, and not to trend
+SCATTER = 0.03  # the most variance of a log amplitude that is put down to chance, and not to trend
 NEAREST = 8  # recorded traces whose amplitudes give a target's
 
 
@@ -50,9 +50,9 @@ class Balance(Correction):
             ranks = np.arange(1, min(NEAREST, len(known)) + 1)
             apart, near = KDTree(self.points[self.live]).query(self.points[others], ranks)
             levels[others] = np.average(known[near], 1, (apart + 0.1) ** -3)
-        # An amplitude that is only guessed is best taken low: by exp(-3/2 variance of its log).
+        # An interpolated amplitude is best taken low: by exp(-3/2 variance of its log).
         levels[others] -= (
-            1.5 * min(np.mean(np.diff(known, 2) ** 2) / 4, GUESSED) if known[2:].size else 0
+            1.5 * min(np.mean(np.diff(known, 2) ** 2) / 4, SCATTER) if known[2:].size else 0
         )
         return np.asarray(np.exp(levels), np.float32)[:, None]
 

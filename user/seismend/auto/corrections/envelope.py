@@ -24,10 +24,10 @@ STEEP = 2.5  # the ratio of RMS amplitudes between offsets, below which it is no
 class Envelope(Correction):
     """`levels` are log amplitudes of the `measured` rows at the `times`; `table` has them by node.
 
-    `places` is each row's offset, counted in nodes.
+    `offsets` is each row's offset, counted in nodes.
     """
 
-    places: Array
+    offsets: Array
     measured: Array
     levels: Floats
     times: Floats
@@ -40,11 +40,11 @@ class Envelope(Correction):
         geometry, known = recording.geometry, np.flatnonzero(recording.live)
         if not geometry.prestack or recording.options.denoise:  # which needs one level of noise
             return None
-        places = np.log1p(geometry.offsets(np.arange(len(geometry))))
-        places = (places - places[known].min()) / (np.ptp(places[known]) + 1e-9) * (NODES - 1)
+        offsets = np.log1p(geometry.offsets(np.arange(len(geometry))))
+        offsets = (offsets - offsets[known].min()) / (np.ptp(offsets[known]) + 1e-9) * (NODES - 1)
         rows = np.sort(np.random.default_rng(0).permutation(known)[:TRACES])
         traces, period = recording.read(rows), recording.covariance.model.period
-        sizes = _pooled(places[rows], np.log(traces.std(axis=1, keepdims=True) + 1e-12))
+        sizes = _pooled(offsets[rows], np.log(traces.std(axis=1, keepdims=True) + 1e-12))
         if np.ptp(sizes) < np.log(STEEP):
             return None
         hop = max(round(period / 2), 1)
@@ -52,12 +52,12 @@ class Envelope(Correction):
         times = hats(traces.shape[1], hop)
         power = power[:, np.minimum(hop * np.arange(times.shape[1]), len(times) - 1)]
         levels = np.log(power + QUIET * power.max(axis=1, keepdims=True) + 1e-30) / 2 + np.log(4)
-        found = cls(places, rows, levels.astype(np.float32), times, _pooled(places[rows], levels))
+        found = cls(offsets, rows, levels.astype(np.float32), times, _pooled(offsets[rows], levels))
         energies = np.square(found.remove(traces, rows)).sum(axis=1)
         return replace(found, usual=float(np.median(energies)))
 
     def _gains(self, rows: Array) -> Floats:
-        return np.asarray(np.exp(_hats(self.places[rows]) @ self.table @ self.times.T))
+        return np.asarray(np.exp(_hats(self.offsets[rows]) @ self.table @ self.times.T))
 
     def remove(self, traces: Floats, rows: Array) -> Floats:
         return np.asarray(traces / self._gains(rows))
@@ -74,23 +74,23 @@ class Envelope(Correction):
         # Nearer to the source than any recorded trace, the amplitude may go on rising.
         levels = np.log(np.square(np.exp(self.table)).sum(axis=1)) / 2
         rise = max(levels[0] - levels[NODES // 4], 0) / (NODES // 4)
-        more = np.expm1(rise * (-self.places[rows]).clip(0, NODES // 4)).astype(np.float32)
+        more = np.expm1(rise * (-self.offsets[rows]).clip(0, NODES // 4)).astype(np.float32)
         variance = variance + more[:, None] * (more[:, None] + 2) * (variance + np.square(traces))
         return np.asarray(variance * np.square(self._gains(rows)))
 
     def without(self, hidden: Flags) -> "Envelope":
         kept = ~hidden[self.measured]
-        return replace(self, table=_pooled(self.places[self.measured[kept]], self.levels[kept]))
+        return replace(self, table=_pooled(self.offsets[self.measured[kept]], self.levels[kept]))
 
 
-def _hats(places: Array) -> Floats:
-    apart = np.abs(places.clip(0, NODES - 1)[:, None] - np.arange(NODES))
+def _hats(offsets: Array) -> Floats:
+    apart = np.abs(offsets.clip(0, NODES - 1)[:, None] - np.arange(NODES))
     return np.asarray((1 - apart).clip(0), np.float32)
 
 
-def _pooled(places: Array, levels: Array) -> Floats:
+def _pooled(offsets: Array, levels: Array) -> Floats:
     """By least squares, with straight lines across the nodes that no trace is near."""
-    weights, steps = _hats(places), np.diff(np.eye(NODES), axis=0)
+    weights, steps = _hats(offsets), np.diff(np.eye(NODES), axis=0)
     bends = np.diff(steps, axis=0)
     system = weights.T @ weights + 2 * bends.T @ bends + 0.3 * steps.T @ steps
     return np.asarray(np.linalg.solve(system, weights.T @ levels), np.float32)

@@ -26,7 +26,7 @@ HIGHEST = 1.5  # of u; beyond it there is too little signal to shape the spectru
 # The share of the terms' variance in wavelengths too long to tell from structure: about one for
 # each of the stations within the reach of kriging.
 UNRESOLVED = 0.03
-GUESSED = 0.15  # the share of error in samples that are extrapolated
+EXTRAPOLATED = 0.15  # the share of error in samples that are extrapolated
 # Held-out traces helped to fit their stations' terms, and targets did not. Their error is larger by
 # so many times the reciprocal of each station's fold, but by no more than this share of the power.
 LEVERAGE, MISFITTED = 9, 0.005
@@ -171,7 +171,7 @@ class Terms(Correction):
         power = smooth(np.square(traces), round(self.period), 1)
         delays = self.terms[rows, DELAY, None]
         times = np.arange(traces.shape[1])  # those that the shift brings in were only extrapolated
-        ends = GUESSED * ((times < delays - 1) | (times[::-1] < -delays - 1))
+        ends = EXTRAPOLATED * ((times < delays - 1) | (times[::-1] < -delays - 1))
         if self.leverage is not None:
             variance = variance + np.minimum(
                 self.leverage[rows, None] * variance, MISFITTED * power

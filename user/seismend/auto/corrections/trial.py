@@ -125,8 +125,8 @@ def _quickest(recording: Recording, split: splitter.Split) -> list[Predictor]:
     if geometry.shape:
         return predictors
     pilots = [x for x in predictors if x.is_pilot(recording)]
-    anywhere = [x for x in pilots if not x.domain][:1]
+    irregular = [x for x in pilots if not x.domain][:1]
     for predictor in pilots if geometry.dimensions < 3 else ():
         if predictor.domain and reaching(recording, split, [predictor]):
-            return [predictor, *anywhere]
-    return anywhere or predictors
+            return [predictor, *irregular]
+    return irregular or predictors

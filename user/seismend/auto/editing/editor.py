@@ -13,7 +13,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats, decibels, energy
 from seismend.auto.editing.bursts import bursts_in
 from seismend.auto.editing.erratic import Cells, usual_level
-from seismend.gathers.faults import Fault
+from seismend.gathers.edits import Edit
 
 FEWEST, SHORTEST = 12, 24  # traces and samples; fewer show too little of what is usual
 REMOTE = 3  # times the usual distance; from farther away nothing is judged
@@ -22,7 +22,7 @@ ROUNDS = 7
 COVERED = 0.85  # the share of its signal under noise from which a trace is useless
 WORSE, POOR = 4.0, 0.3  # a bad trace's misfit: times its neighbours', and its least
 HOPELESS = 0.5  # the misfit of neighbours that can judge nothing; from half of it, only the sign
-LOUDER = 3.0  # than the neighbours, or weaker: the least gain that is a fault
+LOUDER = 3.0  # than the neighbours, or weaker: the least gain that is edited
 
 # From traces and which of them to use, to each one's prediction, its hardness, and its correlation
 # with its likest neighbour.
@@ -37,11 +37,11 @@ class Edited:
     """
 
     traces: Floats
-    faults: list[Fault]
+    edits: list[Edit]
 
     @property
     def useless(self) -> list[int]:
-        return [fault.trace for fault in self.faults if fault.kind == "useless"]
+        return [x.trace for x in self.edits if x.kind == "useless"]
 
 
 def edit(
@@ -60,21 +60,21 @@ def edit(
     if len(traces) < FEWEST or traces.shape[1] < SHORTEST or not traces.any(axis=1).all():
         return Edited(traces, [])
     cells = Cells(traces.shape[1], period, near)
-    strength, steady, work = cells.first_look(traces, apart <= REMOTE * np.median(apart))
+    amplitude, steady, work = cells.first_look(traces, apart <= REMOTE * np.median(apart))
     sign, useless = np.ones(len(traces), np.float32), np.zeros(len(traces), bool)
     # Slopes would bend to fit an unlike trace, and may miss that a like one is beside a fault.
     likeness = cells.likeness(work) if on_slopes else np.full(len(traces), UNLIKE)
-    doubted = np.union1d(cells.suspects, np.flatnonzero(likeness < UNLIKE))
+    suspects = np.union1d(cells.suspects, np.flatnonzero(likeness < UNLIKE))
     tried = useless.copy()
     for turn in range(ROUNDS):
-        predicted, hardness, kinship = predict(work, _usable(useless, doubted if not turn else []))
+        predicted, hardness, kinship = predict(work, _usable(useless, suspects if not turn else []))
         hardness = np.maximum(hardness / (np.median(hardness[near], axis=1) + 1e-30), 1)
-        clean = traces * (sign / strength)[:, None]
+        clean = traces * (sign / amplitude)[:, None]
         noisy, noise, covered = cells.noise(clean, predicted)
         clean[noisy] -= noise
-        noise *= (sign * strength)[noisy, None]
+        noise *= (sign * amplitude)[noisy, None]
         flipped, bad, lost = _verdicts(clean, predicted, hardness, kinship, near, useless, period)
-        # A doubtful trace is left out for one round, since slopes may have bent to fit it.
+        # A suspect trace is left out for one round, since slopes may have bent to fit it.
         lost = (lost & (likeness < ALIKE)) | (bad & ~tried & (on_slopes and turn < ROUNDS - 2))
         tried |= lost
         lost[noisy[covered > COVERED]] = True
@@ -94,15 +94,15 @@ def edit(
     # Along slopes, an error that grows with distance is one of timing, and looks like no burst.
     allowed = np.where(in_reach, 1 if on_slopes else hardness, np.inf)
     found = bursts_in(
-        clean, strength, predicted, near, allowed, lambda x: predict(x, ~useless)[0], period
+        clean, amplitude, predicted, near, allowed, lambda x: predict(x, ~useless)[0], period
     )
     if found is not None:
-        found *= (sign * strength)[:, None]
+        found *= (sign * amplitude)[:, None]
         found[noisy] += noise
         noisy = np.flatnonzero(found.any(axis=1))
         noise = found[noisy]
     fits = np.einsum("ij,ij->i", work, predicted) / (np.einsum("ij,ij->i", work, work) + 1e-20)
-    gains, usual = _gains(strength, near, useless, fits > 0.2)
+    gains, usual = _gains(amplitude, near, useless, fits > 0.2)
     if not (len(noisy) or useless.any() or (sign < 0).any() or (gains != 1).any()):
         return Edited(traces, [])
     mended = traces.copy()
@@ -115,8 +115,8 @@ def edit(
         "noise": noisy[~useless[noisy]],
         "useless": np.flatnonzero(useless),
     }
-    faults = [
-        Fault(
+    edits = [
+        Edit(
             row,
             kind,
             20 * np.log10(gains[row]) if kind == "scaled" else _size(traces[row], mended[row]),
@@ -124,7 +124,7 @@ def edit(
         for kind, rows in kinds.items()
         for row in rows.tolist()
     ]
-    return Edited(mended, sorted(faults))
+    return Edited(mended, sorted(edits))
 
 
 def _usable(useless: Flags, suspects: Array | list[int]) -> Flags:
@@ -146,14 +146,14 @@ def _verdicts(
     known: Flags,
     period: float,
 ) -> tuple[Flags, Flags, Flags]:
-    """Which are reversed, doubtful, and useless. Those `known` as useless may be acquitted."""
+    """Which are reversed, suspect, and useless. Those `known` as useless may be acquitted."""
     sizes = np.linalg.norm(traces, axis=1) * np.linalg.norm(predicted, axis=1)
     static = round(period / 8)
     alike, *shifted = (
         np.einsum("ij,ij->i", traces, np.roll(predicted, lag, 1)) / (sizes + 1e-20)
         for lag in (0, static, -static)
     )
-    # A small static is no fault.
+    # A small static is not edited.
     misfit, strange = (1 - x * np.abs(x) for x in (np.max([alike, *shifted], axis=0), kinship))
     usual, usually_strange = (np.quantile(x[near], 0.4, axis=1) for x in (misfit, strange))
 
@@ -172,12 +172,12 @@ def _verdicts(
     return flipped, bad, bad & (usual < HOPELESS / 2) & ((usual < HOPELESS / 4) | (alike < 0.2))
 
 
-def _gains(strength: Floats, near: Array, useless: Flags, coherent: Flags) -> tuple[Array, Array]:
-    """How much too strong each trace is, and the strength that its neighbours suggest.
+def _gains(amplitude: Floats, near: Array, useless: Flags, coherent: Flags) -> tuple[Array, Array]:
+    """How much too strong each trace is, and the amplitude that its neighbours suggest.
 
     A gain is 1 unless the trace stands out from the scatter and the trend of those neighbours.
     """
-    levels = np.log(strength)
+    levels = np.log(amplitude)
     around = levels[near]
     middle = np.median(around, axis=1)
     scatter = np.median(np.abs(around - middle[:, None]), axis=1)
@@ -187,4 +187,4 @@ def _gains(strength: Floats, near: Array, useless: Flags, coherent: Flags) -> tu
     leaning *= coherent[near[:, :2]] | ~coherent[:, None]  # a trace of noise shows no trend
     wrong &= ~useless & ((leaning.min(axis=1) < 0.2) & (np.abs(leaning - 0.5).min(axis=1) > 0.3))
     usual = np.exp(usual_level(levels, near, ~(wrong | useless)))
-    return np.where(wrong, strength / usual, 1), usual
+    return np.where(wrong, amplitude / usual, 1), usual

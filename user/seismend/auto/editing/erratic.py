@@ -16,7 +16,7 @@ from seismend.solvers.scattered.segments import Segments
 PERIODS = 8  # in a segment
 LOUD = 6  # times the neighbours' power that makes a cell suspect
 SURE, LIKELY = 16, 3  # times their unpredicted power: at the heart of some noise, and around it
-UNSTEADY = 0.25  # the usual step in the logarithm of the strength from one neighbour to the next
+UNSTEADY = 0.25  # the usual step in the log RMS amplitude from one neighbour to the next
 FAINT = 1e-3  # of a trace's power; where its noise is fainter, the trace stays as it is
 LEAST = 0.08  # share of a trace's energy; less noise than this is left alone
 
@@ -73,10 +73,9 @@ class Cells:
         return np.asarray(suspect)
 
     def first_look(self, traces: Floats, in_reach: Flags) -> tuple[Floats, Flags, Floats]:
-        """Each trace's strength; which can be judged; and them at unit strength, without loud
-        cells.
+        """Each trace's amplitude, which can be judged, and the scaled traces without loud cells.
 
-        A strength is the trace's RMS, or its neighbours' if it seems noisy. Where those differ
+        An amplitude is the trace's RMS, or its neighbours' if it seems noisy. Where those differ
         much among themselves, as beside a source, they can judge nothing.
         """
         near, sizes = self._near, np.sqrt(np.square(traces).mean(axis=1)) + np.float32(1e-20)
@@ -91,10 +90,10 @@ class Cells:
         steady = np.sort(steps, axis=1)[np.arange(len(near)), (counts - 1).clip(0) // 2] < UNSTEADY
         steady = (steady | (counts == 0)) & in_reach
         self.suspects = rows = np.flatnonzero(suspect & steady)
-        strength = np.where(suspect & steady, np.minimum(sizes, np.exp(levels)), sizes).astype(
+        amplitude = np.where(suspect & steady, np.minimum(sizes, np.exp(levels)), sizes).astype(
             np.float32
         )
-        balanced = traces / strength[:, None]
+        balanced = traces / amplitude[:, None]
         if len(rows):
             own = self._power(balanced[rows])
             loud = _grown(own > LOUD * self._allowed[rows]) & (own > self._allowed[rows])
@@ -102,7 +101,7 @@ class Cells:
             balanced[rows] = self._segments.paste(
                 self._spectra(balanced[rows]) * gains, self._still(rows)
             )
-        return strength, steady, balanced
+        return amplitude, steady, balanced
 
     def likeness(self, traces: Floats) -> Array:
         """How well each matches two near neighbours at their best delays, over how well those do.

@@ -9,19 +9,19 @@ from seismend.arrays import Array
 from seismend.auto.groups import Groups, groups_of
 from seismend.auto.pilots import Pilots
 from seismend.auto.recording import Recording
-from seismend.gathers.faults import Fault
+from seismend.gathers.edits import Edit
 
 GLANCE, FOLD = 6, 12  # traces of a group: for the first look, and for the search
 CLEAR = 0.6  # the usual match with the pilots, below which none can be said not to match
 POOR = 2.5  # times the usual mismatch, from which a group is sought elsewhere
-MOST = 12  # groups that are; more would be a fault of the whole geometry
+MOST = 12  # groups that are; more would be an error of the whole geometry
 REACH = 40, 10  # station spacings that are searched: along a line, and each way on a map
 
 
-def misplaced(recording: Recording) -> list[Fault]:
+def misplaced(recording: Recording) -> list[Edit]:
     """An edit for each of their traces. Its size is the mismatch, over that where they fit."""
     kinds = [x for x in groups_of(recording) if x.name in ("source", "receiver")]
-    pilots, found = Pilots(recording) if kinds else None, dict[int, Fault]()
+    pilots, found = Pilots(recording) if kinds else None, dict[int, Edit]()
     for groups in kinds if pilots else ():
         assert pilots
         match = pilots.first_look(groups, GLANCE).max(axis=1)
@@ -36,8 +36,7 @@ def misplaced(recording: Recording) -> list[Fault]:
             if here > max(POOR * usual, 2 * POOR * there, 0.25) and there < 2 * usual:
                 size = 10 * np.log10(here / max(there, 1e-3))
                 found |= {
-                    row: Fault(row, "misplaced", float(size))
-                    for row in np.flatnonzero(own).tolist()
+                    row: Edit(row, "misplaced", float(size)) for row in np.flatnonzero(own).tolist()
                 }
     return sorted(found.values())
 

@@ -11,7 +11,7 @@ from seismend.auto.executor import Block, Executor, Results, blocks_of
 from seismend.auto.predictors.base import predictors_for
 from seismend.auto.recording import Read, Recording
 from seismend.auto.validation.folds import by_pilots
-from seismend.gathers.faults import KINDS, Fault, without_spikes
+from seismend.gathers.edits import KINDS, Edit, without_spikes
 from seismend.gathers.progress import in_parts
 from seismend.geometry.domains import Domain, Section
 
@@ -29,7 +29,7 @@ class Repaired:
         return traces
 
 
-def edited(recording: Recording, executor: Executor) -> tuple[Recording, list[Fault]]:
+def edited(recording: Recording, executor: Executor) -> tuple[Recording, list[Edit]]:
     """With its traces repaired, and the useless ones no longer live. Edits count its rows."""
     geometry, live = recording.geometry, recording.live.copy()
     step = _Editor(recording, _long_lines(recording))
@@ -38,7 +38,7 @@ def edited(recording: Recording, executor: Executor) -> tuple[Recording, list[Fa
     found = executor.map("editing", step, blocks_of(geometry, live, recording.length))
     columns = found.rows.tolist(), found.column("kind"), found.column("size").tolist()
     edits = sorted(
-        Fault(row, list(KINDS)[kind], size) for row, kind, size in zip(*columns, strict=True)
+        Edit(row, list(KINDS)[kind], size) for row, kind, size in zip(*columns, strict=True)
     )
     if not edits:
         return recording, []
@@ -83,14 +83,14 @@ class _Editor:
             known = np.union1d(rows, covariance.known[near])
         traces, edits = without_spikes(recording.read(known))
 
-        def along(section: Section) -> list[Fault]:
+        def along(section: Section) -> list[Edit]:
             at, order = np.searchsorted(known, section.known), np.argsort(section.known_cells)
             gather = np.zeros((*section.shape, traces.shape[1]), np.float32)
             live = np.zeros(section.shape, bool)
             gather[section.known_cells], live[section.known_cells] = traces[at], True
             found = edit_section(gather, live)
             traces[at[order]] = found.traces
-            return [x._replace(trace=int(at[order][x.trace])) for x in found.faults]
+            return [x._replace(trace=int(at[order][x.trace])) for x in found.edits]
 
         edits += [x for some in in_parts(along, sections) for x in some]
         if not self.domain and len(known) >= FEWEST:
@@ -98,7 +98,7 @@ class _Editor:
             found = edit_scattered(covariance.model, traces, covariance.coordinates[known])
             sound = self._acquitted(traces, known, np.array(found.useless, int))
             found.traces[sound] = traces[sound]
-            traces, edits = found.traces, edits + [x for x in found.faults if x.trace not in sound]
+            traces, edits = found.traces, edits + [x for x in found.edits if x.trace not in sound]
         edits = [
             x
             for x, own in zip(edits, np.isin(known[[x.trace for x in edits]], rows), strict=True)

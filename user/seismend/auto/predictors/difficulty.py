@@ -38,7 +38,7 @@ def is_aliased_survey(recording: Recording) -> bool:
     return waves.max() > ALIASED * live.sum() and recording.covariance.model.space.prestack
 
 
-def guessed_variance(gather: SparseGather, whole: Floats) -> Callable[[], Floats]:
+def rough_variance(gather: SparseGather, whole: Floats) -> Callable[[], Floats]:
     """For a method that has no variance of its own, and has filled the `whole` gather."""
 
     def variance() -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from seismend.arrays import Floats
 from seismend.auto.predictors.base import Predicted, no_windows
-from seismend.auto.predictors.difficulty import guessed_variance
+from seismend.auto.predictors.difficulty import rough_variance
 from seismend.auto.predictors.gather import GatherPredictor, SparseGather
 from seismend.auto.recording import Recording
 from seismend.gathers.engine import Gather
@@ -66,7 +66,7 @@ class Dreamlet(GatherPredictor):
             method(Gather(samples, gather.live, 0, 1.0, Watch(advance=Work(claimed()).advance)))
         )
         whole = _resampled(whole, gather.samples.shape[-1])
-        return Predicted(whole[gather.wanted], guessed_variance(gather, whole))
+        return Predicted(whole[gather.wanted], rough_variance(gather, whole))
 
 
 def _enough_samples(gather: SparseGather) -> int:

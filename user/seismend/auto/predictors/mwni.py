@@ -1,7 +1,7 @@
 """Minimum weighted norm interpolation, on all axes of a gather at once."""
 
 from seismend.auto.predictors.base import Predicted
-from seismend.auto.predictors.difficulty import DEAR, guessed_variance, is_aliased_survey
+from seismend.auto.predictors.difficulty import DEAR, is_aliased_survey, rough_variance
 from seismend.auto.predictors.gather import GatherPredictor, SparseGather
 from seismend.auto.recording import Recording
 from seismend.gathers.iterates import Watch, last
@@ -50,4 +50,4 @@ class Mwni(GatherPredictor):
         settings = Settings(period, niter=updates, ncg=2 * updates + 1, pocs=pocs, noise=noise)
         watch = Watch(advance=Work(claimed()).advance)
         runs = windowed.mwni(gather.samples, live, windows, settings, watch, gather.shifts, kept)
-        return Predicted((whole := last(runs))[gather.wanted], guessed_variance(gather, whole))
+        return Predicted((whole := last(runs))[gather.wanted], rough_variance(gather, whole))

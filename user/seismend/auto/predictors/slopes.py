@@ -6,7 +6,7 @@ import numpy as np
 
 from seismend.arrays import Flags, Floats
 from seismend.auto.predictors.base import Predicted, no_windows
-from seismend.auto.predictors.difficulty import guessed_variance, is_aliased_survey
+from seismend.auto.predictors.difficulty import is_aliased_survey, rough_variance
 from seismend.auto.predictors.gather import GatherPredictor, SparseGather
 from seismend.auto.recording import Recording
 from seismend.errors import SeismendError
@@ -124,4 +124,4 @@ class Flattened(_OnLines):
 
         denoise = gather.recording.noise is not None
         whole = along_each_axis(method, gather.samples, gather.live, 1, order, denoise)[0]
-        return Predicted(whole[gather.wanted], guessed_variance(gather, whole), self.inside(gather))
+        return Predicted(whole[gather.wanted], rough_variance(gather, whole), self.inside(gather))

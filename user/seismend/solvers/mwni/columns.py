@@ -13,12 +13,12 @@ from seismend.gathers.progress import in_parts
 from seismend.gathers.windows import tile
 from seismend.kernels import plane_waves as kernels
 from seismend.runtime import thread_count
-from seismend.solvers.mwni.plane_waves import Learnt, Plan, Waves, learn, places_of, schedule
+from seismend.solvers.mwni.plane_waves import Learnt, Plan, Waves, learn, nodes_of, schedule
 from seismend.solvers.mwni.slices import across_frequencies
 from seismend.solvers.noise import NoiseSpectrum
 
 CROWDED = 2.5  # times the plan's traces; a window with more keeps those nearest to the wanted ones
-DOUBTED = 4  # frequencies, of about equal energy, at which the error's variance is found
+VARIANCES = 4  # frequencies, of about equal energy, at which the error's variance is found
 
 Side = tuple[slice, Floats]  # of a window on one axis, with its taper
 Column = tuple[tuple[slice, slice], Floats]  # its box in the gather, and its taper
@@ -53,7 +53,7 @@ class _Spectra:
         self._dual = (basis * twice / length).reshape(-1, length).astype(np.float32)
 
         energies = np.cumsum(power[index])
-        shares = (np.arange(DOUBTED) + 0.5) / DOUBTED
+        shares = (np.arange(VARIANCES) + 0.5) / VARIANCES
         self.typical = np.unique(np.searchsorted(energies, energies[-1] * shares))
 
     def _pieces(self, traces: Floats) -> Floats:
@@ -110,20 +110,20 @@ class Columns:
         self._waves = Waves(tuple(size), spectra.frequencies * period, plan.cells)
         self._cold, self._warm = schedule(plan, spectra.signal)
 
-    def fill(self, wanted: Flags, doubting: bool) -> tuple[Floats, Floats | None]:
-        """A row for each `wanted` trace, and if `doubting` the variance of its error."""
+    def fill(self, wanted: Flags, with_variance: bool) -> tuple[Floats, Floats | None]:
+        """A row for each `wanted` trace, and `with_variance` the variance of its error."""
         rows = np.cumsum(wanted).reshape(wanted.shape) - 1
         estimate = np.zeros((int(wanted.sum()), self._gather.shape[-1]), np.float32)
         errors = np.zeros((len(estimate), self._spectra.windows), np.float32)
         runs, at_once = self._runs(wanted), 4 * thread_count()  # bounds what waits to be pasted
         for first in range(0, len(runs), at_once):
             some, share = runs[first:][:at_once], min(at_once / (len(runs) - first), 1)
-            solved = in_parts(lambda x: [*self._solve(x, wanted, doubting)], some, share)
+            solved = in_parts(lambda x: [*self._solve(x, wanted, with_variance)], some, share)
             for box, traces, energies in itertools.chain(*solved):
                 at = rows[box][wanted[box]]
                 estimate[at] += traces
                 errors[at] += energies
-        return estimate, errors @ self._spectra.spread if doubting else None
+        return estimate, errors @ self._spectra.spread if with_variance else None
 
     def _runs(self, wanted: Flags) -> list[list[Column]]:
         """The columns with wanted and live traces, in runs of neighbours along the longer axis."""
@@ -140,38 +140,40 @@ class Columns:
         return found
 
     def _solve(
-        self, run: list[Column], wanted: Flags, doubting: bool
+        self, run: list[Column], wanted: Flags, with_variance: bool
     ) -> Iterator[tuple[tuple[slice, slice], Floats, Floats | float]]:
         """Each column's box, its tapered traces, and the energy of their errors in each window."""
         spectra, waves, plan = self._spectra, self._waves, self._plan
         start, updates = Learnt.nothing(waves, spectra.windows), self._cold
         for box, taper in run:
             live = _thinned(self._live[box], wanted[box], round(CROWDED * plan.traces))
-            places, targets = places_of(live), places_of(wanted[box])
+            nodes, targets = nodes_of(live), nodes_of(wanted[box])
             data, share = spectra.of(self._gather[box][live]), taper[wanted[box]][:, None]
             power = across_frequencies(np.square(data).mean(axis=0), 2)
             power += 1e-6 * power.max(axis=0) + 1e-20
             gain, trust = np.sqrt(power), power / (power + 0.1 * power.max(axis=0))
             data /= gain
             least = np.minimum(spectra.least / power, 1e3)
-            learnt = learn(waves, start, updates, plan.blur, places, data, trust, least)
+            learnt = learn(waves, start, updates, plan.blur, nodes, data, trust, least)
             table, noise = learnt.completed(waves, least)
             found = np.empty((2 * len(targets), power.size), np.float32)
             kernels.predict(
-                table, places, data.reshape(len(data), -1), noise.ravel(), targets, found
+                table, nodes, data.reshape(len(data), -1), noise.ravel(), targets, found
             )
             found *= gain.ravel()
-            errors = self._errors(table, noise, places, targets, power) * share if doubting else 0.0
+            errors = (
+                self._errors(table, noise, nodes, targets, power) * share if with_variance else 0.0
+            )
             yield box, spectra.traces(found) * share, errors
             start, updates = learnt.passed_on(waves, trust), self._warm
 
     def _errors(
-        self, table: Floats, noise: Floats, places: Array, targets: Array, power: Floats
+        self, table: Floats, noise: Floats, nodes: Array, targets: Array, power: Floats
     ) -> Floats:
         """Their energy, for each of the `targets` and each window."""
         some = self._spectra.typical
         left = np.empty((len(targets), noise[some].size), np.float32)
-        kernels.error_variance(table[some], places, noise[some].ravel(), targets, left)
+        kernels.error_variance(table[some], nodes, noise[some].ravel(), targets, left)
         left = (left.reshape(len(left), len(some), -1).clip(0) + noise[some]).clip(0, 2)
         nearest = np.abs(np.arange(len(power)) - some[:, None]).argmin(axis=0)
         return np.asarray(

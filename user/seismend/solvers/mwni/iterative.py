@@ -72,15 +72,15 @@ class Sampling:
 
     def __init__(self, live: Flags, grid: tuple[int, ...] = ()) -> None:
         self.fourier = SliceFourier(live.shape, grid or padded_grid(live.shape))
-        self._places, self._size = np.flatnonzero(live), live.size
+        self._nodes, self._size = np.flatnonzero(live), live.size
 
     def scattered(self, values: Array) -> Array:
         traces = aligned((len(values), self._size, GROUP), np.complex64, np.zeros)
-        traces[:, self._places] = values
+        traces[:, self._nodes] = values
         return traces.reshape(-1, *self.fourier.traces, GROUP)
 
     def gathered(self, traces: Array) -> Array:
-        return traces.reshape(len(traces), -1, GROUP).take(self._places, axis=1)
+        return traces.reshape(len(traces), -1, GROUP).take(self._nodes, axis=1)
 
     def spectrum(self, values: Array) -> Array:
         return self.fourier.forward(self.scattered(values))
@@ -109,10 +109,10 @@ class Sampling:
         directions = aligned((windows, 2, x.shape[1]), np.float32, np.zeros)
         sums = np.zeros((windows, 2, 2 * GROUP), np.float32)
         sums[:, :1] = _dots(rest, rest).repeat(2, axis=-1)
-        while sums[:, 0].max() > gradients.SOLVED * len(self._places):
+        while sums[:, 0].max() > gradients.SOLVED * len(self._nodes):
             filtered = self.fourier.filtered(residual, weights).view(np.float32)
             gradients.advance(
-                filtered.reshape(windows, -1), self._places, damping, least, x, r, directions, sums
+                filtered.reshape(windows, -1), self._nodes, damping, least, x, r, directions, sums
             )
             yield sums[:, :1, ::2].copy()
 

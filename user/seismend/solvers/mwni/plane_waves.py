@@ -104,7 +104,7 @@ class Waves:
         return found.reshape(bands, -1, windows, along.shape[2])
 
 
-def places_of(traces: Flags) -> Array:
+def nodes_of(traces: Flags) -> Array:
     """As the kernels name the traces of a window."""
     row, column = traces.nonzero()
     return np.asarray(row * (2 * traces.shape[1] - 1) + column)
@@ -142,7 +142,7 @@ def learn(
     start: Learnt,
     updates: list[Update],
     blur: float,
-    places: Array,
+    nodes: Array,
     data: Floats,
     trust: Floats,
     least: Floats,
@@ -160,7 +160,7 @@ def learn(
         table, known = waves.table(weights, some), some
         sums = np.empty((2, *table.shape), np.float32)
         slices = data.take(some, 1).reshape(len(data), -1)
-        kernels.weigh(table, places, slices, noise.ravel(), trust[some].ravel(), *sums)
+        kernels.weigh(table, nodes, slices, noise.ravel(), trust[some].ravel(), *sums)
         if update.is_scan:
             fitted, expected = (waves.slopes(x, some, together=True) for x in sums)
             kernels.rescale(fitted, expected, 2, weights)

@@ -23,8 +23,8 @@ class OnGrid:
         self._slices = slices
         self._data = slices.data.reshape(-1, slices.data.shape[-1]).astype(complex)
         self._waves = [fourier_matrix(*n) for n in zip(slices.live.shape, slices.grid, strict=True)]
-        places = np.argwhere(slices.live)
-        lags = np.moveaxis((places[:, None] - places) % slices.grid, -1, 0)
+        nodes = np.argwhere(slices.live)
+        lags = np.moveaxis((nodes[:, None] - nodes) % slices.grid, -1, 0)
         # Below the diagonal no lag on the first axis is negative, so those are left out.
         self._kept = (slices.live.shape[0], *slices.grid[1:])
         self._lags = np.ravel_multi_index(tuple(lags), self._kept, mode="clip")

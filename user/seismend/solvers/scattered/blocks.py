@@ -1,4 +1,4 @@
-"""Grouping wanted places into blocks, and finding the traces that each is predicted from."""
+"""Grouping targets into blocks, and finding the traces that each is predicted from."""
 
 import math
 
@@ -8,7 +8,7 @@ from seismend.arrays import Array, Flags
 from seismend.paging import paged
 from seismend.solvers.scattered.space import distances
 
-PROBES = 48  # wanted places that stand for a block
+PROBES = 48  # targets that stand for a block
 CELL = 0.7  # the most of a block's neighbours that may lie among its targets, however few those are
 
 
@@ -33,7 +33,7 @@ def divided(points: Array, count: int) -> list[Array]:
 
 
 class Neighbours:
-    """`count` for each block, among `known` places. All places are scaled by a `Space`."""
+    """`count` for each block, among `known` coordinates. All are scaled by a `Space`."""
 
     def __init__(self, known: Array, count: int) -> None:
         from scipy.spatial import KDTree
@@ -44,12 +44,12 @@ class Neighbours:
         for cell, rows in enumerate(halved(known, count if count >= len(known) else count * CELL)):
             self._cells[rows] = cell
 
-    def blocks(self, wanted: Array, core: float, most: int) -> list[Array]:
-        """At `most` so many rows of `wanted` each, and each near the next.
+    def blocks(self, targets: Array, core: float, most: int) -> list[Array]:
+        """At `most` so many rows of `targets` each, and each near the next.
 
-        No more than the share `core` of a block's neighbours lie among its own places.
+        No more than the share `core` of a block's neighbours lie among its own coordinates.
         """
-        nearest = self._tree.query(wanted, eps=1)[1]
+        nearest = self._tree.query(targets, eps=1)[1]
         # Even targets that are few must not lie farther apart than their neighbours reach.
         order = np.argsort(cells := self._cells[nearest], kind="stable")
         found, waiting = [], np.split(order, np.flatnonzero(np.diff(cells[order])) + 1)[::-1]
@@ -61,7 +61,7 @@ class Neighbours:
             ):
                 found.append(rows)
                 continue
-            points = wanted[rows]
+            points = targets[rows]
             order = np.argsort(points[:, points.std(axis=0).argmax()], kind="stable")
             waiting += [rows[order[len(rows) // 2 :]], rows[order[: len(rows) // 2]]]
         return [np.sort(rows) for rows in found if len(rows)]

@@ -94,8 +94,8 @@ def krige_dips(model: Model, traces: Floats, at: Array, targets: Array, overlap:
             found[:, segment, index] = joint[count:] @ solution.conj()
     filled = segments.paste(found, delays[count:])
     known = model.space.scaled(at)
-    wanted = model.space.scaled(targets)
-    mute = muted_like(traces, known, wanted, distances(wanted, known).argmin(axis=1))
+    targets = model.space.scaled(targets)
+    mute = muted_like(traces, known, targets, distances(targets, known).argmin(axis=1))
     return filled if mute is None else filled * ~mute
 
 

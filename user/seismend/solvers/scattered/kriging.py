@@ -34,42 +34,43 @@ class Model:
     velocity: Velocity | None = None
     white: float = 0.0
 
-    def velocity_at(self, places: Array) -> Velocity | None:
+    def velocity_at(self, coordinates: Array) -> Velocity | None:
         """That in the middle of these traces."""
-        return self.velocity and self.velocity.at(places[:, :2].mean(axis=0))
+        return self.velocity and self.velocity.at(coordinates[:, :2].mean(axis=0))
 
 
 class Steered:
-    """Recorded `traces` at `places`, as spectra of segments that follow their events."""
+    """Recorded `traces` at `coordinates`, as spectra of segments that follow their events."""
 
-    def __init__(self, model: Model, traces: Floats, places: Array) -> None:
-        self._model, self._centre = model, places.mean(axis=0)
-        self._velocity = model.velocity_at(places)
-        terms = model.space.moveout_terms(places, self._centre)
+    def __init__(self, model: Model, traces: Floats, coordinates: Array) -> None:
+        self._model, self._centre = model, coordinates.mean(axis=0)
+        self._velocity = model.velocity_at(coordinates)
+        terms = model.space.moveout_terms(coordinates, self._centre)
         self._mean, spread = terms.mean(axis=0), terms.std(axis=0)
         self._scale = np.where(spread > 1e-9 * np.abs(terms).max(axis=0), spread, np.inf)
-        self._offset = np.hypot(*places[:, 2:4].T).mean() if model.velocity else 0.0
+        self._offset = np.hypot(*coordinates[:, 2:4].T).mean() if model.velocity else 0.0
         terms = (terms - self._mean) / self._scale
         self._bounds = terms.min(axis=0) - 1, terms.max(axis=0) + 1
-        segments, scanned = model.segments, model.space.scanned(places)
-        first = segments.cut(traces, self._known_delays(places))
+        segments, scanned = model.segments, model.space.scanned(coordinates)
+        first = segments.cut(traces, self._known_delays(coordinates))
         self._moveout = steer(first, segments.omega, terms, scanned, model.period)
-        self.spectra = segments.cut(traces, self.delays(places))
+        self.spectra = segments.cut(traces, self.delays(coordinates))
 
-    def terms(self, places: Array) -> Array:
-        terms = self._model.space.moveout_terms(places, self._centre)
+    def terms(self, coordinates: Array) -> Array:
+        terms = self._model.space.moveout_terms(coordinates, self._centre)
         return np.asarray((terms - self._mean) / self._scale)
 
-    def _known_delays(self, places: Array) -> Array:
+    def _known_delays(self, coordinates: Array) -> Array:
         times = self._model.segments.middles
         velocity = self._velocity
         if velocity is None:
-            return np.zeros((len(places), len(times)))
-        return velocity.delays(times, self._offset, np.hypot(*places[:, 2:4].T))
+            return np.zeros((len(coordinates), len(times)))
+        return velocity.delays(times, self._offset, np.hypot(*coordinates[:, 2:4].T))
 
-    def delays(self, places: Array) -> Array:
+    def delays(self, coordinates: Array) -> Array:
         return np.asarray(
-            self._known_delays(places) + self.terms(places).clip(*self._bounds) @ self._moveout
+            self._known_delays(coordinates)
+            + self.terms(coordinates).clip(*self._bounds) @ self._moveout
         )
 
 
@@ -104,22 +105,24 @@ class Fit:
         return np.asarray(self.scale * SHARES[self.share])
 
     def predict(self, kernel: Array) -> tuple[Array, Array]:
-        """At places with this covariance with the traces: the mean, and its error's variance."""
+        """At targets with this covariance with the traces: the mean, and its error's variance."""
         projected = kernel.astype(np.float32) @ self.vectors
         unexplained = (1 - np.square(projected) @ self.inverses.T).clip(0)
         return real_product(projected, self.weights), unexplained[:, self.share] * self.scale
 
 
-def krige(model: Model, traces: Floats, places: Array, wanted: Array) -> tuple[Floats, Floats]:
-    """From `traces` of about unit size at `places`: those at the `wanted` places, and variances."""
-    steered, segments = Steered(model, traces, places), model.segments
-    known, points = model.space.scaled(places), model.space.scaled(wanted)
+def krige(
+    model: Model, traces: Floats, coordinates: Array, targets: Array
+) -> tuple[Floats, Floats]:
+    """From `traces` of about unit size at `coordinates`: those at the `targets`, and variances."""
+    steered, segments = Steered(model, traces, coordinates), model.segments
+    known, points = model.space.scaled(coordinates), model.space.scaled(targets)
     fit = Fit(covariance(distances(known, known)), steered.spectra.reshape(len(traces), -1))
     apart = distances(points, known)
     mean, variance = fit.predict(covariance(apart.astype(np.float32)))
     white = (1 + CHANCE / len(traces) ** 0.5) * model.white * np.square(segments.taper).sum()
     variance += (fit.incoherent - white).clip(0).astype(np.float32)
-    delays, shape = steered.delays(wanted), (len(wanted), -1, segments.bins)
+    delays, shape = steered.delays(targets), (len(targets), -1, segments.bins)
     filled = segments.paste(mean.reshape(shape), delays)
     variance = segments.spread(variance.reshape(shape), delays)
     if (mute := muted_like(traces, known, points, apart.argmin(axis=1))) is not None:
@@ -128,14 +131,14 @@ def krige(model: Model, traces: Floats, places: Array, wanted: Array) -> tuple[F
 
 
 def leave_each_out(
-    model: Model, traces: Floats, places: Array, rows: Array
+    model: Model, traces: Floats, coordinates: Array, rows: Array
 ) -> tuple[Floats, Array, Array]:
     """Some `rows` of the traces, each predicted from all others.
 
     Also returns the share of each one's energy that is expected to be missed, and the
     correlation that it reaches with two of its nearest neighbours.
     """
-    steered, known = Steered(model, traces, places), model.space.scaled(places)
+    steered, known = Steered(model, traces, coordinates), model.space.scaled(coordinates)
     spectra, apart = steered.spectra.reshape(len(traces), -1), distances(known, known)
     fit = Fit(covariance(apart), spectra)
     diagonal = (np.square(fit.vectors[rows]) @ fit.inverses.T)[:, fit.share]
@@ -148,7 +151,7 @@ def leave_each_out(
     alike = np.take_along_axis(parts[rows] @ parts.T / np.outer(sizes[rows], sizes), nearest, 1)
     predicted = predicted.reshape(len(rows), -1, model.segments.bins)
     return (
-        model.segments.paste(predicted, steered.delays(places[rows])),
+        model.segments.paste(predicted, steered.delays(coordinates[rows])),
         missed,
         np.sort(alike)[:, -min(2, len(traces) - 1)],
     )

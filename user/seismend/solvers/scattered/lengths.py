@@ -15,10 +15,12 @@ PRIOR = 0.002  # holds each length near its start, where the traces say nothing 
 
 
 def fitted(space: Space, neighbourhoods: Sequence[tuple[Array, Array]], steps: int) -> Space:
-    """Each neighbourhood is its places and its steered spectra, with a row for each trace."""
+    """Each neighbourhood is its coordinates and its steered spectra, with a row for each trace."""
     from scipy.optimize import minimize
 
-    data = [_strongest(space.scaled(places), spectra) for places, spectra in neighbourhoods]
+    data = [
+        _strongest(space.scaled(coordinates), spectra) for coordinates, spectra in neighbourhoods
+    ]
 
     def cost(change: Array) -> tuple[float, Array]:
         costs, gradients = zip(

@@ -1,4 +1,4 @@
-"""What makes two traces alike: the features of their places, and a length for each."""
+"""What makes two traces alike: the features of their coordinates, and a length for each."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from seismend.arrays import Array
 
 @dataclass(frozen=True)
 class Space:
-    """Places are (traces, coordinates). Those of a `prestack` survey are mx, my, hx, hy, depths.
+    """Coordinates have a row for each trace: in a `prestack` survey mx, my, hx, hy and depths.
 
     A survey's traces change with the size of the offset far more than with its direction, and least
     when source and receiver change places. So the size and the doubled azimuth are features too.
@@ -20,40 +20,43 @@ class Space:
     lengths: Array
 
     @classmethod
-    def first_guess(cls, places: Array, prestack: bool) -> "Space":
+    def first_guess(cls, coordinates: Array, prestack: bool) -> "Space":
         if prestack:
-            offsets = max(np.sqrt(np.mean(places[:, 2:4] ** 2)), 1e-3)
-            radius, depths = _radius_holding(300, places[:, :2]), 4 * places[:, 4:].std(axis=0)
+            offsets = max(np.sqrt(np.mean(coordinates[:, 2:4] ** 2)), 1e-3)
+            radius, depths = (
+                _radius_holding(300, coordinates[:, :2]),
+                4 * coordinates[:, 4:].std(axis=0),
+            )
             lengths = [radius, radius, 8 * offsets, 8 * offsets, *depths, offsets]
             return cls(True, np.array([*lengths, 4 * offsets, 4 * offsets]))
-        spread = np.where(spread := places.std(axis=0), spread, spread.max() or 1.0)
+        spread = np.where(spread := coordinates.std(axis=0), spread, spread.max() or 1.0)
         if spread.max() < 30 * spread.min():  # then they probably have one unit
             spread[:] = spread.max()
-        return cls(False, spread * _radius_holding(12 * len(spread), places / spread))
+        return cls(False, spread * _radius_holding(12 * len(spread), coordinates / spread))
 
-    def features(self, places: Array) -> Array:
+    def features(self, coordinates: Array) -> Array:
         if not self.prestack:
-            return places
-        offset = places[:, 2] + 1j * places[:, 3]
+            return coordinates
+        offset = coordinates[:, 2] + 1j * coordinates[:, 3]
         doubled = offset**2 / np.maximum(np.abs(offset), 1e-9)
-        return np.column_stack([places, np.abs(offset), doubled.real, doubled.imag])
+        return np.column_stack([coordinates, np.abs(offset), doubled.real, doubled.imag])
 
-    def scaled(self, places: Array) -> Array:
-        return np.asarray(self.features(places) / self.lengths)
+    def scaled(self, coordinates: Array) -> Array:
+        return np.asarray(self.features(coordinates) / self.lengths)
 
-    def moveout_terms(self, places: Array, centre: Array) -> Array:
+    def moveout_terms(self, coordinates: Array, centre: Array) -> Array:
         """The functions of place of which an event's time is a sum, the simplest first."""
-        apart = places - centre
+        apart = coordinates - centre
         if not self.prestack:
-            pairs = np.triu_indices(places.shape[1])
+            pairs = np.triu_indices(coordinates.shape[1])
             return np.column_stack([apart, apart[:, pairs[0]] * apart[:, pairs[1]]])
-        (x, y), (hx, hy) = apart[:, :2].T, places[:, 2:4].T
+        (x, y), (hx, hy) = apart[:, :2].T, coordinates[:, 2:4].T
         terms = [x, y, hx**2 + hy**2, *apart[:, 4:].T, hx**2 - hy**2, hx * hy, x * x, x * y, y * y]
         return np.column_stack(terms)
 
-    def scanned(self, places: Array) -> int:
+    def scanned(self, coordinates: Array) -> int:
         """How many of those terms can be large."""
-        return int(places.shape[1]) - self.prestack
+        return int(coordinates.shape[1]) - self.prestack
 
 
 def _radius_holding(count: int, points: Array) -> float:

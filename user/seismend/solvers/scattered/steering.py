@@ -11,7 +11,7 @@ from seismend.solvers.scattered.segments import phases
 
 REACH, TRIALS = 1.0, 17  # of a scan: periods of delay at one standard deviation of a term
 STEPS = 4
-RIDGE = 0.02  # holds the terms that the neighbours' places hardly tell apart
+RIDGE = 0.02  # holds the terms that the neighbours' coordinates hardly tell apart
 PREFERENCE = 0.3  # for no moveout; it decides between an event and its aliases
 
 

@@ -31,7 +31,7 @@ KINDS = {
 }
 
 
-class Fault(NamedTuple):
+class Edit(NamedTuple):
     """One trace edit. `trace` counts from 0, in the order of the data. `kind` is one of KINDS.
 
     `size` is in dB: the gain of a trace that is scaled, and otherwise the energy of what is wrong
@@ -43,7 +43,7 @@ class Fault(NamedTuple):
     size: float
 
 
-def count_edits(edits: Sequence[Fault], live: int, repaired: bool) -> str:
+def count_edits(edits: Sequence[Edit], live: int, repaired: bool) -> str:
     """A trace with several edits counts once, under the last of KINDS."""
     worst = {x.trace: x.kind for x in sorted(edits, key=lambda x: list(KINDS).index(x.kind))}
     kinds = Counter(worst.values())
@@ -66,7 +66,7 @@ def tamed(traces: Array) -> Array:
     return result
 
 
-def without_spikes(traces: Array) -> tuple[Array, list[Fault]]:
+def without_spikes(traces: Array) -> tuple[Array, list[Edit]]:
     """`traces`, or a copy in which spikes are bridged, and traces that are loud all over scaled."""
     peaks = np.maximum(traces.max(axis=-1), -traces.min(axis=-1)).astype(float)
     ranked = np.sort(peaks[peaks > 0])[::-1]
@@ -88,7 +88,7 @@ def without_spikes(traces: Array) -> tuple[Array, list[Fault]]:
             kind, size = "scaled", 20 * math.log10(peaks[where] / typical)
         else:
             continue
-        edits.append(Fault(int(np.ravel_multi_index(where, peaks.shape)), kind, size))
+        edits.append(Edit(int(np.ravel_multi_index(where, peaks.shape)), kind, size))
     result = traces.copy() if changed else traces
     for where, trace in changed.items():
         result[where] = trace
