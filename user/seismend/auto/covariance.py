@@ -69,8 +69,10 @@ class Covariance:
                 model = replace(
                     model, velocity=_moveout(at, recorded, model.period, velocity, start)
                 )
-            # The lengths decide which traces are neighbours, so a rough fit comes first.
-            for size in [FITTED_ON // 2] * (not earlier) + [FITTED_ON]:
+            # The lengths decide which traces are neighbours, so a rough fit comes first. In a 3D
+            # survey, a smaller neighbourhood would hold too few offsets to show their lengths.
+            rough = FITTED_ON if prestack and np.ptp(at[:, 1]) else FITTED_ON // 2
+            for size in [rough] * (not earlier) + [FITTED_ON]:
                 found = _neighbourhoods(at, recorded, model, effort.samples, size)
                 model = replace(model, space=lengths.fitted(model.space, found, effort.steps))
             space = replace(model.space, lengths=SHORTER * model.space.lengths)

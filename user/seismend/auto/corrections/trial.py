@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -75,12 +76,14 @@ class _Judge:
         self._predictors = _quickest(recording, split)
         if self._predictors[1:] and not self._is_grid:
             # A gather method that kriging beats would decide nothing, at several times the cost.
-            found, truth = self._predicted(recording, 0), recording.read(self._folds[0].scored)
-            gather, kriging = (
-                energy(x) for x in evening(truth, recording.period) * (found - truth)
-            )
-            if kriging < gather:
-                self._predictors, recording.kept["judged", 0] = self._predictors[1:], found[1:]
+            folds = splitter.patches(recording, split) or self._folds[:1]
+            gather, kriging = np.sum(each(partial(self._misfits, recording), folds), axis=0)
+            self._predictors = self._predictors[int(kriging < gather) :]
+
+    def _misfits(self, recording: Recording, fold: splitter.Fold) -> list[float]:
+        found = by_pilots(fold.view(recording), self._predictors, fold.scored)
+        truth = recording.read(fold.scored)
+        return [energy(x) for x in evening(truth, recording.period) * (found - truth)]
 
     def _predicted(self, recording: Recording, index: int) -> Floats:
         """Once a correction is kept, these are what the next one must beat."""

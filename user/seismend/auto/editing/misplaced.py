@@ -32,8 +32,12 @@ def misplaced(recording: Recording) -> list[Edit]:
         )
         for group in suspects[np.argsort(match[suspects])][:MOST]:
             own = recording.live & (groups.index == group)
-            here, there = 1 - _search(recording, pilots, groups, groups.sample(own, FOLD))
-            if here > max(POOR * usual, 2 * POOR * there, 0.25) and there < 2 * usual:
+            rows = groups.sample(own, FOLD)
+            here = 1 - _best_match(recording, pilots, groups, rows, is_near=True)
+            if here <= max(POOR * usual, 0.25):
+                continue
+            there = 1 - _best_match(recording, pilots, groups, rows, is_near=False)
+            if here > 2 * POOR * there and there < 2 * usual:
                 size = 10 * np.log10(here / max(there, 1e-3))
                 found |= {
                     row: Edit(row, "misplaced", float(size)) for row in np.flatnonzero(own).tolist()
@@ -41,13 +45,16 @@ def misplaced(recording: Recording) -> list[Edit]:
     return sorted(found.values())
 
 
-def _search(recording: Recording, pilots: Pilots, groups: Groups, rows: Array) -> Array:
-    """The match of the `rows` within a station of their coordinates, and the best beyond."""
+def _best_match(
+    recording: Recording, pilots: Pilots, groups: Groups, rows: Array, is_near: bool
+) -> float:
+    """Of the `rows`, if their group is moved by less than a station, or else by more."""
     geometry = recording.geometry
     if np.ptp(geometry.coordinates[recording.live, 1]):
         steps: Array = np.indices((2 * REACH[1] + 1,) * 2).reshape(2, -1).T - REACH[1]
     else:
         steps = np.outer(np.arange(-2 * REACH[0], 2 * REACH[0] + 1) / 2, [1, 0])
+    steps = steps[(np.hypot(*steps.T) < 1) == is_near]
     at = np.repeat(geometry.coordinates[rows][None], len(steps), axis=0)
     at[..., :2] += steps[:, None] / 2
     at[..., 2:4] += steps[:, None] * (-1 if groups.name == geometry.first_end else 1)
@@ -55,6 +62,4 @@ def _search(recording: Recording, pilots: Pilots, groups: Groups, rows: Array) -
     found = pilots.correlations(
         rows, at, *pilots.neighbours(groups, rows, at), np.zeros(len(geometry))
     )
-    match = found.reshape(len(steps), -1, found.shape[1]).mean(axis=1).max(axis=1)
-    near = np.hypot(*steps.T) < 1
-    return np.array([match[near].max(), match[~near].max()])
+    return float(found.reshape(len(steps), -1, found.shape[1]).mean(axis=1).max())

@@ -115,12 +115,9 @@ class _Editor:
 
     def _acquitted(self, traces: Floats, known: Array, useless: Array) -> Array:
         """A second opinion, since the editor follows only one event at a time."""
-        others = [
-            x
-            for x in predictors_for(self.recording)
-            if x.domain and x.is_pilot(self.recording) and not x.for_gaps
-        ]
-        if not (len(useless) and others):
+        offered = predictors_for(self.recording) if len(useless) else []
+        others = [x for x in offered if x.domain and x.is_pilot(self.recording) and not x.for_gaps]
+        if not others:
             return useless[:0]
         hidden = np.zeros_like(self.recording.live)
         hidden[known[useless]] = True

@@ -64,7 +64,11 @@ class Waves(GatherPredictor):
 
 class ShortWaves(Waves):
     def suits(self, recording: Recording) -> bool:
-        return super().suits(recording) and recording.options.effort != "quick"
+        """On a survey they add to the longer windows only if its records are raw."""
+        effort = recording.options.effort
+        if not super().suits(recording) or effort == "quick":
+            return False
+        return bool(recording.geometry.shape) or effort == "thorough" or recording.is_raw
 
     def cost(self, recording: Recording) -> float:
         return super().cost(recording) / 2

@@ -13,10 +13,13 @@ from seismend.auto.validation import choice, splitter
 from seismend.auto.validation.folds import Tried, in_haste, try_fold
 from seismend.auto.validation.splitter import Fold, Split
 from seismend.auto.validation.weighing import balanced
-from seismend.gathers.progress import in_parts
+from seismend.gathers.progress import in_parts, stage
 
 LARGE = 2_000_000  # samples of a grid, from which its folds take turns to spare memory
-RIVAL = 2  # dB; a few patches may put a predictor this far behind the best by chance
+# A few patches may put a predictor behind the best by chance: by this share of the best SNR, and by
+# so many dB at least and at most.
+CHANCE, RIVAL = 0.4, (0.8, 2)
+HOPELESS = 6  # dB behind the best on one patch, from which a pilot is not tried on the next
 LENIENT = 0.25  # share of the gain that it must bring, for a predictor to survive one patch
 FLATTERED = 4  # dB, that a predictor must lead by to be worth the risk of aliases that no test sees
 
@@ -76,10 +79,20 @@ class Selection:
         recording, scores = self._recording, self.scores
         pilots = [x for x in self.predictors if x.is_pilot(recording)]
         hurried = in_haste(recording) if recording.geometry.dimensions < 3 else recording
-        tried = in_parts(lambda x: try_fold(hurried, pilots, x, self._corrections), patches, 0.25)
-        kept = self._chosen(pilots, tried)
+        tried, hopeful = list[Tried](), pilots
+        for patch in patches:
+            with stage(0.12):
+                tried.append(try_fold(hurried, hopeful, patch, self._corrections))
+            self._errors(hopeful, tried)
+            best = max(scores[x.name] for x in hopeful)
+            hopeful = [
+                x
+                for x in hopeful
+                if x.is_last_resort(recording) or scores[x.name] > best - HOPELESS
+            ]
+        kept, margin = self._chosen(hopeful, tried), np.clip(CHANCE * best, *RIVAL)
         pilots.sort(key=lambda x: scores[x.name])
-        behind = {id(x.domain): max(scores.values()) - scores[x.name] for x in pilots}
+        behind = {id(x.domain): best - scores[x.name] for x in pilots}
         if self._split.nearness < 1:
             # Between evenly spaced gathers, the tests are aliased where the targets are not.
             lines = [x for x in pilots if x.domain and x.domain.ndim == 1]
@@ -89,7 +102,7 @@ class Selection:
             x
             for x in self.predictors
             if any(x is y for y in kept)
-            or behind.get(id(x.domain), 0) < RIVAL / max(x.cost(recording), 1) ** 2
+            or behind.get(id(x.domain), 0) < margin / max(x.cost(recording), 1) ** 2
         ]
 
     def _drop_flattered(self) -> None:

@@ -1,6 +1,7 @@
 """Grouping targets into blocks, and finding the traces that each is predicted from."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from seismend.paging import paged
 from seismend.solvers.scattered.space import distances
 
 PROBES = 48  # targets that stand for a block
+SAMPLED = 10_000  # points that show which way a group is widest
 CELL = 0.7  # the most of a block's neighbours that may lie among its targets, however few those are
 
 
@@ -25,7 +27,7 @@ def divided(points: Array, count: int) -> list[Array]:
         if count <= 1:
             found.append(np.sort(rows))
             continue
-        widest = np.argmax([x[rows].std() for x in points.T])
+        widest = points[rows[:: len(rows) // SAMPLED + 1]].var(axis=0).argmax()
         rows = rows[np.argsort(points[rows, widest], kind="stable")]
         cut = len(rows) * (count // 2) // count
         waiting += [(rows[cut:], count - count // 2), (rows[:cut], count // 2)]
@@ -40,9 +42,16 @@ class Neighbours:
 
         self._known = known = paged(known)
         self._tree, self.count = KDTree(known), min(count, len(known))
-        self._cells = np.zeros(len(known), np.int32)
-        for cell, rows in enumerate(halved(known, count if count >= len(known) else count * CELL)):
-            self._cells[rows] = cell
+
+    @cached_property
+    def _cells(self) -> Array:
+        """For each known point, the compact group that it is in."""
+        cells, count = np.zeros(len(self._known), np.int32), self.count
+        for cell, rows in enumerate(
+            halved(self._known, count * (CELL if count < len(cells) else 1))
+        ):
+            cells[rows] = cell
+        return cells
 
     def blocks(self, targets: Array, core: float, most: int) -> list[Array]:
         """At `most` so many rows of `targets` each, and each near the next.
@@ -84,7 +93,7 @@ class Neighbours:
         )
 
     def of_each(self, count: int) -> Array:
-        """For each known place, the rows of so many others, the nearest first."""
+        """For each known point, the rows of so many others, the nearest first."""
         found = self._tree.query(self._known, count + 1)[1]
         others_first = np.argsort(found == np.arange(len(found))[:, None], axis=1, kind="stable")
         return np.asarray(np.take_along_axis(found, others_first, 1)[:, :count])

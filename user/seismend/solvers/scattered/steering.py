@@ -7,9 +7,11 @@ then by Gauss-Newton steps on all.
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.solvers.scattered.segments import phases
+from seismend.kernels import steering as kernels
+from seismend.runtime.simd import LANES
 
-REACH, TRIALS = 1.0, 17  # of a scan: periods of delay at one standard deviation of a term
+REACH = 1.0  # of a scan: periods of delay at one standard deviation of a term
+HIGHEST = 1.6  # times the dominant frequency; higher ones are weak, and more often aliased
 STEPS = 4
 RIDGE = 0.02  # holds the terms that the neighbours' coordinates hardly tell apart
 PREFERENCE = 0.3  # for no moveout; it decides between an event and its aliases
@@ -20,27 +22,22 @@ def steer(spectra: Array, omega: Floats, terms: Array, scanned: int, period: flo
 
     The terms have no mean and unit variance, and the first `scanned` are scanned.
     """
-    band = (omega > 0) & (omega < 1.6 * 2 * np.pi / period)
-    spectra, omega = np.ascontiguousarray(spectra[..., band].T), omega[band, None, None]
-    terms = terms.astype(np.float32)
-    found = np.zeros((terms.shape[1], spectra.shape[1]), np.float32)
+    bins, count = int((omega < HIGHEST * 2 * np.pi / period).sum()), len(terms)
+    moveout = np.zeros((spectra.shape[1], terms.shape[1]), np.float32)
+    if bins < 2:
+        return moveout.T
+    width, length = count + -count % LANES, 2 * np.pi / float(omega[1])
+    parts = np.zeros((len(moveout), bins - 1, 2, width), np.float32)
+    parts[..., :count] = spectra[..., None].view(np.float32)[:, :, 1:bins].transpose(1, 2, 3, 0)
+    rows, inverse = np.zeros((2, terms.shape[1], width), np.float32)
+    rows[:, :count] = terms.T
+    inverse[:, :count] = (
+        np.linalg.inv(terms.T @ terms + RIDGE * count * np.eye(len(rows))) @ terms.T
+    )
 
-    def flattened() -> Array:
-        return np.asarray(spectra * phases(omega * (terms @ found).T))
-
-    trials = np.linspace(-REACH, REACH, TRIALS, dtype=np.float32)
-    for term in [*range(scanned)] * min(scanned, 2):
-        found[term] = 0
-        beams = flattened() @ phases(omega * np.outer(terms[:, term], period * trials))
-        power = np.square(np.abs(beams)).sum(axis=0) / (1 + PREFERENCE * np.abs(trials))
-        found[term] = period * trials[power.argmax(axis=1)] * power.any(axis=1)
-
-    inverse = np.linalg.inv(terms.T @ terms + RIDGE * len(terms) * np.eye(len(found)))
-    for _ in range(STEPS):
-        flat = flattened()
-        stack = flat.mean(axis=2, keepdims=True)
-        late = -(omega * (flat * stack.conj()).imag).sum(axis=0)
-        stiffness = np.square(omega * np.abs(stack)).sum(axis=0) + 1e-30
-        step = inverse @ (terms.T @ (late / stiffness).T)
-        found += step.clip(-period / 8, period / 8)
-    return found
+    step, trials = REACH / kernels.TRIALS, np.arange(-kernels.TRIALS, kernels.TRIALS + 1)
+    preferences = (1 / (1 + PREFERENCE * step * np.abs(trials))).astype(np.float32)
+    for _ in range(min(scanned, 2)):
+        kernels.scan(parts, rows, scanned, step * period / length, preferences, moveout)
+    kernels.refine(parts, rows, inverse, count, STEPS, period / 8 / length, moveout)
+    return np.asarray(length * moveout.T)
