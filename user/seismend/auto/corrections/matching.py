@@ -78,7 +78,7 @@ class Matching(Terms):
             recording,
             list(zip(kinds, np.split(solver.terms, solver.firsts[1:-1]), strict=True)),
             learnt=learnt,
-            needs=cls.needs / 3,
+            needs=cls.needs / 2,
             leverage=LEVERAGE * sum(x.reciprocal_folds(recording.live) for x in kinds),
         )
         return found.less(earlier) if earlier else found
