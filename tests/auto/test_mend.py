@@ -116,8 +116,10 @@ def test_five_dimensions(rng):
     noisy = truth + 0.02 * rng.standard_normal(truth.shape, "f4")
     result = seismend.assess(seismend.sample(noisy, type="random", keep=30)[0])
     excess, covered = honesty(result, truth)
-    assert seismend.snr(result.data, truth) > 17
-    assert -3 < excess < 1.5
+    assert seismend.snr(result.data, truth, result.live) > 34
+    # The error is a hundredth of the noise, which is less than held-out traces can measure.
+    assert excess < 1.5
+    assert result.snr > 33
     assert covered > 0.9
 
 

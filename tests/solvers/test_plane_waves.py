@@ -59,17 +59,17 @@ def test_aliased_planes_are_filled_far_better_than_linearly(plan, shape):
     truth, live = planes(shape, (0.5, -2.4)), np.zeros(shape[:2], bool)
     live[:, ::2] = True
     seen = truth * live[..., None]
-    found = Columns(seen, live, 10, plan, SILENT).fill(~live, doubting=False)[0]
+    found = Columns(seen, live, 10, plan, SILENT).fill(~live, with_variance=False)[0]
     assert seismend.snr(found, truth[~live]) > seismend.snr(linear(seen), truth, live) + 6
 
 
-def test_the_doubt_is_greater_in_a_hole(rng):
+def test_the_variance_is_greater_in_a_hole(rng):
     truth, live = planes((20, 20, 100), (0.5, -1.4)), rng.random((20, 20)) < 0.7
     hole = np.pad(np.ones((4, 4), bool), 8)
     live &= ~hole
     truth += smooth(rng.standard_normal((20, 2000), "f4"), 4, 4).reshape(truth.shape)
     columns = Columns(truth * live[..., None], live, 10, EFFORTS["normal"].waves, SILENT)
-    variance = columns.fill(~live, doubting=True)[1].mean(axis=1)
+    variance = columns.fill(~live, with_variance=True)[1].mean(axis=1)
     assert variance[hole[~live]].mean() > variance[~hole[~live]].mean() > 0
 
 
@@ -78,7 +78,7 @@ def test_crowded_empty_and_silent_windows():
     truth[..., :30], live[:, :16], live[10, 7] = 0, True, False
     columns = Columns(truth * live[..., None], live, 10, EFFORTS["quick"].waves, SILENT)
     filled = np.zeros_like(truth)
-    filled[~live] = columns.fill(~live, doubting=False)[0]
+    filled[~live] = columns.fill(~live, with_variance=False)[0]
     assert seismend.snr(filled[10, 7], truth[10, 7]) > 15
     assert np.isfinite(filled).all()
     assert not filled[:, -1].any()
@@ -90,7 +90,7 @@ def test_events_that_run_off_the_record_are_filled_up_to_its_ends(rng):
     truth = wave[60 + np.arange(80) + np.arange(24)[:, None, None] - np.arange(24)[:, None]]
     live = rng.random((24, 24)) < 0.5
     columns = Columns(truth * live[..., None], live, 5, EFFORTS["normal"].waves, SILENT)
-    found, ends = columns.fill(~live, doubting=False)[0], [0, 1, -2, -1]
+    found, ends = columns.fill(~live, with_variance=False)[0], [0, 1, -2, -1]
     assert seismend.snr(found[:, ends], truth[~live][:, ends]) > 25
 
 

@@ -69,11 +69,8 @@ class Covariance:
                 model = replace(
                     model, velocity=_moveout(at, recorded, model.period, velocity, start)
                 )
-            # The lengths decide which traces are neighbours, so a rough fit comes first. In a 3D
-            # survey, a smaller neighbourhood would hold too few offsets to show their lengths.
-            rough = FITTED_ON if prestack and np.ptp(at[:, 1]) else FITTED_ON // 2
-            for size in [rough] * (not earlier) + [FITTED_ON]:
-                found = _neighbourhoods(at, recorded, model, effort.samples, size)
+            for _ in range(1 if earlier else 2):  # the lengths decide which traces are neighbours
+                found = _neighbourhoods(at, recorded, model, effort.samples)
                 model = replace(model, space=lengths.fitted(model.space, found, effort.steps))
             space = replace(model.space, lengths=SHORTER * model.space.lengths)
             neighbours = Neighbours(space.scaled(at), effort.neighbours)
@@ -163,13 +160,13 @@ def _moveout(
 
 
 def _neighbourhoods(
-    at: Array, read: Callable[[Array], Floats], model: Model, count: int, size: int
+    at: Array, read: Callable[[Array], Floats], model: Model, count: int
 ) -> list[tuple[Array, Array]]:
     points = model.space.scaled(at)
-    neighbours = Neighbours(points, size)
+    neighbours = Neighbours(points, FITTED_ON)
 
     def around(row: int) -> tuple[Array, Array]:
         rows = neighbours.of(points[row : row + 1])
         return at[rows], Steered(model, evened(read(rows), tolerated=2), at[rows]).spectra
 
-    return each(around, _some(len(at), min(count, 1 + (len(at) - 1) // size)).tolist())
+    return each(around, _some(len(at), min(count, 1 + (len(at) - 1) // FITTED_ON)).tolist())

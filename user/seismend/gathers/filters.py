@@ -60,7 +60,8 @@ def extrapolator(traces: Floats, period: float) -> Floats:
         / (np.linalg.norm(traces, axis=1, keepdims=True) + 1e-20)
         * np.hanning(traces.shape[1])
     )
-    lags = np.fft.irfft(np.square(np.abs(np.fft.rfft(traces, 2 * traces.shape[1]))).sum(axis=0))
+    size = 2 ** (traces.shape[1] + order).bit_length()
+    lags = np.fft.irfft(np.square(np.abs(np.fft.rfft(traces, size))).sum(axis=0))
     index = np.arange(order)
     before = lags[np.abs(index[:, None] - index)] + 1e-4 * lags[0] * np.eye(order) + 1e-30
     fading = np.cos(np.pi / 2 * index / order) ** 2

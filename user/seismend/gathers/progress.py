@@ -76,13 +76,16 @@ def stage(fraction: float) -> Iterator[None]:
 
 
 def in_parts(
-    function: Callable[[Item], Result], items: Sequence[Item], fraction: float = 1.0
+    function: Callable[[Item], Result],
+    items: Sequence[Item],
+    fraction: float = 1.0,
+    size: Callable[[Item], float] = lambda _: 1,
 ) -> list[Result]:
-    """As `each`, where the items are equal parts of this `fraction` of what is left."""
-    whole = Work(claimed(fraction))
+    """As `each`, where the items share this `fraction` of what is left, each by its `size`."""
+    whole, total = Work(claimed(fraction)), sum(map(size, items))
 
     def run(item: Item) -> Result:
-        with reporting(progress := whole.part(1 / len(items))):
+        with reporting(progress := whole.part(size(item) / total)):
             result = function(item)
         progress(1)
         return result

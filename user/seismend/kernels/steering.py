@@ -122,7 +122,7 @@ def refine(
     for segment in range(len(spectra)):
         for _ in range(steps):
             _flatten(spectra[segment], terms, moveout[segment], flat)
-            late[:], stiffness = 0, 1e-30
+            late[:], stiffness = 0, np.float32(1e-30)
             for k in range(len(flat)):
                 factor = np.float32(2 * np.pi * (k + 1) / count)
                 real, imaginary = factor * _total(flat[k, 0]), factor * _total(flat[k, 1])

@@ -1,7 +1,8 @@
 """What a predictor is, and running several on the same traces."""
 
+from collections import ChainMap
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pkgutil import resolve_name
 from typing import Any, ClassVar
@@ -112,17 +113,17 @@ class Predictions:
 
     @classmethod
     def by(cls, predictors: Sequence[Predictor], view: Recording, rows: Array) -> "Predictions":
-        found: dict[str, Predicted] = {}
-        for domain in {id(x.domain): x.domain for x in predictors}.values():
-            # The dearest start first, so that threads finish together.
-            some = [x for x in predictors[::-1] if x.domain is domain]
-            # Beside the gather methods, kriging at coordinates takes little time.
-            left = [1 if x.domain else 0.3 for x in predictors if x.name not in found]
-            share = len(some) * (1 if domain else 0.3) / sum(left)
-            predicted = in_parts(lambda x: x.predict(view, rows), some, share)
-            found |= zip((x.name for x in some), predicted, strict=True)
-            view.kept.clear()  # the gathers that they shared
-        found = {x.name: found[x.name] for x in predictors}
+        def run(some: list[Predictor]) -> dict[str, Predicted]:
+            shared = replace(view, whole=view.root, kept={})  # which holds the domain's gathers
+            predicted = in_parts(lambda x: x.predict(shared, rows), some)
+            return {x.name: y for x, y in zip(some, predicted, strict=True)}
+
+        # A domain's dearest start first, so that threads finish together.
+        domains = {id(x.domain): x.domain for x in predictors}.values()
+        groups = [[x for x in predictors[::-1] if x.domain is domain] for domain in domains]
+        # Beside the gather methods, kriging at coordinates takes little time.
+        parts = in_parts(run, groups, size=lambda x: len(x) * (1 if x[0].domain else 0.3))
+        found = {x.name: ChainMap(*parts)[x.name] for x in predictors}
         everywhere = np.ones(len(rows), bool)
         return cls(
             rows,
