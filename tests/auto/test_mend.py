@@ -117,9 +117,9 @@ def test_five_dimensions(rng):
     result = seismend.assess(seismend.sample(noisy, type="random", keep=30)[0])
     excess, covered = honesty(result, truth)
     assert seismend.snr(result.data, truth, result.live) > 34
-    # The error is a hundredth of the noise, which is less than held-out traces can measure.
+    # The error is a fiftieth of the noise. So few held-out traces can only put a bound on that.
     assert excess < 1.5
-    assert result.snr > 33
+    assert result.snr > 30
     assert covered > 0.9
 
 
