@@ -1,4 +1,4 @@
-"""Remake the tables and pictures of the manual, in place: about 30 minutes on two cores.
+"""Remake the tables and pictures of the manual, in place: about 45 minutes on two cores.
 
 A page marks each table with the command that prints it:
 

@@ -97,3 +97,9 @@ def test_plot_writes_png_or_pdf(sh):
     sh("sfmendplot < in.rsf in.rsf type=section,fk > a.png && sfmendplot in.rsf > a.pdf")
     assert (sh.folder / "a.png").read_bytes().startswith(b"\x89PNG")
     assert (sh.folder / "a.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_engine_shows_a_bar_if_asked(sh):
+    sh("sfmendsynth model=crossing n1=200 n2=40 | sfmendsample type=random > in.rsf")
+    assert "100%|" in sh("sfmend < in.rsf verb=y > out.rsf").stderr
+    assert "%|" not in sh("sfmend < in.rsf > out.rsf").stderr

@@ -30,6 +30,11 @@ class Arguments:
     def dry_run(self) -> bool:
         return bool(parse("--dryrun", Flag(""), self.text.get("--dryrun", "n")))
 
+    @property
+    def verbose(self) -> bool | None:
+        """All programs take `verb=`, also those that do not list it."""
+        return _TRUTH.get(self.text.get("verb", "").lower())
+
 
 def read_arguments(argv: Sequence[str], parameters: Sequence[Parameter]) -> Arguments:
     arguments, unknown = Arguments(), []

@@ -155,7 +155,7 @@ class Job(ExitStack):
             return function(*first, **self.keywords(function) | overrides)
 
     def bar(self) -> Bar:
-        return Bar(self.program, self.arguments.values.get("verb"))
+        return Bar(self.program, self.arguments.verbose)
 
     def write(self, output: Output, compute: Callable[[], Result]) -> None:
         self.write_all([output], lambda: [compute()])
