@@ -75,6 +75,7 @@ class Delays(Terms):
             recording,
             list(zip(kinds, terms, strict=True)),
             needs=cls.needs if everywhere else -cls.needs,
+            is_slight=not everywhere,
         )
 
 

@@ -90,6 +90,7 @@ class Terms(Correction):
     lacked: tuple[Groups, ...] = ()  # the kinds of which dead traces have whole groups
     live: Flags | None = None
     leverage: Array | None = None
+    is_slight: bool = False
     mistimes = True
 
     def __post_init__(self) -> None:

@@ -56,10 +56,9 @@ def _tried(recording: Recording, correction: Correction) -> Recording:
     """With it removed. Traces that were only scaled one by one keep their covariance."""
     read, removed = Corrected(recording.read, correction), (*recording.removed, correction)
     trial = recording.changed(read, relearn=not correction.after_editing)
-    is_slight = correction.mistimes and correction.needs < 0  # the delays of a few groups
-    learnt = correction.learnt or trial.learnt
+    earlier = trial.earlier if correction.is_slight else None
     return replace(
-        trial, removed=removed, learnt=learnt, earlier=trial.earlier if is_slight else None
+        trial, removed=removed, learnt=correction.learnt or trial.learnt, earlier=earlier
     )
 
 
