@@ -24,7 +24,9 @@ from seismend.solvers.noise import white_variance
 
 WHITE = 0.6  # share of the noise from which it is taken to be white, and the rest to be signal
 SWAMPED = 0.7  # share of the held-out misfit that is noise, from which the rest cannot be mapped
-GAP_CAUTION = 1.25  # a gap's errors are measured on the few traces at its edge only
+# A gap's errors are measured on the few traces at its edge, and are mostly a little larger inside.
+# These are the factors on their energy, and then on the standard error.
+GAP_LOSS, GAP_CAUTION = 1.1, 1.2
 _TINY = 1e-30
 
 
@@ -176,6 +178,7 @@ class Weighing:
         calibration, noise = self._calibration(extra), self._heard * heard_noise(recording)
         modelled = smoothed(mean, modelled, self._exponent, noise * self._holds_noise, self._period)
         variance = calibration.variance(mean, modelled, traits)
+        variance *= np.float32(GAP_LOSS if self._split.is_gap else 1)
         tails = np.full(
             len(mean), (calibration.widening * (GAP_CAUTION if self._split.is_gap else 1)) ** 2
         )
