@@ -114,8 +114,9 @@ class Predictions:
     @classmethod
     def by(cls, predictors: Sequence[Predictor], view: Recording, rows: Array) -> "Predictions":
         def run(some: list[Predictor]) -> dict[str, Predicted]:
-            shared = replace(view, whole=view.root, kept={})  # which holds the domain's gathers
+            shared = replace(view, whole=view.root, kept={})
             predicted = in_parts(lambda x: x.predict(shared, rows), some)
+            shared.kept.clear()  # the domain's gathers refer to it, and so would linger
             return {x.name: y for x, y in zip(some, predicted, strict=True)}
 
         # A domain's dearest start first, so that threads finish together.
