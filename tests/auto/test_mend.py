@@ -1,6 +1,7 @@
 """`sfmend`: its choice, its blend, and its honesty."""
 
 import base64
+import gc
 import re
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from cases.gathers import gather
 from seismend import SeismendWarning
 from seismend.auto.effort import EFFORTS
 from seismend.auto.predictors.base import Predicted
+from seismend.auto.predictors.gather import SparseGather
 from seismend.auto.predictors.mwni import Mwni
 from seismend.solvers.linear import linear
 from support.gathers import decimated, planes
@@ -159,3 +161,13 @@ def test_the_program_says_what_it_expects_and_writes_error_and_report(sh):
         == [b"PNG"] * page.count("src=")
         == [b"PNG"] * 4
     )
+
+
+def test_no_gather_waits_for_the_garbage_collector():
+    gc.collect()
+    gc.disable()
+    try:
+        seismend.mend(decimated(planes())[0])
+        assert not any(isinstance(x, SparseGather) for x in gc.get_objects())
+    finally:
+        gc.enable()
