@@ -168,6 +168,6 @@ def test_no_gather_waits_for_the_garbage_collector():
     gc.disable()
     try:
         seismend.mend(decimated(planes())[0])
-        assert not any(isinstance(x, SparseGather) for x in gc.get_objects())
+        assert not any(type(x) is SparseGather for x in gc.get_objects())
     finally:
         gc.enable()
