@@ -5,6 +5,8 @@ import pytest
 
 import seismend
 from cases.land import Land
+from cases.surveys import field
+from seismend.flows import fielddata
 from seismend.geometry.velocity import Velocity, VelocityField
 from support import surveys
 from support.gathers import ricker
@@ -99,3 +101,10 @@ def test_a_planned_shot_is_expected_to_have_a_static_of_its_own(tmp_path, rng):
     plan = (surveys.ORIGIN + np.column_stack([sources, receivers])[~kept]).view(float)
     result = survey.mend(at=plan, effort="quick")
     assert abs(result.snr - seismend.snr(result.samples, truth[~kept])) < 3
+
+
+def test_near_offsets_of_field_shots_keep_their_first_arrivals(tmp_path):
+    """Under the envelope of the nearest recorded trace they would have under 3 dB."""
+    case = field(fielddata.viking_line, lambda seed, shot, channel: channel >= 114, 0)
+    case.write(tmp_path / "in.sgy")
+    assert case.snr(seismend.Survey.read(tmp_path / "in.sgy").mend().samples) > 3.8

@@ -17,6 +17,9 @@ TRACES = 3000  # that are measured
 NODES = 32  # offsets, evenly spaced in log(1 + offset in trace spacings), at which it is
 PERIODS = 2  # radius of the smoothing in time; a sharper envelope would bend the wavelets
 QUIET = 1e-3  # of a trace's peak power; what is quieter is not raised further
+# The dB that it must gain if most targets are nearer to the source than any recorded trace. Their
+# first arrivals come while the nearest envelope is still low, and so are restored too weak.
+NEARER = 1.0
 STEEP = 2.5  # the ratio of RMS amplitudes between offsets, below which it is not worth a test
 
 
@@ -33,7 +36,7 @@ class Envelope(Correction):
     times: Floats
     table: Floats
     usual: float = 0.0  # the energy of a trace from which it has been removed
-    needs = -Correction.needs / 2  # what is this steep mostly gains more than a test shows
+    needs: float = -Correction.needs / 2  # what is this steep mostly gains more than a test shows
 
     @classmethod
     def fit(cls, recording: Recording) -> "Envelope | None":
@@ -54,7 +57,9 @@ class Envelope(Correction):
         levels = np.log(power + QUIET * power.max(axis=1, keepdims=True) + 1e-30) / 2 + np.log(4)
         found = cls(offsets, rows, levels.astype(np.float32), times, _pooled(offsets[rows], levels))
         energies = np.square(found.remove(traces, rows)).sum(axis=1)
-        return replace(found, usual=float(np.median(energies)))
+        is_nearer = 2 * np.count_nonzero(offsets < 0) > len(offsets) - len(known)
+        needs = NEARER if is_nearer else found.needs
+        return replace(found, usual=float(np.median(energies)), needs=needs)
 
     def _gains(self, rows: Array) -> Floats:
         return np.asarray(np.exp(_hats(self.offsets[rows]) @ self.table @ self.times.T))
