@@ -41,9 +41,9 @@ def test_gathers_learn_from_one_like_them_and_an_unlike_one_is_tested_itself(rng
 
 def test_classes_of_gathers():
     assert references(list(range(15))) == {}
-    found = references([*range(60), *range(80, 140)])
-    assert sorted(set(found.values())) == [20, 80, 120]
-    assert max(abs(gather - other) for gather, other in found.items()) <= 40
+    found = references([*range(30), *range(40, 70)])
+    assert sorted(set(found.values())) == [10, 40, 60]
+    assert max(abs(gather - other) for gather, other in found.items()) <= 20
 
 
 def test_in_4d_the_last_run_goes_on_from_the_held_out_one(monkeypatch):

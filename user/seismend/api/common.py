@@ -14,7 +14,7 @@ from seismend.solvers.thresholds import MODES
 from seismend.transforms.lifting_plan import WAVELETS
 
 PAPER_RADIUS = 10  # of slope smoothing, in Gan et al. (2015)
-SHARING = 50  # the most gathers that share one cross-validation; more would differ too much
+SHARING = 25  # the most gathers that share one cross-validation; more would differ too much
 
 Mask = Annotated[
     ArrayLike | None,
