@@ -110,6 +110,15 @@ def test_correlate(rng, samples):
             np.testing.assert_allclose(found[0, k, inner], expected[inner], atol=1e-4)
 
 
+def test_pool(rng):
+    sums, weights = rng.random((6, 3, 19), "f4"), rng.random((6, 5), "f4")
+    semblance.pool(0, 6, sums, weights, out := np.empty_like(sums))
+    padded = np.pad(sums, ((2, 2), (0, 0), (1, 1)))
+    across = sum(weights[:, k, None, None] * padded[k : k + 6] for k in range(5))
+    expected = across[..., 1:-1] / 2 + (across[..., 2:] + across[..., :-2]) / 4
+    np.testing.assert_allclose(out, expected, atol=1e-5)
+
+
 def test_best_paths(rng):
     cost = rng.random((7, 9, 19), "f4")
     out = np.empty_like(cost)

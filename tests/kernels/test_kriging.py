@@ -11,27 +11,38 @@ def triangles(samples, hop):
     return np.maximum(1 - abs((np.arange(samples) + 0.5) / hop - nodes), 0)
 
 
-def test_sweeping_leaves_the_inverse_the_weights_and_the_variance(rng):
+def test_neighbours_stand_in_for_one_that_an_event_misses(rng):
+    moved, nearness = rng.standard_normal((2, 3, 21), "f4"), rng.random((2, 3), "f4")
+    reached = (rng.random(moved.shape) < 0.6).astype("f4")
+    weights = reached * nearness[..., None]
+    mean = (weights * moved).sum(axis=1, keepdims=True) / (weights.sum(axis=1)[:, None] + 1e-30)
+    expected = np.where(reached, moved, mean)
+    kriging.stand_in(moved, reached, nearness)
+    np.testing.assert_allclose(moved, expected, atol=1e-6)
+
+
+def test_kriging_systems_give_the_inverse_the_weights_and_the_variance(rng):
     at = np.array([[-3, -1, 2, 5, 0], [1, 2, 4, 7, 0]])
     lags = abs(at[:, :, None] - at[:, None])
     table = np.exp(-np.arange(9)[:, None] / (1 + 9 * rng.random(11)))
-    joint, determinants = np.zeros((2, 5, 5, 11)), np.ones((2, 11))
-    kriging.sweep(table, lags, joint, determinants)
-    joint, full = np.moveaxis(joint, -1, 1), np.moveaxis(table[lags], -1, 1)
+    inverses, found, determinants = np.empty((2, 10, 11)), np.empty((2, 5, 11)), np.empty((2, 11))
+    kriging.solve(table, lags, inverses, found, determinants)
+    found, full = np.moveaxis(found, -1, 1), np.moveaxis(table[lags], -1, 1)
     inverse, cross = np.linalg.inv(full[..., :4, :4]), full[..., 4, :4]
-    weights = np.einsum("tmij,tmj->tmi", inverse, cross)
-    np.testing.assert_allclose(joint[..., :4, :4], -np.tril(inverse), atol=1e-10)
-    np.testing.assert_allclose(joint[..., 4, :4], weights, atol=1e-10)
-    np.testing.assert_allclose(joint[..., 4, 4], 1 - (weights * cross).sum(axis=-1))
+    weights, (i, j) = np.einsum("tmij,tmj->tmi", inverse, cross), np.tril_indices(4)
+    np.testing.assert_allclose(inverses.swapaxes(1, 2), inverse[..., i, j], atol=1e-10)
+    np.testing.assert_allclose(found[..., :4], weights, atol=1e-10)
+    np.testing.assert_allclose(found[..., 4], 1 - (weights * cross).sum(axis=-1))
     np.testing.assert_allclose(determinants, np.linalg.det(full[..., :4, :4]))
 
 
 def test_products_and_weighted_sums_under_triangles(rng):
     band, hats = rng.standard_normal((3, 4, 47), "f4"), triangles(47, 10)
-    sums = np.zeros((len(hats), 3, 5, 5))
-    kriging.products(band, 10, sums)
-    full = np.einsum("ns,tis,tjs->ntij", hats, band, band)
-    np.testing.assert_allclose(sums[..., :4, :4], np.tril(full) + np.tril(full, -1), atol=1e-5)
+    sums, energies = np.zeros((len(hats), 3, 10)), np.zeros(len(hats))
+    kriging.products(band, hats[1, :10].astype("f4"), sums, energies)
+    full, (i, j) = np.einsum("ns,tis,tjs->ntij", hats, band, band), np.tril_indices(4)
+    np.testing.assert_allclose(sums, full[..., i, j] * (1 + (i != j)), atol=1e-5)
+    np.testing.assert_allclose(energies, np.einsum("ntii->n", full), rtol=1e-6)
 
     weights, found = rng.random((3, 5, len(hats)), "f4"), np.ones((2, 3, 47), "f4")
     kriging.add_weighted(band, hats[1, :10].astype("f4"), weights, found)

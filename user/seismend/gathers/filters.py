@@ -40,10 +40,10 @@ def lowpass(gather: Floats, cutoff: float) -> Floats:
 
 def bands(traces: Floats, period: float) -> Iterator[Floats]:
     """The low, middle and high parts of traces on any grid, which add up to them."""
-    below: Floats | float = 0.0
+    below = None
     for edge in BANDS:
         passed = lowpass(traces.reshape(-1, traces.shape[-1]), edge / period).reshape(traces.shape)
-        yield passed - below
+        yield passed if below is None else passed - below
         below = passed
 
 

@@ -87,6 +87,33 @@ def correlate(
 
 
 @kernel
+def pool(
+    first: int,
+    stop: int,
+    sums: Floats,
+    weights: Floats,
+    out: Floats,
+    row: Floats = scratch(lambda sums: sums.shape[2] + 2 + LANES),
+) -> None:
+    """Sums of (pairs, trials, cells) over the pairs around each, and a triangle of three cells.
+
+    `weights` has a centred row for each pair.
+    """
+    (pairs, trials, cells), half = sums.shape, weights.shape[1] // 2
+    for pair in range(first, stop):
+        for trial in range(trials):
+            for k in range(0, cells, LANES):
+                total = spread(np.float32(0))
+                for other in range(max(pair - half, 0), min(pair + half + 1, pairs)):
+                    values = load_part(sums, (other * trials + trial) * cells + k, cells - k)
+                    total += weights[pair, half + other - pair] * values
+                store(row, k + 1, total)
+            for k in range(0, cells, LANES):
+                total = 0.5 * load(row, k + 1) + 0.25 * (load(row, k) + load(row, k + 2))
+                store_part(out, (pair * trials + trial) * cells + k, cells - k, total)
+
+
+@kernel
 def best_paths(
     first: int,
     stop: int,

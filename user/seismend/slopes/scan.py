@@ -10,7 +10,6 @@ import math
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.gathers.filters import smooth
 from seismend.gathers.measures import live_spacing
 from seismend.kernels import semblance, sinc
 from seismend.runtime import split
@@ -20,7 +19,7 @@ TRIALS_A_PERIOD = 8  # of time shift between neighbouring live traces
 PERIODS = 3  # the scan reaches this far either way,
 STEEPEST = 8.0  # and at least this many samples a trace,
 MOST_TRIALS = 96  # in at most this many trials
-POOLED_PAIRS, POOLED_CELLS = 3, 2  # triangle radii of the window in which coherence is measured
+POOLED = 3  # pairs of traces; the radius of the triangle under which coherence is measured
 QUIET = 1e-4  # share of the mean energy below which a cell has little say
 # Costs, in units of coherence: of one trial's steepness, of moving one trial, of any jump.
 STEEPNESS, BEND, JUMP = 0.002, 0.1, 2.0
@@ -41,27 +40,26 @@ def scan(gather: Floats, live: Flags, period: float) -> Floats:
     arguments = sinc.pad(gather), index, trials, sinc.table(), cell, stride, cross, energy
     split(semblance.correlate, len(cross), len(trials) * samples // stride, *arguments)
     middles = (index[1:] + index[:-1]) / 2
-    radius = POOLED_PAIRS * float(np.median(np.diff(index)))
-    cross, energy = _pool(cross, middles, radius), _pool(energy, middles, radius)
+    cross, energy = (_pool(x, middles / np.median(np.diff(index))) for x in (cross, energy))
     floor = np.float32(QUIET * energy.mean() + np.finfo(np.float32).tiny)
     loudness = energy.mean(axis=1, keepdims=True)
     say = loudness / (loudness + floor) + np.float32(QUIET)
-    cost = say * np.float32(STEEPNESS) * np.abs(ranks)[:, None] - cross / (energy + floor)
+    energy += floor
+    cost = say * (np.float32(STEEPNESS) * np.abs(ranks)[:, None])
+    cost -= np.divide(cross, energy, out=cross)
 
     best = trials[_paths(_paths(cost.T).T).argmin(axis=1)].T
     best = _resample(best, (np.arange(len(best)) + 0.5) * cell - 0.5, np.arange(samples))
     return _resample(best.T, middles, np.arange(traces) + 0.5)
 
 
-def _pool(sums: Floats, middles: Array, radius: float) -> Floats:
-    """By true distance across traces: over a long gap the slope may differ from those beside it."""
-    pooled = sums.copy()
-    for apart in range(1, POOLED_PAIRS):
-        weight = 1 - (middles[apart:] - middles[:-apart]) / radius
-        weight = weight.clip(0).astype(np.float32)
-        pooled[apart:] += weight[:, None, None] * sums[:-apart]
-        pooled[:-apart] += weight[:, None, None] * sums[apart:]
-    return smooth(pooled.reshape(-1, sums.shape[2]), POOLED_CELLS, 1).reshape(sums.shape)
+def _pool(sums: Floats, middles: Array) -> Floats:
+    """By true distance, in usual spacings: over a long gap the slope may differ from the next."""
+    around = np.arange(len(middles))[:, None] + np.arange(1 - POOLED, POOLED)
+    apart = np.abs(middles.take(around, mode="clip") - middles[:, None])
+    weights, pooled = (1 - apart / POOLED).clip(0).astype(np.float32), np.empty_like(sums)
+    split(semblance.pool, len(sums), sums[0].size // 4, sums, weights, pooled)
+    return pooled
 
 
 def _paths(cost: Floats) -> Floats:

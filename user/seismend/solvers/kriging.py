@@ -7,6 +7,7 @@ interpolated to high order, noise is averaged down, and what cannot be predicted
 """
 
 import itertools
+import math
 
 import numpy as np
 
@@ -60,61 +61,83 @@ def krige(gather: Floats, live: Flags, slope: Floats) -> tuple[Floats, Floats]:
     if not len(in_reach):
         return filled, variance
 
-    gain = np.float32(unit_gain(gather))
-    padded, maps = sinc.pad(gather * gain), shift_maps(slope)
-    period, spacing = dominant_period(padded[live]), live_spacing(live)
+    gain, missing = np.float32(unit_gain(gather)), missing[in_reach]
+    scaled = gather * gain
+    line = _Line(scaled, slope, dominant_period(scaled[live]), missing, sources[in_reach])
+    covariances = line.covariances(_MODELS, live_spacing(live))
 
-    def fill(block: Array) -> None:
-        moved = _align(padded, maps, missing[block], sources[block])
-        offsets = (sources[block] - missing[block, None]) / spacing
-        mean, spread = _combine(moved, offsets, period, _MODELS)
+    def fill(block: slice) -> None:
+        mean, spread = line.combined(block, line.moved(block), covariances)
         filled[missing[block]], variance[missing[block]] = mean / gain, spread / gain / gain
 
-    each(fill, np.array_split(in_reach, -(-len(in_reach) // BLOCK)))
+    each(fill, line.blocks(BLOCK))
     return filled, variance
 
 
-def _align(padded: Floats, maps: tuple[Floats, Floats], targets: Array, sources: Array) -> Floats:
-    """Shape (targets, neighbours, samples). Where an event misses a neighbour, others stand in."""
-    moved, reached = moved_along(padded, maps, targets, sources)
-    nearness = reached * np.abs(sources - targets[:, None]).astype(np.float32)[..., None] ** -4
-    stand_in = (nearness * moved).sum(axis=1) / (nearness.sum(axis=1) + np.float32(1e-30))
-    return np.asarray(np.where(reached > 0, moved, stand_in[:, None]))
+class _Line:
+    """The `targets` of a 2D gather of unit size, each with its row of `sources`."""
+
+    def __init__(
+        self, gather: Floats, slope: Floats, period: float, targets: Array, sources: Array
+    ) -> None:
+        self._padded, self._maps, self._period = sinc.pad(gather), shift_maps(slope), period
+        self._targets, self._sources = targets, sources
+        self._nearness = np.abs(sources - targets[:, None]).astype(np.float32) ** -4
+        positions = np.column_stack([sources, targets])
+        lags = np.abs(positions[:, :, None] - positions[:, None])
+        self._distances, self._lags = np.unique(lags, return_inverse=True)
+        hop = round(STRETCH * period)
+        self._rising = (np.arange(hop, dtype=np.float32) + 0.5) / hop
+
+    def blocks(self, most: int) -> list[slice]:
+        """Of the targets."""
+        parts = np.array_split(np.arange(len(self._targets)), -(-len(self._targets) // most))
+        return [slice(x[0], x[-1] + 1) for x in parts]
+
+    def covariances(self, models: Array, spacing: float) -> Array:
+        """Shape (distances, models)."""
+        smooth, reach, nugget = models.T
+        ranges = self._distances[:, None] / spacing / reach
+        return np.where(ranges, (1 - nugget) * (1 + smooth * ranges) * np.exp(-ranges), 1.0)
+
+    def moved(self, block: slice) -> Floats:
+        """The sources at their targets: (targets, neighbours, samples)."""
+        targets, sources = self._targets[block], self._sources[block]
+        moved, reached = moved_along(self._padded, self._maps, targets, sources)
+        kernels.stand_in(moved, reached, self._nearness[block])
+        return np.asarray(moved)
+
+    def combined(self, block: slice, moved: Floats, covariances: Array) -> Floats:
+        """The targets' mean and variance."""
+        (targets, count, samples), models = moved.shape, covariances.shape[1]
+        inverses = np.empty((targets, count * (count + 1) // 2, models))
+        by_model, determinants = np.empty((targets, count + 1, models)), np.empty((targets, models))
+        kernels.solve(covariances, self._lags[block], inverses, by_model, determinants)
+
+        parts = list(bands(moved, self._period))
+        energies = np.full((len(parts), -(-samples // len(self._rising)) + 1), 1e-30)
+        products = np.zeros((*energies.shape, *inverses.shape[:2]))
+        for band, sums, energy in zip(parts, products, energies, strict=True):
+            kernels.products(band, self._rising, sums, energy)
+        misfit = products.reshape(energies.size, -1) @ inverses.reshape(-1, models)
+        belief = _belief(misfit, count, np.log(determinants).mean(axis=0))
+        weights = by_model.reshape(-1, models) @ belief.T
+        weights[count :: count + 1] = by_model[:, -1] @ (belief * misfit).T / energies.ravel()
+
+        weights = weights.reshape(targets, count + 1, *energies.shape).transpose(2, 0, 1, 3)
+        found = np.zeros((2, targets, samples), np.float32)
+        for band, own in zip(parts, np.ascontiguousarray(weights, np.float32), strict=True):
+            kernels.add_weighted(band, self._rising, own, found)
+        return found
 
 
-def _swept(offsets: Array, models: Array) -> tuple[Array, Array]:
-    """By target and model: the matrices of `kernels.sweep`, and the neighbours' determinant."""
-    positions = np.pad(offsets, ((0, 0), (0, 1)))  # the target comes last
-    lags = np.abs(positions[:, :, None] - positions[:, None]).round(6)
-    distinct, which = np.unique(lags, return_inverse=True)
-    smooth, reach, nugget = models.T
-    ranges = distinct[:, None] / reach
-    values = np.where(ranges, (1 - nugget) * (1 + smooth * ranges) * np.exp(-ranges), 1.0)
-    joint, determinants = np.zeros((*lags.shape, len(models))), np.ones((len(lags), len(models)))
-    kernels.sweep(values, which.reshape(lags.shape), joint, determinants)
-    return joint, determinants
-
-
-def _combine(moved: Floats, offsets: Array, period: float, models: Array) -> Floats:
-    """The targets' mean and variance, from their neighbours `moved` to them."""
-    targets, count, samples = moved.shape
-    joint, determinants = _swept(offsets, models)
-    hop = round(STRETCH * period)
-    rising = (np.arange(hop, dtype=np.float32) + 0.5) / hop
-    found = np.zeros((2, targets, samples), np.float32)
-    for band in bands(moved, period):
-        products = np.zeros((-(-samples // hop) + 1, *joint.shape[:-1]))
-        kernels.products(band, hop, products)
-        misfit = -products.reshape(len(products), -1) @ joint.reshape(-1, len(models))
-        # The Gaussian log-likelihood, with each model's best variance put in.
-        likelihood = -count * np.log(np.maximum(misfit, 1e-30)) - np.log(determinants).mean(axis=0)
-        belief = np.exp((EVIDENCE * (likelihood.T - likelihood.max(axis=1))).clip(-60))
-        belief /= belief.sum(axis=0)
-        weights = (joint[:, -1] @ belief).astype(np.float32)
-        energy = np.einsum("ntii->n", products) + 1e-30
-        weights[:, -1] = joint[:, -1, -1] @ (belief * misfit.T / energy)
-        kernels.add_weighted(band, rising, weights, found)
-    return found
+def _belief(misfit: Array, count: int, log_determinants: Array) -> Floats:
+    """In each model (axis 1), by the Gaussian likelihood with the model's best variance put in."""
+    relative, least = np.maximum(misfit, 1e-30), math.exp(-60 / (EVIDENCE * count))
+    relative *= np.exp(log_determinants / count)
+    belief = np.divide(relative.min(axis=1, keepdims=True), relative, dtype=np.float32)
+    belief = np.exp(EVIDENCE * count * np.log(np.maximum(belief, least)))
+    return np.asarray(belief / belief.sum(axis=1, keepdims=True))
 
 
 def leave_each_out(
@@ -125,22 +148,24 @@ def leave_each_out(
     Also returns how much harder than usual its position makes that, and the correlation that it
     reaches with two of its nearest neighbours.
     """
-    count, rows = min(NEIGHBOURS, len(usable) - 1), np.arange(len(index))
+    count = min(NEIGHBOURS, len(usable) - 1)
     rank, is_usable = np.searchsorted(usable, index)[:, None], np.isin(index, usable)[:, None]
     others = np.clip(rank - count // 2, 0, len(usable) - is_usable - count) + np.arange(count)
     sources, spacing = usable[others + is_usable * (others >= rank)], np.median(np.diff(usable))
-    padded, maps, period = sinc.pad(gather), shift_maps(slope), dominant_period(gather[usable])
-    offsets = (sources - index[:, None]) / spacing
+    line = _Line(gather, slope, dominant_period(gather[usable]), index, sources)
+    covariances, offsets = (
+        line.covariances(_FEW_MODELS, spacing),
+        (sources - index[:, None]) / spacing,
+    )
+    nearest = np.argsort(np.abs(offsets), axis=1)[:, :5]
 
-    def predict(block: Array) -> tuple[Floats, Array]:
-        moved, own = _align(padded, maps, index[block], sources[block]), gather[index[block]]
-        sizes = np.linalg.norm(moved, axis=2) * np.linalg.norm(own, axis=1)[:, None]
-        alike = np.einsum("tns,ts->tn", moved, own) / (sizes + 1e-20)
-        nearest = np.argsort(np.abs(offsets[block]), axis=1)[:, :5]
-        kinship = np.sort(np.take_along_axis(alike, nearest, 1))[:, -2]
-        return _combine(moved, offsets[block], period, _FEW_MODELS)[0], kinship
+    def predict(block: slice) -> tuple[Floats, Array]:
+        moved, own = line.moved(block), gather[index[block], None]
+        sizes = np.sqrt(np.vecdot(moved, moved) * np.vecdot(own, own))
+        alike = np.take_along_axis(np.vecdot(moved, own) / (sizes + 1e-20), nearest[block], 1)
+        return line.combined(block, moved, covariances)[0], np.sort(alike)[:, -2]
 
-    found = each(predict, np.array_split(rows, -(-len(rows) // (2 * BLOCK))))
+    found = each(predict, line.blocks(2 * BLOCK))
     predicted, kinship = map(np.concatenate, zip(*found, strict=True))
     left, right = (np.where(x > 0, x, np.inf).min(axis=1) for x in (-offsets, offsets))
     return predicted, 2 / (1 / left + 1 / right), kinship

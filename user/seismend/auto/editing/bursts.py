@@ -34,47 +34,41 @@ def bursts_in(
 
     For its position alone, each trace's misfit may be `hardness` times its neighbours'.
     """
-    noise, spans = np.zeros_like(traces), np.zeros(traces.shape, bool)
+    noise, spans, clean = np.zeros_like(traces), np.zeros(traces.shape, bool), traces
+    energies = np.vecdot(traces, traces)
     for _ in range(ROUNDS):
-        clean = traces - noise
-        quiet = predicted * ~spans  # a burst has changed its trace's scale
-        scale = np.einsum("ij,ij->i", clean, quiet) / (np.einsum("ij,ij->i", quiet, quiet) + 1e-20)
-        scale = scale.clip(0.3, 1.3).astype(np.float32)[:, None]
-        left, rest = (
-            smooth(np.square(x - scale * predicted), round(2 * period), 1) for x in (traces, clean)
-        )
-        hearts = left.argmax(axis=1)
-        peaks, rows = left[np.arange(len(left)), hearts], np.arange(len(left))
-        rows = rows[
-            np.isfinite(hardness)
-            & (peaks > SHORT * left.mean(axis=1))
-            & (left.sum(axis=1) > LEAST * np.square(traces).sum(axis=1))
+        quiet = predicted * ~spans if spans.any() else predicted  # a burst has changed the scale
+        scale = (np.vecdot(clean, quiet) / (np.vecdot(quiet, quiet) + 1e-20)).clip(0.3, 1.3)[
+            :, None
         ]
-        if not len(rows):
-            break
+        left = _power(traces - scale * predicted, period)
+        rest = left if clean is traces else _power(clean - scale * predicted, period)
+        hearts = left.argmax(axis=1)
+        peaks, misfits = left[np.arange(len(left)), hearts], left.sum(axis=1)
+        is_short = peaks > SHORT * misfits / left.shape[1]
+        rows = np.flatnonzero(np.isfinite(hardness) & is_short & (misfits > LEAST * energies))
+        known = rows[spans[rows].any(axis=1)]
         # A steep event is at other times on the neighbours.
-        times = (hearts[rows, None] + np.rint(period * np.arange(-3, 3.1, 0.75)).astype(int)).clip(
-            0, left.shape[1] - 1
-        )
-        around = rest[near[rows, :, None], times[:, None]].max(axis=2)
-        # The power must be more both as recorded, and at the scale that fits the prediction.
-        added = np.full(len(rows), np.inf)
-        for gains in sizes[:, None], 1 / scale:
-            power = smooth(np.square(clean * gains), round(2 * period), 1)
-            own = smooth(np.square(traces[rows] * gains[rows]), round(2 * period), 1)[
-                np.arange(len(rows)), hearts[rows]
-            ]
-            beside = np.median(power[near[rows, :4, None], times[:, None, 3:6]].max(axis=2), axis=1)
-            added = np.minimum(added, (own - LOUDER * beside) / np.square(gains[rows, 0]))
-        found = (peaks[rows] > SURE * hardness[rows] * np.quantile(around, 0.4, axis=1)) & (
-            peaks[rows] > ALONE * around[:, :2].max(axis=1)
-        )
-        signal = smooth(np.square(scale[rows] * predicted[rows]), round(2 * period), 1)
-        found &= peaks[rows] > ABOVE * signal[np.arange(len(rows)), hearts[rows]]
-        found &= traces[near[rows, :2], hearts[rows, None]].all(axis=1)  # not at a mute's edge
-        found &= ~_mistimed(traces[rows], predicted[rows], hearts[rows], period)
-        rows = rows[(found & (added > ADDED * peaks[rows])) | spans[rows].any(axis=1)]
-        if not len(rows):
+        times = hearts[:, None] + np.rint(period * np.arange(-3, 3.1, 0.75)).astype(int)
+        times = times.clip(0, left.shape[1] - 1)
+        around = rest[near[rows, :, None], times[rows, None]].max(axis=2)
+        rows = rows[
+            (peaks[rows] > SURE * hardness[rows] * np.quantile(around, 0.4, axis=1))
+            & (peaks[rows] > ALONE * around[:, :2].max(axis=1))
+            & traces[near[rows, :2], hearts[rows, None]].all(axis=1)  # not at a mute's edge
+        ]
+        if len(rows):
+            at = np.arange(len(rows)), hearts[rows]
+            own, signal = (_power(x[rows], period)[at] for x in (traces, predicted))
+            beside = _power(clean[near[rows, :4]], period)
+            beside = np.take_along_axis(beside, times[rows, None, 3:6], 2).max(axis=2)
+            found = peaks[rows] > ABOVE * np.square(scale[rows, 0]) * signal
+            # The power must be more both as recorded, and at the scale that fits the prediction.
+            for gains in sizes, 1 / scale[:, 0]:
+                relative = np.square(gains[near[rows, :4]] / gains[rows, None])
+                found &= own - LOUDER * np.median(beside * relative, axis=1) > ADDED * peaks[rows]
+            rows = rows[found & ~_mistimed(traces[rows], predicted[rows], hearts[rows], period)]
+        if not len(rows := np.union1d(rows, known)):
             break
         usual = np.median(rest[near[rows]], axis=1) + np.float32(1e-3) * peaks[rows, None]
         for row, level in zip(rows, usual, strict=True):
@@ -87,15 +81,22 @@ def bursts_in(
             )
         clean = traces - noise
         predicted = predict(clean / (clean.std(axis=1, keepdims=True) + np.float32(1e-20)))
-    noise[np.square(noise).sum(axis=1) < LEAST / 2 * np.square(traces).sum(axis=1)] = 0
+    noise[np.vecdot(noise, noise) < LEAST / 2 * energies] = 0
     return noise if noise.any() else None
+
+
+def _power(traces: Floats, period: float) -> Floats:
+    """Smoothed in time."""
+    rows = np.square(traces).reshape(-1, traces.shape[-1])
+    return smooth(rows, round(2 * period), 1).reshape(traces.shape)
 
 
 def _mistimed(traces: Floats, predicted: Floats, hearts: Array, period: float) -> Flags:
     """Whether each is, around its heart, only a little earlier or later than its prediction."""
     window = np.abs(np.arange(traces.shape[1]) - hearts[:, None]) < 2 * period
     lags = np.arange(-round(period / 2), round(period / 2) + 1)
-    moved = np.array([np.roll(predicted, lag, 1) * window for lag in lags])
+    moved = predicted.take(np.arange(traces.shape[1]) - lags[:, None], 1, mode="wrap")
+    moved = moved.swapaxes(0, 1) * window
     sizes = np.square(moved).sum(axis=2) * np.square(traces * window).sum(axis=1) + 1e-30
     misfits = 1 - np.square(np.einsum("lij,ij->li", moved, traces).clip(0)) / sizes
     return np.asarray(misfits.min(axis=0) < MISTIMED * misfits[len(lags) // 2])

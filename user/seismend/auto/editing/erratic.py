@@ -40,7 +40,7 @@ class Cells:
     def _power(self, traces: Floats) -> Floats:
         def some(rows: slice) -> Floats:
             power = np.square(np.abs(self._spectra(traces[rows])))
-            sides = np.pad(power, ((0, 0), (0, 0), (1, 1)), "edge")
+            sides = np.concatenate([power[..., :1], power, power[..., -1:]], axis=2)
             return np.asarray(power / 2 + (sides[..., 2:] + sides[..., :-2]) / 4)
 
         return np.concatenate(by_rows(some, len(traces), 2 * traces.shape[1]))
@@ -49,25 +49,34 @@ class Cells:
         """The median among the neighbours of some `rows`, without the suspects if others remain."""
         near = self._near[rows]
         left_out = suspect[near] & ((~suspect[near]).sum(axis=1, keepdims=True) > 1)
-        found = np.empty((len(rows), power[0].size), np.float32)
-        arguments = power.reshape(len(power), -1), np.where(left_out, -1, near), found
-        split(medians.among, len(rows), found.shape[1], *arguments)
-        return found.reshape(-1, *power.shape[1:])
+        return _medians(power, np.where(left_out, -1, near))
 
     def _suspect(self, power: Floats) -> Flags:
         """Noise comes in runs, so what one pass finds is left out of what is usual in the next."""
-        near, wide = self._near, _widened(power)
+        near, wide, floor = self._near, _widened(power), np.float32(1e-3 * power.mean())
         # Swell and hum last all through a trace, and so show even against its quietest neighbours.
-        lasting, most = np.median(power, axis=1), np.sort(power.max(axis=1)[near], axis=1)[:, 1]
+        segments = np.arange(power[..., 0].size).reshape(len(power), -1)
+        lasting = _medians(power.reshape(segments.size, -1), segments)
+        most = np.sort(power.max(axis=1)[near], axis=1)[:, 1]
         suspect = (lasting - 2 * most).clip(0).sum(axis=1) > LEAST * power.mean(axis=1).sum(axis=1)
-        rows, self._allowed = np.arange(len(power)), np.empty_like(power)
+        rows, self._allowed, loud = np.arange(len(power)), np.empty_like(power), suspect.copy()
+
+        def by_median(part: slice) -> None:
+            self._allowed[rows[part]] = allowed = self._usual(wide, rows[part], suspect) + floor
+            loud[rows[part]] = _exceeds(power[rows[part]], allowed)
+
+        def by_nearest(part: slice) -> None:
+            """What a sound neighbour has too is no noise."""
+            allowed = self._allowed[rows[part]]
+            for side in near[rows[part], :2].T:
+                np.maximum(allowed, wide[side] * (~loud[side, None, None] / np.float32(2)), allowed)
+            self._allowed[rows[part]] = allowed
+            suspect[rows[part]] = _exceeds(power[rows[part]], allowed)
+
         for _ in range(3):
-            allowed = self._usual(wide, rows, suspect) + np.float32(1e-3 * power.mean())
-            loud = suspect.copy()
-            loud[rows] = _exceeds(power[rows], allowed)
-            for side in near[rows, :2].T:  # what a sound neighbour has too is no noise
-                allowed = np.maximum(allowed, wide[side] * ~loud[side, None, None] / 2)
-            self._allowed[rows], suspect[rows] = allowed, _exceeds(power[rows], allowed)
+            loud[:] = suspect
+            by_rows(by_median, len(rows), 2 * power[0].size)
+            by_rows(by_nearest, len(rows), 2 * power[0].size)
             if not len(rows := np.flatnonzero(suspect[near].any(axis=1))):
                 break
         return np.asarray(suspect)
@@ -108,23 +117,26 @@ class Cells:
 
         It is zero for one that matches better with the other sign. No slopes are needed.
         """
-        spectra, matches = self._spectra(traces), []
+        spectra, finer = self._spectra(traces), 3 * self._segments.length
         # Whitened, and between samples, a correlation's peak stands clearer of its troughs.
         level = np.sqrt(np.mean(np.square(np.abs(spectra)), axis=(0, 1)))
         spectra /= level + 0.15 * level.max()
-        sizes, finer = np.linalg.norm(spectra, axis=2), 3 * self._segments.length
-        for side in self._near[:, :5].T:
-            correlation = np.fft.irfft(spectra * spectra[side].conj(), finer) * (finer / 2)
-            most = (
-                np.sqrt(np.square(sizes).sum(axis=1) * np.square(sizes[side]).sum(axis=1)) + 1e-20
-            )
-            matches.append(
-                [
-                    correlation.max(axis=2).sum(axis=1) / most,
-                    -correlation.min(axis=2).sum(axis=1) / most,
-                ]
-            )
-        same, opposite = np.moveaxis(np.array(matches), 0, -1)
+        sizes, near = np.linalg.norm(spectra.reshape(len(traces), -1), axis=1), self._near[:, :5]
+        own = np.arange(len(near))[:, None]
+        pairs, which = np.unique(
+            np.minimum(own, near) * len(near) + np.maximum(own, near), return_inverse=True
+        )
+
+        def matches(part: slice) -> Array:
+            one, other = np.divmod(pairs[part], len(near))
+            # NumPy's FFT is slower if it must pad.
+            product = np.zeros((len(one), spectra.shape[1], finer // 2 + 1), np.complex64)
+            np.multiply(spectra[one], spectra[other].conj(), product[..., : spectra.shape[2]])
+            correlation = np.fft.irfft(product, finer)
+            peaks = np.array([correlation.max(axis=2), -correlation.min(axis=2)]).sum(axis=2)
+            return np.asarray(peaks * (finer / 2) / (sizes[one] * sizes[other] + 1e-20))
+
+        same, opposite = np.hstack(by_rows(matches, len(pairs), spectra[0].size * 6))[:, which]
         match, margin = np.sort(same)[:, -2], np.sort(same - opposite)[:, -2]
         return np.asarray((margin >= 0) * match / (np.median(match[self._near], axis=1) + 1e-20))
 
@@ -169,6 +181,13 @@ def usual_level(levels: Array, near: Array, trusted: Flags) -> Array:
     return np.asarray((weights * levels[near]).sum(axis=1) / weights.sum(axis=1))
 
 
+def _medians(values: Floats, among: Array) -> Floats:
+    """Of the rows that each row of `among` lists, where -1 is none."""
+    found = np.empty((len(among), values[0].size), np.float32)
+    split(medians.among, len(among), found.shape[1], values.reshape(len(values), -1), among, found)
+    return found.reshape(-1, *values.shape[1:])
+
+
 def _exceeds(power: Floats, allowed: Floats) -> Flags:
     excess = -LOUD * allowed
     excess += power
@@ -178,12 +197,15 @@ def _exceeds(power: Floats, allowed: Floats) -> Flags:
 
 def _widened(power: Floats) -> Floats:
     """In time, since a steep event is in other segments on the neighbours."""
-    sides = np.pad(power, ((0, 0), (1, 1), (0, 0)))
-    return np.asarray(np.maximum(power, np.maximum(sides[:, 2:], sides[:, :-2])))
+    wide = power.copy()
+    np.maximum(wide[:, 1:], power[:, :-1], out=wide[:, 1:])
+    np.maximum(wide[:, :-1], power[:, 1:], out=wide[:, :-1])
+    return wide
 
 
 def _grown(cells: Flags) -> Flags:
-    sides = np.pad(cells, ((0, 0), (1, 1), (1, 1)))
-    return np.asarray(
-        cells | sides[:, 2:, 1:-1] | sides[:, :-2, 1:-1] | sides[:, 1:-1, 2:] | sides[:, 1:-1, :-2]
-    )
+    grown = cells.copy()
+    for one, other in (np.s_[1:], np.s_[:-1]), (np.s_[:-1], np.s_[1:]):
+        grown[:, one] |= cells[:, other]
+        grown[:, :, one] |= cells[:, :, other]
+    return grown
