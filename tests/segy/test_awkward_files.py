@@ -344,3 +344,13 @@ def test_every_trace_comes_out_once_with_its_samples_and_header(tmp_path, seed):
         assert not live or np.array_equal(out.samples[at], before.samples[i])
     assert (out.flag == 0).sum() == ((before.trid == 1) & before.samples.any(axis=1)).sum()
     assert len({*zip(out.fldr, out.tracf, strict=True)}) == len(set(out.tracl)) == len(out.flag)
+
+
+def test_each_pass_over_a_file_shows_a_bar_if_asked(sh):
+    traces = [({"cdp": i + 1}, awkward.trace(i)) for i in range(24) if i != 5]
+    awkward.segy(sh.folder / "in.sgy", traces)
+    flow = "sfmendbin segy=in.sgy axes=cdp {0} > g.rsf && sfmendsegy < g.rsf segy=o.sgy {0}"
+    said = sh(flow.format("verb=y")).stderr
+    for name in "bin: reading", "bin: binning", "segy: reading", "segy: writing":
+        assert f"sfmend{name}: 100%|" in said
+    assert "%|" not in sh(flow.format("")).stderr

@@ -14,9 +14,9 @@ from typing import Any, BinaryIO
 from seismend.api.options import Parameter, Samples, parameters_of
 from seismend.cli.arguments import Arguments
 from seismend.cli.outputs import Output, Result, check_targets, write_results
-from seismend.cli.progress import Bar
+from seismend.cli.progress import Bar, PassBar
 from seismend.errors import SeismendError
-from seismend.gathers.progress import reporting
+from seismend.gathers.progress import Progress, reporting, watchers
 from seismend.io.datapath import data_path, scratch_path
 from seismend.io.header import Header
 from seismend.io.reader import Source
@@ -43,6 +43,8 @@ class Job(ExitStack):
         self.parameters, self._stdin = parameters, stdin
         self._sources: list[Source] = []
         self._others: list[os.stat_result] = []
+        watchers.append(self._watch_pass)
+        self.callback(watchers.remove, self._watch_pass)
 
     def __getitem__(self, name: str) -> Any:
         """A parameter's value; for an input file, its samples."""
@@ -156,6 +158,9 @@ class Job(ExitStack):
 
     def bar(self) -> Bar:
         return Bar(self.program, self.arguments.verbose)
+
+    def _watch_pass(self, name: str) -> Progress:
+        return self.enter_context(PassBar(f"{self.program}: {name}", self.arguments.verbose)).show
 
     def write(self, output: Output, compute: Callable[[], Result]) -> None:
         self.write_all([output], lambda: [compute()])

@@ -1,10 +1,12 @@
 """A progress bar, which foretells the time that is left."""
 
 import sys
+import time
 from collections.abc import Callable
 from typing import Any
 
 _STEPS = 10_000
+_PATIENCE = 1.0  # seconds of a pass over a file, before it gets a bar unasked
 _LAYOUT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
 
@@ -37,5 +39,22 @@ class Bar:
         if self._bar is None:
             from tqdm import tqdm
 
-            self._bar = tqdm(desc=self._name, total=_STEPS, bar_format=_LAYOUT, smoothing=0)
+            done = round(share * _STEPS)  # before its clock began, so it is no part of the rate
+            self._bar = tqdm(
+                None, self._name, _STEPS, initial=done, bar_format=_LAYOUT, smoothing=0
+            )
         self._bar.update(round(share * _STEPS) - self._bar.n)
+
+
+class PassBar(Bar):
+    """Of a pass over a file. Most passes are too short to need one."""
+
+    def __init__(self, name: str, wanted: bool | None) -> None:
+        super().__init__(name, wanted)
+        self._due = time.monotonic() + (0 if wanted else _PATIENCE)
+
+    def show(self, share: float) -> None:
+        if time.monotonic() >= self._due:
+            super().show(share)
+        if share >= 1:
+            self.close()

@@ -2,19 +2,24 @@
 
 The work at hand is divided as it goes: a `stage` takes a fraction of what is left of it, and
 `in_parts` shares all that is left among some items. Either is the work at hand for what it calls.
+A pass that reads or writes a whole file is told apart, since its time is the disk's.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from threading import Lock
 from typing import TypeVar
 
+from seismend.arrays import Array
 from seismend.runtime import each
 
 Progress = Callable[[float], object]  # is told the share of the work that is done
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+# Each is given the name of a pass that begins. A program shows a bar; the API stays silent.
+watchers: list[Callable[[str], Progress]] = []
 
 
 class Work:
@@ -91,3 +96,13 @@ def in_parts(
         return result
 
     return each(run, items)
+
+
+def in_pass(name: str, pieces: Iterable[Array], traces: int) -> Iterator[Array]:
+    """The `pieces`, which together have a row for each of so many `traces`."""
+    told, done = [watcher(name) for watcher in watchers], 0
+    for piece in pieces:
+        yield piece
+        done += len(piece)
+        for progress in told:
+            progress(done / traces)

@@ -14,6 +14,7 @@ import numpy as np
 
 from seismend.arrays import Array, Floats, describe
 from seismend.errors import SeismendError
+from seismend.gathers.progress import in_pass
 from seismend.geometry.axes import Axis
 from seismend.io.volume import Volume
 from seismend.segy.layout import Layout, layout_of
@@ -48,7 +49,8 @@ class Traces(Protocol):
 def chunks(traces: Traces) -> Iterator[Array]:
     """The numbers of all traces, as many at a time as it is good to read."""
     step = max(CHUNK // (SIZE + 4 * traces.length), 1)
-    return (np.arange(i, min(i + step, traces.count)) for i in range(0, traces.count, step))
+    numbers = (np.arange(i, min(i + step, traces.count)) for i in range(0, traces.count, step))
+    return in_pass("reading", numbers, traces.count)
 
 
 def samples_of(traces: Traces, numbers: Array) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.errors import SeismendError, warn
 from seismend.gathers.growth import check_growth
+from seismend.gathers.progress import in_pass
 from seismend.geometry.axes import Axis
 from seismend.segy import diagnosis, grid_axes
 from seismend.segy.files import CHUNK, samples_of
@@ -191,7 +192,7 @@ class Grid:
 
     def samples(self) -> Iterator[Floats]:
         """A trace for each cell in turn, some at a time."""
-        return map(self.traces, self._runs())
+        return in_pass("binning", map(self.traces, self._runs()), self.fold.size)
 
     def true_locations(self) -> Iterator[Array]:
         """Where each cell's trace is; for an empty cell, its node."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from seismend.arrays import Array
 from seismend.errors import SeismendError, warn
+from seismend.gathers.progress import in_pass
 from seismend.io.header import Header
 from seismend.io.units import is_time, time_step
 from seismend.segy import grid_axes, grid_keys, marks, writer
@@ -53,7 +54,7 @@ class Restoration:
         )
         first = made = beyond = 0
         with writer.writing(path, grid.table, cells.length, self._time.d, FORMATS[form]) as file:
-            for piece in pieces:
+            for piece in in_pass("writing", pieces, cells.written.size):
                 numbers = first + np.flatnonzero(cells.written[first : first + len(piece)])
                 traces, first = np.asarray(piece, np.float32)[numbers - first], first + len(piece)
                 is_made = traces.any(axis=1) & ~cells.recorded[numbers]

@@ -11,6 +11,7 @@ from seismend.arrays import Array, Floats
 from seismend.auto.recording import Acquisition, Options, Read
 from seismend.auto.statics import Solution, solve
 from seismend.errors import SeismendError, notify, warn
+from seismend.gathers.progress import in_pass
 from seismend.geometry.irregular import Irregular
 from seismend.segy.ensembles import ensembles_in
 from seismend.segy.files import CHUNK, samples_of
@@ -167,6 +168,6 @@ def headers_in(result: CorrectedSurvey) -> Iterator[Array]:
 
 def samples_in(result: CorrectedSurvey) -> Iterator[Floats]:
     """A piece at a time."""
-    traces = result._positions.table.traces
-    for numbers, terms in _pieces(result):
-        yield terms.removed(np.array(samples_of(traces, numbers)), result._statics.continued)
+    traces, continued = result._positions.table.traces, result._statics.continued
+    pieces = (y.removed(np.array(samples_of(traces, x)), continued) for x, y in _pieces(result))
+    return in_pass("writing", pieces, traces.count)

@@ -6,6 +6,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.at_coordinates import AtCoordinates
+from seismend.gathers.progress import in_pass
 from seismend.paging import page_out, release
 from seismend.segy import marks
 from seismend.segy.files import CHUNK, samples_of
@@ -113,7 +114,8 @@ class Output:
 
     def samples(self, error: bool = False) -> Iterator[Floats]:
         """Or their standard `error`."""
-        return (self.samples_of(rows, error) for rows in self._pieces())
+        pieces = (self.samples_of(rows, error) for rows in self._pieces())
+        return in_pass("writing", pieces, len(self.made))
 
     def samples_of(self, rows: slice, error: bool) -> Floats:
         found, wanted = self._found, self._wanted
