@@ -62,6 +62,19 @@ def test_stacking_along_hyperbolas(rng):
     np.testing.assert_allclose(sums, [values.sum(axis=0), (values**2).sum(axis=0)], atol=1e-5)
 
 
+def test_pilots_are_stacked_after_moveout_and_delays(rng):
+    padded = np.pad(rng.standard_normal((5, 40), "f4"), ((0, 0), (1, 1)))
+    near, weights = rng.integers(0, 5, (3, 4)), rng.random((3, 4), "f4")
+    squares, slowness = 200 * rng.standard_normal((3, 4), "f4"), rng.random(40, "f4")
+    leaving, arriving = 9 * rng.random(3, "f4"), 9 * rng.random((3, 4), "f4")
+    out = np.zeros((3, 40), "f4")
+    stacking.pilots(padded, near, weights, squares, slowness, leaving, arriving, out)
+    times = leaving[:, None, None] + np.arange(40)
+    arrivals = np.sqrt((times**2 + squares[..., None] * slowness**2).clip(0)) - arriving[..., None]
+    values = padded[near[..., None], np.rint(arrivals).clip(-1, 40).astype(int) + 1]
+    np.testing.assert_allclose(out, (weights[..., None] * values).sum(axis=1), atol=1e-5)
+
+
 def test_overlapping_segments(rng):
     pieces, weights = rng.random((3, 6, 9), "f4"), rng.random(9, "f4")
     starts, (sums, expected) = rng.integers(0, 22, (3, 6)), np.zeros((2, 2, 3, 30), "f4")

@@ -82,6 +82,19 @@ class Covariance:
         missed = [x.left_out(read)[0] / (SIMPLER if x.model.space.prestack else 1) for x in found]
         return found[int(np.argmin(missed))]
 
+    def across_stations(self) -> "Covariance":
+        """For seeking statics, which show only between traces of different stations.
+
+        A station's traces share its delay, so the likeliest lengths keep to one azimuth, and so to
+        few stations.
+        """
+        if not self.model.space.prestack:
+            return self
+        at = self.coordinates[self.known]
+        space = self.model.space.blind_to_direction(at, SHORTER)
+        neighbours = Neighbours(space.scaled(at), self.effort.neighbours)
+        return replace(self, model=replace(self.model, space=space), neighbours=neighbours)
+
     def points(self, rows: Array) -> Array:
         """Their coordinates, in the lengths over which traces stay alike."""
         return self.model.space.scaled(self.coordinates[rows])

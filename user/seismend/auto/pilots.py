@@ -11,6 +11,7 @@ from seismend.arrays import Array, Floats
 from seismend.auto.groups import Groups
 from seismend.auto.recording import Read, Recording
 from seismend.gathers.filters import smooth
+from seismend.kernels import stacking
 from seismend.runtime import by_rows
 from seismend.solvers.scattered.blocks import halved
 
@@ -46,7 +47,7 @@ class Pilots:
     """Correlations have a column for each of the `lags`, in samples."""
 
     def __init__(self, recording: Recording) -> None:
-        self._covariance, self._live = recording.covariance, recording.live
+        self._covariance, self._live = recording.covariance.across_stations(), recording.live
         self.period = self._covariance.model.period
         self._read = recording.changed(_Evened(recording.read, self.period)).read
         reach = max(min(round(REACH * self.period), recording.length // 3), 1)
@@ -81,30 +82,20 @@ class Pilots:
 
         covariance, length = self._covariance, self._length
         size = fft.next_fast_len(length + len(self.lags), True)
-        times = np.arange(length, dtype=np.float32)
-        velocity, squares = covariance.model.velocity, np.square(coordinates[:, 2:4]).sum(axis=1)
+        velocity, slowness = covariance.model.velocity, np.zeros(length, np.float32)
+        if velocity:
+            slowness[:] = np.interp(np.arange(length), velocity.times, velocity.slowness)
+        start = velocity.start if velocity else length  # so that no time is negative
 
         def correlate(part: Array) -> None:
-            pilots, own = np.zeros((len(rows[part]), length), np.float32), rows[part]
-            needed = np.union1d(own, near[part])
+            pilots, own = np.zeros((len(part), length), np.float32), rows[part]
+            needed, others = np.union1d(own, near[part]), near[part]
             padded = np.pad(self._read(needed), ((0, 0), (1, 1)))
-            for others, weight in zip(near[part].T, weights[part].T, strict=True):
-                at = times - delays[own, None].astype(np.float32)
-                if velocity:
-                    more = (
-                        np.square(covariance.coordinates[others, 2:4]).sum(axis=1) - squares[part]
-                    )
-                    slowness = np.interp(times, velocity.times, velocity.slowness).astype(
-                        np.float32
-                    )
-                    at = (
-                        np.square(at + velocity.start)
-                        + more.astype(np.float32)[:, None] * slowness**2
-                    )
-                    at = np.sqrt(at.clip(0)) - np.float32(velocity.start)
-                at = np.rint(at + delays[others, None].astype(np.float32)).clip(-1, length)
-                firsts = (length + 2) * np.searchsorted(needed, others)[:, None] + 1
-                pilots += weight[:, None] * padded.take(at.astype(int) + firsts)
+            squares = np.square(covariance.coordinates[others, 2:4]).sum(axis=2)
+            squares -= np.square(coordinates[part, None, 2:4]).sum(axis=2)
+            given = weights[part], squares, slowness, start - delays[own], start - delays[others]
+            among = np.searchsorted(needed, others)
+            stacking.pilots(padded, among, *(x.astype(np.float32) for x in given), pilots)
             pilots /= np.linalg.norm(pilots, axis=1, keepdims=True) + np.float32(1e-20)
             traces = padded[np.searchsorted(needed, own), 1:-1]
             product = fft.rfft(traces, size) * fft.rfft(pilots, size).conj()

@@ -232,7 +232,7 @@ class Recording:
         effort, options = self.effort, self.options
         if self.geometry.shape:  # on a grid it is one predictor of several, and gets less time
             brief = replace(EFFORTS["quick"], samples=3)
-            effort = replace(EFFORTS["normal"] if options.effort == "thorough" else brief, steps=6)
+            effort = EFFORTS["normal"] if options.effort == "thorough" else brief
         start = None if self.geometry.shape else options.start
         arguments = self.geometry.readings(self.live), self.live, self.read, effort
         return self.learnt or Covariance.learnt(*arguments, options.velocity, start, self.earlier)

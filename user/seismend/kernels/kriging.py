@@ -18,21 +18,15 @@ def stand_in(moved: Floats, reached: Floats, nearness: Floats) -> None:
     targets, count, samples = moved.shape
     for target in range(targets):
         for t in range(0, samples, LANES):
-            total, weights = spread(np.float32(0)), spread(np.float32(1e-30))
+            total, weights, left = spread(np.float32(0)), spread(np.float32(1e-30)), samples - t
             for i in range(count):
                 at = (target * count + i) * samples + t
-                weight = nearness[target, i] * load_part(reached, at, samples - t)
-                total, weights = (
-                    total + weight * load_part(moved, at, samples - t),
-                    weights + weight,
-                )
+                weight = nearness[target, i] * load_part(reached, at, left)
+                total, weights = total + weight * load_part(moved, at, left), weights + weight
             for i in range(count):
                 at = (target * count + i) * samples + t
-                own, is_there = (
-                    load_part(moved, at, samples - t),
-                    load_part(reached, at, samples - t),
-                )
-                store_part(moved, at, samples - t, where_above(is_there, 0, own, total / weights))
+                own, is_there = load_part(moved, at, left), load_part(reached, at, left)
+                store_part(moved, at, left, where_above(is_there, 0, own, total / weights))
 
 
 def _swept_out(matrix: Array, k: int, row: Array) -> None:

@@ -153,10 +153,8 @@ def leave_each_out(
     others = np.clip(rank - count // 2, 0, len(usable) - is_usable - count) + np.arange(count)
     sources, spacing = usable[others + is_usable * (others >= rank)], np.median(np.diff(usable))
     line = _Line(gather, slope, dominant_period(gather[usable]), index, sources)
-    covariances, offsets = (
-        line.covariances(_FEW_MODELS, spacing),
-        (sources - index[:, None]) / spacing,
-    )
+    covariances = line.covariances(_FEW_MODELS, spacing)
+    offsets = (sources - index[:, None]) / spacing
     nearest = np.argsort(np.abs(offsets), axis=1)[:, :5]
 
     def predict(block: slice) -> tuple[Floats, Array]:

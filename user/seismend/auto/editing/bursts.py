@@ -38,9 +38,8 @@ def bursts_in(
     energies = np.vecdot(traces, traces)
     for _ in range(ROUNDS):
         quiet = predicted * ~spans if spans.any() else predicted  # a burst has changed the scale
-        scale = (np.vecdot(clean, quiet) / (np.vecdot(quiet, quiet) + 1e-20)).clip(0.3, 1.3)[
-            :, None
-        ]
+        scale = np.vecdot(clean, quiet) / (np.vecdot(quiet, quiet) + 1e-20)
+        scale = scale.clip(0.3, 1.3)[:, None]
         left = _power(traces - scale * predicted, period)
         rest = left if clean is traces else _power(clean - scale * predicted, period)
         hearts = left.argmax(axis=1)

@@ -69,7 +69,9 @@ class Cells:
             """What a sound neighbour has too is no noise."""
             allowed = self._allowed[rows[part]]
             for side in near[rows[part], :2].T:
-                np.maximum(allowed, wide[side] * (~loud[side, None, None] / np.float32(2)), allowed)
+                np.maximum(
+                    allowed, wide[side] * (~loud[side, None, None] / np.float32(2)), out=allowed
+                )
             self._allowed[rows[part]] = allowed
             suspect[rows[part]] = _exceeds(power[rows[part]], allowed)
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.gathers.filters import extrapolator
@@ -62,8 +63,8 @@ class _Spectra:
         order, count = self._continued.shape
         padded[:, self._before + self._samples :][:, :count] = traces[:, -order:] @ self._continued
         padded[:, : self._before][:, ::-1][:, :count] = traces[:, order - 1 :: -1] @ self._continued
-        pieces = np.stack([padded[:, x : x + self.length] for x in self._starts], axis=1)
-        return np.asarray(pieces * self._tapers)
+        pieces = sliding_window_view(padded, self.length, 1)[:, self._starts]
+        return np.asarray(np.multiply(pieces, self._tapers, order="C"))
 
     def _pasted(self, pieces: Array) -> Floats:
         padded = np.zeros((len(pieces), self._samples + 2 * self._before), np.float32)

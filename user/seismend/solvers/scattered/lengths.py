@@ -1,7 +1,12 @@
-"""The lengths of a `Space` that make the recorded traces likeliest."""
+"""The lengths of a `Space` that make the recorded traces likeliest.
+
+Their logarithms are found by Newton steps, with the average of the observed and the expected
+information as the curvature (Gilmour, Thompson and Cullis, 1995).
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,28 +17,33 @@ from seismend.solvers.scattered.space import Space, covariance, covariance_slope
 
 COLUMNS = 48  # segments and frequencies of a neighbourhood that count: the strongest
 PRIOR = 0.002  # holds each length near its start, where the traces say nothing of it
+LONGEST = 1.5  # the most by which a step changes a length's logarithm
+SETTLED = 3e-3  # the gain in log-likelihood for each trace, below which a step is the last
 
 
 def fitted(space: Space, neighbourhoods: Sequence[tuple[Array, Array]], steps: int) -> Space:
     """Each neighbourhood is its coordinates and its steered spectra, with a row for each trace."""
-    from scipy.optimize import minimize
-
-    data = [
-        _strongest(space.scaled(coordinates), spectra) for coordinates, spectra in neighbourhoods
-    ]
-
-    def cost(change: Array) -> tuple[float, Array]:
-        costs, gradients = zip(
-            *each(lambda x: _cost(x[0] / np.exp(change), *x[1:]), data), strict=True
-        )
-        return np.mean(costs) + PRIOR * change @ change, np.mean(
-            gradients, axis=0
-        ) + 2 * PRIOR * change
-
-    start, bounds = np.zeros(len(space.lengths)), [(-4, 4)] * len(space.lengths)
-    options = {"maxfun": steps, "maxiter": steps, "gtol": 3e-3}
-    found = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-    return replace(space, lengths=space.lengths * np.exp(found.x))
+    data = [_strongest(space.scaled(at), spectra) for at, spectra in neighbourhoods]
+    varies = np.any([np.abs(x[0]).max(axis=0) > 1e-6 for x in data], axis=0)
+    if not varies.any():
+        return space
+    data = [(points[:, varies], spectra, weights) for points, spectra, weights in data]
+    (change, step), least = np.zeros((2, varies.sum())), np.inf
+    for _ in range(steps):
+        found = each(partial(_cost, change + step), data)
+        cost, gradient, curvature = (np.mean(x, axis=0) for x in zip(*found, strict=True))
+        if (cost := cost + PRIOR * np.square(change + step).sum()) > least:
+            step /= 3
+            continue
+        change, least = change + step, cost
+        gradient += 2 * PRIOR * change
+        step = -np.linalg.solve(curvature + 2 * PRIOR * np.eye(len(step)), gradient)
+        step *= LONGEST / max(np.abs(step).max(), LONGEST)
+        if -gradient @ step / 2 < SETTLED:
+            break
+    lengths = space.lengths.copy()
+    lengths[varies] *= np.exp(change + step)
+    return replace(space, lengths=lengths)
 
 
 def _strongest(points: Array, spectra: Array) -> tuple[Array, Array, Array]:
@@ -43,18 +53,27 @@ def _strongest(points: Array, spectra: Array) -> tuple[Array, Array, Array]:
     return points - points.mean(axis=0), spectra[:, kept], sizes[kept] / (sizes[kept].sum() + 1e-30)
 
 
-def _cost(points: Array, spectra: Array, weights: Array) -> tuple[float, Array]:
-    """The negative log-likelihood for each trace, and its gradient by the lengths' logarithms."""
-    apart = distances(points, points)
+def _cost(change: Array, neighbourhood: tuple[Array, Array, Array]) -> tuple[float, Array, Array]:
+    """The negative log-likelihood for each trace, with its gradient and curvature by `change`."""
+    points, spectra, weights = neighbourhood
+    points = points / np.exp(change)
+    apart, count = distances(points, points), len(points)
     fit = Fit(covariance(apart), spectra)
-    solved = real_product(
-        fit.vectors, fit.weights * np.sqrt(weights / fit.scale).astype(np.float32)
-    )
-    parts, mean_inverse = (
-        solved.view(np.float32),
-        (weights @ fit.inverses[fit.share]).astype(np.float32),
-    )
-    by_kernel = (fit.vectors * mean_inverse) @ fit.vectors.T - parts @ parts.T
-    by_square = by_kernel * covariance_slope(apart) / len(points)
-    sums = by_square.sum(axis=1) @ np.square(points) - (points * (by_square @ points)).sum(axis=0)
-    return float(weights @ fit.cost), -4 * sums
+    along = points.T.astype(np.float32)
+    slopes = np.square(along[:, :, None] - along[:, None])  # of the covariance, by each logarithm
+    slopes *= -2 * covariance_slope(apart.astype(np.float32))
+
+    inverses, solved = fit.inverses[fit.share], fit.weights / np.sqrt(fit.scale)
+    images = real_product(slopes, real_product(fit.vectors, solved))
+    images = real_product(np.ascontiguousarray(fit.vectors.T), images)
+    mean_inverse = (fit.vectors * (weights @ inverses)) @ fit.vectors.T
+    gradient = slopes.reshape(len(slopes), -1) @ mean_inverse.ravel()
+    gradient -= np.einsum("jnc,nc->j", images, solved.conj() * weights).real
+
+    # Each column's own scale and incoherent share follow any change, which lessens the curvature.
+    images = np.concatenate([[solved / inverses.T, solved], images]) * np.sqrt(inverses.T)
+    parts = np.ascontiguousarray(images.transpose(2, 0, 1)).view(np.float32)
+    sums = (parts @ parts.swapaxes(1, 2)).astype(float)
+    own, cross = sums[:, :2, :2] * (1 + 1e-3 * np.eye(2)) + 1e-30 * np.eye(2), sums[:, :2, 2:]
+    curvatures = sums[:, 2:, 2:] - cross.swapaxes(1, 2) @ np.linalg.solve(own, cross)
+    return float(weights @ fit.cost), gradient / count, np.tensordot(weights, curvatures, 1) / count

@@ -1,6 +1,6 @@
 """What makes two traces alike: the features of their coordinates, and a length for each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,13 @@ class Space:
         if spread.max() < 30 * spread.min():  # then they probably have one unit
             spread[:] = spread.max()
         return cls(False, spread * _radius_holding(12 * len(spread), coordinates / spread))
+
+    def blind_to_direction(self, coordinates: Array, share: float) -> "Space":
+        """With the offset's direction given at least this `share` of its first guess's lengths."""
+        lengths, turning = self.lengths.copy(), [2, 3, -2, -1]
+        least = share * self.first_guess(coordinates, True).lengths
+        lengths[turning] = np.maximum(lengths, least)[turning]
+        return replace(self, lengths=lengths)
 
     def features(self, coordinates: Array) -> Array:
         if not self.prestack:

@@ -7,6 +7,7 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.gathers.filters import smooth
 from seismend.geometry.velocity import Velocity
+from seismend.kernels.semblance import best_paths
 from seismend.kernels.stacking import along_hyperbolas
 from seismend.runtime import each
 
@@ -67,12 +68,6 @@ def scan_velocity(gathers: Gathers, period: float, start: float) -> Velocity | N
 
 def _best_path(scores: Array) -> Array:
     """A trial for each time, such that their scores less the cost of bending are greatest."""
-    trials = np.arange(scores.shape[1])
-    bending, total, before = BENDING * np.abs(trials - trials[:, None]), 0 * scores[0], []
-    for row in scores:
-        before.append((arriving := total - bending).argmax(axis=1))
-        total = row + arriving[trials, before[-1]]
-    path = [total.argmax()]
-    for choices in before[:0:-1]:
-        path.append(choices[path[-1]])
-    return np.array(path[::-1])
+    costs = np.ascontiguousarray(-scores[..., None], np.float32)
+    best_paths(0, 1, costs, BENDING, BENDING * TRIALS, through := np.empty_like(costs))
+    return np.asarray(through[..., 0].argmin(axis=1))
