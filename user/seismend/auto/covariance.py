@@ -9,6 +9,7 @@ from seismend.arrays import Array, Flags, Floats
 from seismend.auto.effort import Effort
 from seismend.errors import warn
 from seismend.gathers.measures import SHORTEST_PERIOD
+from seismend.geometry.geometry import Geometry
 from seismend.geometry.velocity import Velocity
 from seismend.runtime import each
 from seismend.solvers.noise import white_variance
@@ -82,13 +83,13 @@ class Covariance:
         missed = [x.left_out(read)[0] / (SIMPLER if x.model.space.prestack else 1) for x in found]
         return found[int(np.argmin(missed))]
 
-    def across_stations(self) -> "Covariance":
+    def across_stations(self, geometry: Geometry) -> "Covariance":
         """For seeking statics, which show only between traces of different stations.
 
-        A station's traces share its delay, so the likeliest lengths keep to one azimuth, and so to
-        few stations.
+        A station's traces share its delay, so in 3D the likeliest lengths keep to one azimuth, and
+        so to few stations.
         """
-        if not self.model.space.prestack:
+        if geometry.dimensions < 3 or not self.model.space.prestack:
             return self
         at = self.coordinates[self.known]
         space = self.model.space.blind_to_direction(at, SHORTER)

@@ -47,7 +47,8 @@ class Pilots:
     """Correlations have a column for each of the `lags`, in samples."""
 
     def __init__(self, recording: Recording) -> None:
-        self._covariance, self._live = recording.covariance.across_stations(), recording.live
+        self._covariance = recording.covariance.across_stations(recording.geometry)
+        self._live = recording.live
         self.period = self._covariance.model.period
         self._read = recording.changed(_Evened(recording.read, self.period)).read
         reach = max(min(round(REACH * self.period), recording.length // 3), 1)
@@ -86,6 +87,7 @@ class Pilots:
         if velocity:
             slowness[:] = np.interp(np.arange(length), velocity.times, velocity.slowness)
         start = velocity.start if velocity else length  # so that no time is negative
+        firsts = (start - delays).astype(np.float32)
 
         def correlate(part: Array) -> None:
             pilots, own = np.zeros((len(part), length), np.float32), rows[part]
@@ -93,9 +95,10 @@ class Pilots:
             padded = np.pad(self._read(needed), ((0, 0), (1, 1)))
             squares = np.square(covariance.coordinates[others, 2:4]).sum(axis=2)
             squares -= np.square(coordinates[part, None, 2:4]).sum(axis=2)
-            given = weights[part], squares, slowness, start - delays[own], start - delays[others]
-            among = np.searchsorted(needed, others)
-            stacking.pilots(padded, among, *(x.astype(np.float32) for x in given), pilots)
+            among, more = np.searchsorted(needed, others), squares.astype(np.float32)
+            stacking.pilots(
+                padded, among, weights[part], more, slowness, firsts[own], firsts[others], pilots
+            )
             pilots /= np.linalg.norm(pilots, axis=1, keepdims=True) + np.float32(1e-20)
             traces = padded[np.searchsorted(needed, own), 1:-1]
             product = fft.rfft(traces, size) * fft.rfft(pilots, size).conj()

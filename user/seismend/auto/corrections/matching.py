@@ -114,7 +114,8 @@ class _Solver:
         )
 
     def blocks(self, covariance: Covariance) -> list[Array]:
-        self._covariance, known = covariance.across_stations(), np.flatnonzero(self._recording.live)
+        self._covariance = covariance.across_stations(self._recording.geometry)
+        known = np.flatnonzero(self._recording.live)
         blocks = [known[x] for x in halved(self._covariance.points(known), BLOCK) if len(x) > 8]
         taken = np.random.default_rng(0).random(len(blocks)) * len(known) < FOLD * max(
             x.count for x in self._kinds
