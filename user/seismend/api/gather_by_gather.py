@@ -28,11 +28,16 @@ from seismend.geometry.geometry import Grid
 from seismend.runtime import each
 
 FEWEST = 16  # gathers, from which sharing a cross-validation saves much
+SCOUTED = 4  # cross-validations, of which one, the scout, tries every predictor
 
 
 def references(gathers: list[int]) -> dict[int, int]:
     """For each of the gathers, the middle one of its run of neighbours. None, if they are few."""
-    runs = np.array_split(gathers, -(-len(gathers) // SHARING)) if len(gathers) >= FEWEST else []
+    return _middles(gathers, SHARING) if len(gathers) >= FEWEST else {}
+
+
+def _middles(gathers: list[int], most: int) -> dict[int, int]:
+    runs = np.array_split(gathers, -(-len(gathers) // most)) if gathers else []
     return {int(index): int(run[len(run) // 2]) for run in runs for index in run}
 
 
@@ -45,6 +50,10 @@ def assessed(
     gathers, grid = np.flatnonzero(live.any(axis=1)).tolist(), Grid(survey.gather_shape[:-1])
     shares = options.effort != "thorough" and not layout.receivers
     reference_of, estimates = references(gathers) if shares else {}, dict[int, Estimate]()
+    tested = sorted({*reference_of.values()})
+    # With two scouts at least, so that they keep two threads busy.
+    scout_of = _middles(tested, min(SCOUTED, max(len(tested) // 2, 1)))
+    scouts = sorted({*scout_of.values()})
     found: dict[int, Findings] = {}
 
     def run(index: int) -> None:
@@ -59,7 +68,7 @@ def assessed(
             return
         traces = survey.by_gather(survey.samples)[index].reshape(len(grid), -1)
         own = replace(options, shared=reference_of.get(index) == index)
-        reference = estimates.get(reference_of.get(index, -1))
+        reference = estimates.get(scout_of.get(index, reference_of.get(index, -1)))
         estimate = engine.mend(
             grid, live[index], ~live[index], traces.__getitem__, own, reference=reference
         )
@@ -67,8 +76,8 @@ def assessed(
         if own.shared:
             estimates[index] = estimate
 
-    each(run, sorted({*reference_of.values()}))
-    each(run, [index for index in gathers if index not in estimates])
+    for turn in scouts, tested, gathers:
+        each(run, [index for index in turn if index not in estimates])
     dead = [_of_a_dead_gather(survey)] if len(found) < len(live) else []
     result = _together(survey, [found.get(index) or dead[0] for index in range(len(live))])
     warn_of_edits(result.faults, int(survey.live.sum()), repaired)

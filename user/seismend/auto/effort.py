@@ -21,15 +21,16 @@ class Effort:
     # The gather methods.
     updates: int  # of MWNI's weights
     waves: Plan
+    negligible: float  # share of a raw survey's coherent energy in frequencies that are not solved
 
 
 _QUICK_WAVES = Plan(44, 8, (0.3, 0.33), 3e-4, 2.0, (0.2, 0.2), (0.3, 0.6))
 _WAVES = Plan(64, 8, (0.4, 0.5), 1e-4, 2.0, (0.15,) * 4, (0.2, 0.3, 0.75), 0.02)
 _THOROUGH_WAVES = Plan(72, 10, (0.5, 0.5), 1e-5, 2.5, (1.0,) * 3, (2.0, math.inf), run=1)
 EFFORTS = {
-    "quick": Effort(128, 0.6, 2, 6, 2, 16, (3e5, 1.5e5), 25_000, 5, _QUICK_WAVES),
-    "normal": Effort(360, 0.22, 2, 6, 3, 32, (1e6, 3e5), 50_000, 7, _WAVES),
-    "thorough": Effort(560, 0.12, 3, 10, 6, 64, (math.inf,) * 2, 200_000, 7, _THOROUGH_WAVES),
+    "quick": Effort(128, 0.6, 2, 6, 2, 16, (3e5, 1.5e5), 25_000, 5, _QUICK_WAVES, 0.01),
+    "normal": Effort(360, 0.22, 2, 6, 3, 32, (1e6, 3e5), 50_000, 7, _WAVES, 0.002),
+    "thorough": Effort(560, 0.12, 3, 10, 6, 64, (math.inf,) * 2, 200_000, 7, _THOROUGH_WAVES, 5e-4),
 }
 # Smaller windows and softer weights err differently, so that the two blend well.
 SHORT_WAVES = Plan(40, 6, (0.4, 0.5), 3e-4, 2.0, (0.3, 0.3), (0.5, 1.0), blur=0.1)

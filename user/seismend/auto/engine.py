@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, unit_gain
-from seismend.auto.corrections.trial import corrected
+from seismend.auto.corrections.trial import Trials
 from seismend.auto.editing.misplaced import misplaced
 from seismend.auto.editing.step import edited
 from seismend.auto.estimate import Estimate
@@ -50,7 +50,8 @@ def mend(
     """`live` and `targets` flag rows of the `geometry`, and `read` gives the live ones.
 
     The `reference` is the estimate of another gather on the same grid. If that is like this one,
-    its cross-validation serves for both.
+    its cross-validation serves for both; or, if this one is to be `shared` too, only its choice of
+    predictors does.
     """
     executor, rows = executor or Executor(), np.flatnonzero(live)
     some = read(rows[:: len(rows) // SAMPLED + 1])
@@ -64,21 +65,21 @@ def mend(
     for predictor in predictors_for(recording) if options.method else ():
         predictor.check(recording)
 
-    trusted = [x.name for x in reference.corrections] if reference else None
-    recording, kept = corrected(recording, targets, False, trusted)
+    follows = reference is not None and not options.shared
+    trials = Trials([x.name for x in reference.corrections] if reference and follows else None)
+    recording = trials.corrected(recording, targets, after_editing=False)
     with stage(0.1 * recording.sampled_share):
         if lost := misplaced(recording):
             live = live & ~np.isin(np.arange(len(live)), [x.trace for x in lost])
             recording = recording.changed(recording.read, live)
-    with stage(0.5 if len(geometry.shape) == 1 and reference else 0.2):
+    with stage(0.5 if len(geometry.shape) == 1 and follows else 0.2):
         recording, edits = edited(recording, executor)
     edits, targets = sorted(edits + lost), targets | (live & ~recording.live)
-    recording, later = corrected(recording, targets, True, trusted)
-    kept += later
+    recording, kept = trials.corrected(recording, targets, after_editing=True), trials.kept
     if options.denoise or (
         targets.any()
         and not options.method
-        and not later
+        and not any(x.correction.after_editing for x in kept)
         and NOISY < recording.white_share < ONLY_NOISE
     ):
         recording = replace(
@@ -91,17 +92,17 @@ def mend(
 
     corrections = [x.correction for x in kept]
     blocks = blocks_of(geometry, targets, recording.length)
-    if reference and _is_like(recording, targets, reference):
-        hardness = _hardness(reference.results)
-        filler = Filler(
-            recording, corrections, reference.filler.tests[:1], reference.recording, hardness
-        )
+    like = reference if reference and _is_like(recording, targets, reference) else None
+    if like and follows:
+        hardness = _hardness(like.results)
+        filler = Filler(recording, corrections, like.filler.tests[:1], like.recording, hardness)
         with stage(1):
             results = executor.map("predicting", filler, blocks)
         if _alike(_hardness(results), hardness, HARDER):
             return Estimate(filler, results, edits, kept, length, gain, dtype)
     with stage(0.6 * recording.sampled_share):
-        tests = validate(recording, targets, corrections) if blocks else []
+        scout = like.filler.tests[0] if like and not follows else None
+        tests = validate(recording, targets, corrections, scout) if blocks else []
     filler = Filler(recording, corrections, tests, recording)
     with stage(1):
         results = executor.map("predicting", filler, blocks)

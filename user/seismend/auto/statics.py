@@ -7,7 +7,7 @@ import numpy as np
 from seismend.arrays import Array, Floats, unit_gain
 from seismend.auto.at_coordinates import AtCoordinates
 from seismend.auto.corrections.terms import PHASE, GivenStatics, Terms
-from seismend.auto.corrections.trial import Kept, corrected
+from seismend.auto.corrections.trial import Kept, Trials
 from seismend.auto.editing.misplaced import misplaced
 from seismend.auto.engine import LOUDEST
 from seismend.auto.recording import SAMPLED, Options, Read, Recording
@@ -74,6 +74,6 @@ def solve(geometry: Irregular, read: Read, options: Options) -> Solution:
     options = replace(options, acquisition=options.acquisition.reordered(order))
     page_out(options.acquisition)
     recording = Recording(geometry, live, scaled, some.shape[1], options).changed(scaled)
-    recording, kept = corrected(recording, ~live, False, None)
+    recording = (trials := Trials()).corrected(recording, ~live, after_editing=False)
     lost = sorted(x._replace(trace=int(order[x.trace])) for x in misplaced(recording))
-    return Solution(geometry, recording, kept, lost)
+    return Solution(geometry, recording, trials.kept, lost)

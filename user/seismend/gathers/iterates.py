@@ -12,6 +12,7 @@ from typing import TypeVar
 import numpy as np
 
 from seismend.arrays import Array, Floats
+from seismend.gathers.progress import Work, claimed
 from seismend.gathers.windows import Windows
 from seismend.runtime import each, thread_count
 
@@ -24,6 +25,11 @@ class Watch:
 
     watching: bool = False
     advance: Callable[[float], None] = lambda share: None
+
+    @classmethod
+    def at_hand(cls) -> "Watch":
+        """For a solver that does all that is left of the work at hand."""
+        return cls(advance=Work(claimed()).advance)
 
     def part(self, share: float) -> "Watch":
         """The same for a part of the work."""

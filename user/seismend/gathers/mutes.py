@@ -9,9 +9,8 @@ def muted(gather: Floats, live: Flags) -> Flags:
     """The samples before the first and after the last that is not zero, for every trace."""
     times = np.arange(gather.shape[-1])
     sounding = gather != 0
-    top, bottom = (
-        _onsets(x.argmax(axis=-1), live & x.any(axis=-1)) for x in (sounding, sounding[..., ::-1])
-    )
+    known = live & sounding.any(axis=-1)
+    top, bottom = (_onsets(x.argmax(axis=-1), known) for x in (sounding, sounding[..., ::-1]))
     return np.asarray((times < top[..., None]) | (times[::-1] < bottom[..., None]))
 
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.geometry.domains import Domain, Lattice
-from seismend.geometry.keys import Key
-from seismend.paging import by_pieces
+from seismend.geometry.keys import Key, nearest
 
 CLUSTER = 6  # traces that touch, from which one cannot be tested while the others are known
 
@@ -45,10 +44,7 @@ class Geometry:
 
     def distances(self, live: Flags, rows: Array, reach: float = np.inf) -> Array:
         """From `rows` to the nearest `live` trace. Beyond `reach` they may be given as infinite."""
-        from scipy.spatial import KDTree
-
-        tree, bound = KDTree(self.points[live]), 1.001 * reach
-        return by_pieces(lambda x: tree.query(self.points[x], distance_upper_bound=bound)[0], rows)
+        return nearest(self.points[live], self.points[rows], 1.001 * reach)[0]
 
     def unsampled(self, rows: Array) -> Array:
         """How many trace spacings `rows` lie off, in a direction that was never sampled."""

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Flags
-from seismend.paging import page_out
+from seismend.paging import page_out, release
+from seismend.runtime import by_rows
 
 # Of the spacing. Positions this close are one station; the second is tried if the first fails.
 TOLERANCES = 0.15, 0.01
@@ -54,11 +55,21 @@ def are_stations(positions: Array) -> bool:
     return len(positions) >= REUSED * len(np.unique(positions))
 
 
-def nearest(known: Array, points: Array) -> tuple[Array, Array]:
-    """For each of the `points`, the distance to the nearest `known` one, and which that is."""
+def nearest(known: Array, points: Array, reach: float = np.inf) -> tuple[Array, Array]:
+    """For each of the `points`, the distance to the nearest `known` one, and which that is.
+
+    If none is within `reach`, the distance is infinite and the index 0.
+    """
     from scipy.spatial import KDTree
 
-    distance, index = KDTree(known).query(points)
+    tree, distance, index = KDTree(known), np.empty(len(points)), np.empty(len(points), int)
+
+    def some(rows: slice) -> None:
+        release()
+        distance[rows], found = tree.query(points[rows], distance_upper_bound=reach)
+        index[rows] = found % len(known)
+
+    by_rows(some, len(points), 32)
     return distance, index
 
 

@@ -30,26 +30,32 @@ class Kept:
     gain: float | None
 
 
-def corrected(
-    recording: Recording, targets: Flags, after_editing: bool, trusted: Collection[str] | None
-) -> tuple[Recording, list[Kept]]:
+class Trials:
     """If a like gather has tested them, only those that it kept are `trusted` and used."""
-    kept, judge = [], None
-    for name, kind in registered().items():
-        is_rejected = kind.tested and trusted is not None and name not in trusted
-        if kind.after_editing != after_editing or is_rejected:
-            continue
-        if (correction := kind.fit(recording)) is None:
-            continue
-        trial, gain = _tried(recording, correction), None
-        if kind.tested and trusted is None:
-            with stage(0.12 * recording.sampled_share):
-                judge = judge or _Judge(recording, targets)
-                gain = judge.gain(recording, trial, correction)
-        if gain is None or gain >= correction.needs:
-            recording = trial
-            kept.append(Kept(name, correction, gain))
-    return recording, kept
+
+    def __init__(self, trusted: Collection[str] | None = None) -> None:
+        self.kept, self._trusted = list[Kept](), trusted
+        self._predictors: list[Predictor] = []  # that judged before editing, and so judge after it
+
+    def corrected(self, recording: Recording, targets: Flags, after_editing: bool) -> Recording:
+        """Without the corrections of that stage that gain, which are added to those `kept`."""
+        trusted, judge = self._trusted, None
+        for name, kind in registered().items():
+            is_rejected = kind.tested and trusted is not None and name not in trusted
+            if kind.after_editing != after_editing or is_rejected:
+                continue
+            if (correction := kind.fit(recording)) is None:
+                continue
+            trial, gain = _tried(recording, correction), None
+            if kind.tested and trusted is None:
+                with stage(0.12 * recording.sampled_share):
+                    judge = judge or _Judge(recording, targets, self._predictors)
+                    gain = judge.gain(recording, trial, correction)
+                self._predictors = judge.predictors
+            if gain is None or gain >= correction.needs:
+                recording = trial
+                self.kept.append(Kept(name, correction, gain))
+        return recording
 
 
 def _tried(recording: Recording, correction: Correction) -> Recording:
@@ -65,22 +71,24 @@ def _tried(recording: Recording, correction: Correction) -> Recording:
 class _Judge:
     """Predicts the same held-out traces quickly, with a correction and without it."""
 
-    def __init__(self, recording: Recording, targets: Flags) -> None:
+    def __init__(self, recording: Recording, targets: Flags, chosen: list[Predictor]) -> None:
+        """It chooses its `predictors`, unless they are already `chosen`."""
         self._is_grid, self._folds = bool(recording.geometry.shape), list[splitter.Fold]()
+        self.predictors = chosen
         if not (splits := splitter.split(recording, targets if targets.any() else recording.live)):
             return
         split = max(splits, key=lambda x: (not (x.is_gap and self._is_grid), x.targets.sum()))
         self._folds = split.folds[: 8 if split.is_local else 2 if self._is_grid else 1]
         self._is_gap_in_line = split.is_gap and recording.geometry.dimensions < 3
-        self._predictors = _quickest(recording, split)
-        if self._predictors[1:] and not self._is_grid:
+        self.predictors = chosen or _quickest(recording, split)
+        if self.predictors[1:] and not (self._is_grid or chosen):
             # A gather method that kriging beats would decide nothing, at several times the cost.
             folds = splitter.patches(recording, split) or self._folds[:1]
             gather, kriging = np.sum(each(partial(self._misfits, recording), folds), axis=0)
-            self._predictors = self._predictors[int(kriging < gather) :]
+            self.predictors = self.predictors[int(kriging < gather) :]
 
     def _misfits(self, recording: Recording, fold: splitter.Fold) -> list[float]:
-        found = by_pilots(fold.view(recording), self._predictors, fold.scored)
+        found = by_pilots(fold.view(recording), self.predictors, fold.scored)
         truth = recording.read(fold.scored)
         return [energy(x) for x in evening(truth, recording.period) * (found - truth)]
 
@@ -88,7 +96,7 @@ class _Judge:
         """Once a correction is kept, these are what the next one must beat."""
         if ("judged", index) not in recording.kept:
             fold = self._folds[index]
-            found = by_pilots(fold.view(recording), self._predictors, fold.scored)
+            found = by_pilots(fold.view(recording), self.predictors, fold.scored)
             recording.kept["judged", index] = found
         return np.asarray(recording.kept["judged", index])
 

@@ -13,7 +13,6 @@ from seismend.auto.recording import Recording
 from seismend.gathers.engine import Gather
 from seismend.gathers.iterates import Watch, last
 from seismend.gathers.measures import aliased, occupied, span
-from seismend.gathers.progress import Work, claimed
 from seismend.gathers.windows import Tiling
 from seismend.solvers import proximal
 from seismend.solvers.batch import Recipe
@@ -23,7 +22,6 @@ from seismend.transforms.base import Design
 from seismend.transforms.catalogue import check_axes
 
 ITERATIONS = 30
-UNSOLVED = 0.002  # share of a raw survey's coherent energy above the band that is solved
 
 
 class Dreamlet(GatherPredictor):
@@ -62,9 +60,7 @@ class Dreamlet(GatherPredictor):
             samples = _resampled(samples, length)
             start = start if isinstance(start, str) else _resampled(start, length)
         method = SparseMethod("dreamlet", design, Tiling(), recipe, start)
-        whole = last(
-            method(Gather(samples, gather.live, 0, 1.0, Watch(advance=Work(claimed()).advance)))
-        )
+        whole = last(method(Gather(samples, gather.live, 0, 1.0, Watch.at_hand())))
         whole = _resampled(whole, gather.samples.shape[-1])
         return Predicted(whole[gather.wanted], rough_variance(gather, whole))
 
@@ -75,7 +71,9 @@ def _enough_samples(gather: SparseGather) -> int:
     if recording.geometry.shape or recording.noise or not recording.is_raw:
         return int(samples)
     power = np.square(np.abs(np.fft.rfft(recording.coherent))).sum(axis=0)
-    needed = math.ceil(samples * int(span(occupied(power, UNSOLVED)).stop) / len(power))
+    needed = math.ceil(
+        samples * int(span(occupied(power, recording.effort.negligible)).stop) / len(power)
+    )
     return int(min(max(needed, 32), samples))
 
 

@@ -5,7 +5,6 @@ from seismend.auto.predictors.difficulty import DEAR, is_aliased_survey, rough_v
 from seismend.auto.predictors.gather import GatherPredictor, SparseGather
 from seismend.auto.recording import Recording
 from seismend.gathers.iterates import Watch, last
-from seismend.gathers.progress import Work, claimed
 from seismend.gathers.windows import Tiling
 from seismend.solvers.mwni import windowed
 from seismend.solvers.mwni.slices import Settings
@@ -48,6 +47,6 @@ class Mwni(GatherPredictor):
         pocs = windowed.POCS_ITERATIONS * (live.ndim > 2)  # on fewer axes it changes nothing
         noise = gather.window_noise(windows.size[-1])
         settings = Settings(period, niter=updates, ncg=2 * updates + 1, pocs=pocs, noise=noise)
-        watch = Watch(advance=Work(claimed()).advance)
+        watch = Watch.at_hand()
         runs = windowed.mwni(gather.samples, live, windows, settings, watch, gather.shifts, kept)
         return Predicted((whole := last(runs))[gather.wanted], rough_variance(gather, whole))

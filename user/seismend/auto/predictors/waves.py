@@ -14,8 +14,6 @@ from seismend.solvers.mwni.columns import Columns
 from seismend.solvers.mwni.plane_waves import Plan
 from seismend.solvers.noise import NoiseSpectrum
 
-# The share of a raw survey's coherent energy in the frequencies that are not solved, by effort.
-NEGLIGIBLE = {"quick": 0.01, "normal": 0.002, "thorough": 0.0005}
 COARSE = 1.6  # slopes to a period across a window; raw traces resolve no finer ones
 
 
@@ -50,7 +48,7 @@ class Waves(GatherPredictor):
             noise = recording.noise or NoiseSpectrum(np.full(2, recording.white**0.5))
             if recording.is_raw:
                 signal = recording.coherent
-                plan = replace(plan, unsolved=NEGLIGIBLE[effort], cells=COARSE)
+                plan = replace(plan, unsolved=recording.effort.negligible, cells=COARSE)
                 period = dominant_period(signal)
             elif self.has_variance and effort != "quick" and aliased(gather.live):
                 # Events then cross their aliases, each at a frequency of its own.

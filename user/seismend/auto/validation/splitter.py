@@ -177,15 +177,9 @@ def _in_gaps(geometry: Geometry, live: Flags, targets: Flags) -> Flags:
         release()
         outside |= ((values < values[live].min() - 0.5) | (values > values[live].max() + 0.5))[rows]
     if len(deep := rows[geometry.distances(live, rows, depth) * (1 + outside) > depth]):
-        from scipy.spatial import KDTree
-
-        depths, tree = geometry.distances(live, deep), KDTree(geometry.points[deep])
-
-        def is_in_gap(some: Array) -> Flags:
-            away, which = tree.query(geometry.points[some], distance_upper_bound=depths.max())
-            return np.asarray(away < depths[which % len(deep)])
-
-        found[rows] = by_pieces(is_in_gap, rows)
+        depths = geometry.distances(live, deep)
+        away, which = nearest(geometry.points[deep], geometry.points[rows], depths.max())
+        found[rows] = away < depths[which]
     return found
 
 

@@ -16,6 +16,7 @@ from seismend.auto.validation.splitter import Split
 from seismend.auto.validation.weighing import Weighing
 
 ENOUGH = 0.25  # share of the held-out traces that predictors must cover together to be weighed
+SAME_SCORE = 3  # dB; held-out traces of like gathers differ by less
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,14 @@ def by_coverage(predictions: Predictions) -> list[tuple[Flags, list[str]]]:
     ]
 
 
-def validate(recording: Recording, targets: Flags, corrections: Sequence[Correction]) -> list[Test]:
-    """A test for each kind of the `targets`. The `corrections` are those that were removed."""
+def validate(
+    recording: Recording, targets: Flags, corrections: Sequence[Correction], scout: Test | None
+) -> list[Test]:
+    """A test for each kind of the `targets`. The `corrections` are those that were removed.
+
+    The predictors that the `scout`, a like gather's test, has dropped are not tried again, unless
+    the others do much better or worse here.
+    """
     tests: list[Test] = []
     suiting = predictors_for(recording)
     for split in splitter.split(recording, targets):
@@ -91,8 +98,14 @@ def validate(recording: Recording, targets: Flags, corrections: Sequence[Correct
             predictors = tests[0].predictors
             tried = [try_fold(recording, predictors, x, corrections) for x in split.folds]
             tests.append(Test(split, predictors, *joined(tried, predictors), {}))
-        else:
+            continue
+        found = Selection(recording, split, scout.predictors, corrections) if scout else None
+        if not (scout and found and _scores_alike(found.scores, scout.scores)):
             found = Selection(recording, split, reaching(recording, split, suiting), corrections)
-            spare, held = found.spare(), joined(found.tried, found.predictors)
-            tests.append(Test(split, found.predictors, *held, found.scores, spare))
+        spare, held = found.spare(), joined(found.tried, found.predictors)
+        tests.append(Test(split, found.predictors, *held, found.scores, spare))
     return tests
+
+
+def _scores_alike(some: dict[str, float], others: dict[str, float]) -> bool:
+    return all(abs(score - others[name]) <= SAME_SCORE for name, score in some.items())

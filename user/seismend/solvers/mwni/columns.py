@@ -19,6 +19,7 @@ from seismend.solvers.mwni.slices import across_frequencies
 from seismend.solvers.noise import NoiseSpectrum
 
 CROWDED = 2.5  # times the plan's traces; a window with more keeps those nearest to the wanted ones
+HALVED = 6  # columns of a run, from which a second start costs little beside them
 VARIANCES = 4  # frequencies, of about equal energy, at which the error's variance is found
 
 Side = tuple[slice, Floats]  # of a window on one axis, with its taper
@@ -138,6 +139,10 @@ class Columns:
                 columns = [*group] if is_needed else []
                 edges = np.linspace(0, len(columns), -(-len(columns) // self._plan.run) + 1)
                 found += [columns[a:b] for a, b in itertools.pairwise(edges.astype(int))]
+        if len(found) in (1, 3, 5) and len(longest := max(found, key=len)) >= HALVED:
+            # Or a thread would solve the last alone.
+            found = [x for x in found if x is not longest]
+            found += [longest[: len(longest) // 2], longest[len(longest) // 2 :]]
         return found
 
     def _solve(
