@@ -225,6 +225,15 @@ def test_spitz(rng, first, ratio, order):
     np.testing.assert_allclose(found, expected, atol=2e-3)
 
 
+def test_delay(rng):
+    gather, out = planes((3, 61)), np.empty((3, 61), "f4")
+    delays = filters.smooth(rng.uniform(-6, 6, gather.shape).astype("f4"), 3, 1)
+    shifts.delay(sinc.pad(gather), delays, out)
+    for trace, late, found in zip(gather, delays, out, strict=True):
+        expected = twins.read(trace, (np.arange(61) - late).clip(0, 60))[0]
+        np.testing.assert_allclose(found, expected, atol=1e-3)
+
+
 def test_unflatten(rng):
     gather, t = planes((3, 60)), np.arange(60)
     slope = filters.smooth(rng.uniform(0, 3, (6, 60)).astype("f4"), 6, 1)

@@ -85,12 +85,15 @@ def test_overlapping_segments(rng):
     np.testing.assert_allclose(sums, expected, atol=1e-5)
 
 
-def test_rescaling_weights(rng):
-    fitted, expected = rng.standard_normal((2, 1, 5, 3, 7), "f4") ** 5
+def test_mixing_rows_and_rescaling_weights(rng):
+    fitted, expected = rng.random((2, 5, plane_waves.CACHED + 21), "f4") ** 9
+    pool, mixed = np.triu(np.tril(rng.random((4, 5), "f4"), 2)), np.empty_like(fitted[:4])
+    plane_waves.mix(pool, fitted, mixed)
+    np.testing.assert_allclose(mixed, pool @ fitted, rtol=1e-5, atol=1e-30)
     for power in 1, 2:
-        weights = np.full_like(fitted, 2)
-        plane_waves.rescale(fitted, expected, power, weights)
-        ratio = abs(fitted / expected).clip(1e-3, 1e3)
+        weights = np.full_like(mixed, 2)
+        plane_waves.rescale(pool, -fitted, expected, power, weights)
+        ratio = (mixed / (pool @ expected + 1e-20)).clip(1e-3, 1e3)
         np.testing.assert_allclose(weights, 2 * ratio**power, rtol=1e-4)
 
 

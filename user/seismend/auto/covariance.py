@@ -106,15 +106,16 @@ class Covariance:
         Returns the usual share of a trace's energy that is missed, and the predictions.
         """
 
-        def around(row: int) -> tuple[Floats, Floats]:
-            near = self.known[self.neighbours.of(self.points(np.array([row])))]
-            traces, rows = read(near), np.arange(len(near))[:40]
+        def around(centres: Array) -> tuple[Floats, Floats]:
+            near = self.known[self.neighbours.of(self.points(centres))]
+            traces, rows = read(near), np.arange(len(near))[: 40 * len(centres)]
             found = leave_each_out(self.model, traces, self.coordinates[near], rows)[0]
             misfit, size = (np.square(x).sum(axis=1) for x in (traces[rows] - found, traces[rows]))
             return np.median(misfit / (size + 1e-30)), found
 
-        rows = self.known[_some(len(self.known), count)].tolist()
-        shares, found = zip(*each(around, rows), strict=True)
+        rows = self.known[_some(len(self.known), count)]
+        are_one = self.neighbours.count == len(self.known)  # each would hold all traces
+        shares, found = zip(*each(around, [rows] if are_one else [*rows[:, None]]), strict=True)
         return float(np.mean(shares)), np.concatenate(found)
 
 

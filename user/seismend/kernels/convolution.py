@@ -8,7 +8,14 @@ import numpy as np
 
 from seismend.arrays import Floats
 from seismend.runtime import kernel, scratch
-from seismend.runtime.simd import LANES, load, load_part, spread, store, store_part
+from seismend.runtime.simd import LANES, Vector, load, load_part, spread, store, store_part
+
+RUN = 4 * LANES  # samples that are summed side by side, since each sum waits for its last term
+
+
+def _store_run(out: Floats, at: int, count: int, sums: tuple[Vector, ...]) -> None:
+    for k in range(min((count + LANES - 1) // LANES, 4)):
+        store_part(out, at + k * LANES, count - k * LANES, sums[k])
 
 
 @kernel
@@ -18,19 +25,21 @@ def along_time(
     gather: Floats,
     taps: Floats,
     out: Floats,
-    extended: Floats = scratch(lambda gather, taps: gather.shape[1] + len(taps) + LANES),
+    extended: Floats = scratch(lambda gather, taps: gather.shape[1] + len(taps) + RUN),
 ) -> None:
     """Filter traces `first` to `stop` of (traces, samples) in time, with centred `taps`."""
     samples, half = gather.shape[1], len(taps) // 2
     for trace in range(first, stop):
         for t in range(0, samples, LANES):
             store(extended, half + t, load_part(gather, trace * samples + t, samples - t))
-        for t in range(0, samples, LANES):
-            early, late = taps[half] * load(extended, half + t), spread(np.float32(0))
-            for k in range(half):
-                early += taps[k] * load(extended, t + k)
-                late += taps[k] * load(extended, t + 2 * half - k)
-            store_part(out, trace * samples + t, samples - t, early + late)
+        for t in range(0, samples, RUN):
+            a = b = c = d = spread(np.float32(0))
+            for k in range(len(taps)):
+                a += taps[k] * load(extended, t + k)
+                b += taps[k] * load(extended, t + k + LANES)
+                c += taps[k] * load(extended, t + k + 2 * LANES)
+                d += taps[k] * load(extended, t + k + 3 * LANES)
+            _store_run(out, trace * samples + t, samples - t, (a, b, c, d))
 
 
 @kernel
@@ -39,13 +48,15 @@ def across_traces(first: int, stop: int, gather: Floats, taps: Floats, out: Floa
     traces, samples = gather.shape
     half = len(taps) // 2
     for trace in range(first, stop):
-        for t in range(0, samples, LANES):
-            total = spread(np.float32(0))
+        for t in range(0, samples, RUN):
+            a = b = c = d = spread(np.float32(0))
             for other in range(max(trace - half, 0), min(trace + half + 1, traces)):
-                total += taps[half + other - trace] * load_part(
-                    gather, other * samples + t, samples - t
-                )
-            store_part(out, trace * samples + t, samples - t, total)
+                tap, at, left = taps[half + other - trace], other * samples + t, samples - t
+                a += tap * load_part(gather, at, left)
+                b += tap * load_part(gather, at + LANES, max(left - LANES, 0))
+                c += tap * load_part(gather, at + 2 * LANES, max(left - 2 * LANES, 0))
+                d += tap * load_part(gather, at + 3 * LANES, max(left - 3 * LANES, 0))
+            _store_run(out, trace * samples + t, samples - t, (a, b, c, d))
 
 
 @kernel

@@ -7,11 +7,14 @@ Each frequency of each window is a *slice*, and has a lane of its own, in single
 A trace's node is row * (2 * columns - 1) + column, so the difference of two names their lag.
 """
 
+import numpy as np
+
 from seismend.arrays import Array, Floats
 from seismend.kernels.hermitian import at, factor, invert, multiply, substitute
 from seismend.runtime import kernel, scratch
 from seismend.runtime.simd import (
     LANES,
+    Vector,
     as_complex,
     conjugate,
     larger,
@@ -21,12 +24,14 @@ from seismend.runtime.simd import (
     real_part,
     size,
     smaller,
+    spread,
     store,
     store_complex,
     store_part,
 )
 
 ENTRY = 2 * LANES
+CACHED = 1024  # columns of which all rows stay in the cache
 FLOOR = 3e-5  # of a slice's power: the least noise, without which rounding could spoil the factor
 
 
@@ -150,15 +155,50 @@ def weigh(
         _write_lags(by_lag, first, trust, fitted)
 
 
+def _band(row: Floats) -> tuple[int, int]:
+    """From its first value that is not zero to its last."""
+    first, stop = 0, len(row)
+    while first < stop - 1 and row[first] == 0:
+        first += 1
+    while stop > first + 1 and row[stop - 1] == 0:
+        stop -= 1
+    return first, stop
+
+
+def _mixed(shares: Floats, first: int, stop: int, values: Floats, k: int) -> Vector:
+    """The sum of those rows of the `values`, times their `shares`, from the column `k` on."""
+    total, width = spread(np.float32(0)), values.shape[1]
+    for row in range(first, stop):
+        total += shares[row] * load_part(values, row * width + k, width - k)
+    return total
+
+
 @kernel
-def rescale(fitted: Floats, expected: Floats, power: int, weights: Floats) -> None:
-    """Multiply the `weights` by the first or second `power` of the ratio, kept within 1000."""
-    for k in range(0, weights.size, LANES):
-        count = weights.size - k
-        ratio = size(load_part(fitted, k, count)) / (size(load_part(expected, k, count)) + 1e-20)
-        ratio = smaller(larger(ratio, 1e-3), 1e3)
-        change = ratio * ratio if power == 2 else ratio
-        store_part(weights, k, count, load_part(weights, k, count) * change)
+def mix(matrix: Floats, values: Floats, out: Floats) -> None:
+    """The product of a small banded `matrix` and long rows of `values`."""
+    width = out.shape[1]
+    for row in range(len(out)):
+        first, stop = _band(matrix[row])
+        for k in range(0, width, LANES):
+            store_part(out, row * width + k, width - k, _mixed(matrix[row], first, stop, values, k))
+
+
+@kernel
+def rescale(pool: Floats, fitted: Floats, expected: Floats, power: int, weights: Floats) -> None:
+    """Multiply the `weights` by the first or second `power` of the ratio, kept within 1000.
+
+    The ratio is that of the products with `pool`, as in `mix`.
+    """
+    width = weights.shape[1]
+    for block in range(0, width, CACHED):
+        for row in range(len(weights)):
+            first, stop = _band(pool[row])
+            for k in range(block, min(block + CACHED, width), LANES):
+                above = size(_mixed(pool[row], first, stop, fitted, k))
+                ratio = above / (size(_mixed(pool[row], first, stop, expected, k)) + 1e-20)
+                ratio, at = smaller(larger(ratio, 1e-3), 1e3), row * width + k
+                change = ratio * ratio if power == 2 else ratio
+                store_part(weights, at, width - k, load_part(weights, at, width - k) * change)
 
 
 @kernel

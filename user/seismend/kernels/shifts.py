@@ -11,8 +11,10 @@ from seismend.runtime.simd import (
     LANES,
     Vector,
     floor,
+    larger,
     load_part,
     ramp,
+    smaller,
     store_part,
     take_pair,
     where_above,
@@ -122,6 +124,17 @@ def align(
                 position, at = locate(time, samples), (i * count + k) * samples + t
                 store_part(out, at, samples - t, read(padded, trace, position))
                 store_part(reached, at, samples - t, where_above(position, OUTSIDE, 1, 0))
+
+
+@kernel
+def delay(padded: Floats, delays: Floats, out: Floats) -> None:
+    """Each sample comes later by its own delay. Beyond its ends a trace keeps its end values."""
+    traces, samples = out.shape
+    for trace in range(traces):
+        for t in range(0, samples, LANES):
+            at, count = trace * samples + t, samples - t
+            time = smaller(larger(ramp(t) - load_part(delays, at, count), 0), samples - 1)
+            store_part(out, at, count, read(padded, trace, locate(time, samples)))
 
 
 @kernel

@@ -14,6 +14,8 @@ from seismend.gathers.mutes import muted
 from seismend.gathers.progress import in_parts
 from seismend.gathers.sections import along_each_axis
 from seismend.geometry.domains import Domain, Section
+from seismend.kernels import sinc
+from seismend.kernels.shifts import delay
 from seismend.runtime import each, once
 from seismend.slopes.estimate import SlopeEstimator
 from seismend.solvers.kriging import krige
@@ -83,13 +85,9 @@ class SparseGather:
 
 
 def _later(traces: Floats, delays: Array) -> Floats:
-    from scipy.ndimage import map_coordinates
-
-    times = np.arange(traces.shape[1]) - delays
-    moved = [
-        map_coordinates(x, [t], order=5, mode="mirror") for x, t in zip(traces, times, strict=True)
-    ]
-    return np.asarray(np.array(moved) * (traces != 0), np.float32)
+    moved = np.empty(traces.shape, np.float32)
+    delay(sinc.pad(traces), np.ascontiguousarray(delays, np.float32), moved)
+    return np.asarray(moved * (traces != 0))
 
 
 @dataclass(frozen=True)

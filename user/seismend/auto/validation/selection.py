@@ -19,7 +19,7 @@ LARGE = 2_000_000  # samples of a grid, from which its folds take turns to spare
 # A few patches may put a predictor behind the best by chance: by this share of the best SNR, and by
 # so many dB at least and at most.
 CHANCE, RIVAL = 0.4, (0.8, 2)
-HOPELESS = 6  # dB behind the best on one patch, from which a pilot is not tried on the next
+HOPELESS = 1.6, 6  # the same for twice that share, from which a pilot is not tried on another patch
 LENIENT = 0.25  # share of the gain that it must bring, for a predictor to survive one patch
 FLATTERED = 4  # dB, that a predictor must lead by to be worth the risk of aliases that no test sees
 
@@ -85,11 +85,8 @@ class Selection:
                 tried.append(try_fold(hurried, hopeful, patch, self._corrections))
             self._errors(hopeful, tried)
             best = max(scores[x.name] for x in hopeful)
-            hopeful = [
-                x
-                for x in hopeful
-                if x.is_last_resort(recording) or scores[x.name] > best - HOPELESS
-            ]
+            least = best - np.clip(2 * CHANCE * best, *HOPELESS)
+            hopeful = [x for x in hopeful if x.is_last_resort(recording) or scores[x.name] > least]
         kept, margin = self._chosen(hopeful, tried), np.clip(CHANCE * best, *RIVAL)
         pilots.sort(key=lambda x: scores[x.name])
         behind = {id(x.domain): best - scores[x.name] for x in pilots}

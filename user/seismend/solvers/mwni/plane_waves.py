@@ -161,14 +161,13 @@ def learn(
         sums = np.empty((2, *table.shape), np.float32)
         slices = data.take(some, 1).reshape(len(data), -1)
         kernels.weigh(table, nodes, slices, noise.ravel(), trust[some].ravel(), *sums)
+        fitted, expected = (_rows(waves.slopes(x, some, update.is_scan)) for x in sums)
         if update.is_scan:
-            fitted, expected = (waves.slopes(x, some, together=True) for x in sums)
-            kernels.rescale(fitted, expected, 2, weights)
+            kernels.rescale(np.ones((1, 1), np.float32), fitted, expected, 2, _rows(weights))
             weights /= weights.sum(axis=(1, 3), keepdims=True)
             np.maximum(weights, 1e-10, out=weights)
         else:
-            fitted, expected = (_times(pool, waves.slopes(x, some, together=False)) for x in sums)
-            kernels.rescale(fitted, expected, 1, weights)
+            kernels.rescale(pool, fitted, expected, 1, _rows(weights))
             weights = _spread(weights, blur) if blur else weights
         misfit, tolerated = (pool @ x[:, 0, :, 0] + _TINY for x in sums)
         noise = (noise * misfit / tolerated).clip(1e-6, 1e3)
@@ -188,9 +187,11 @@ def _interpolated(values: Floats, known: Array, frequencies: Array) -> Floats:
         return values.repeat(len(frequencies), axis=0)
     rows = np.arange(len(known))
     shares = 1 - np.abs(np.interp(frequencies, known, rows)[:, None] - rows)
-    return _times(np.maximum(shares, 0, dtype=np.float32), values)
+    found = np.empty((len(frequencies), *values.shape[1:]), np.float32)
+    kernels.mix(np.maximum(shares, 0, dtype=np.float32), _rows(values), _rows(found))
+    return found
 
 
-def _times(matrix: Floats, values: Floats) -> Floats:
-    """Along the first axis of the `values`."""
-    return (matrix @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
+def _rows(values: Floats) -> Floats:
+    """A view with a row for each frequency."""
+    return values.reshape(len(values), -1)
