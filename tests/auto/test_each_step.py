@@ -8,7 +8,8 @@ from seismend.auto.predictors.base import Predictions
 from seismend.auto.recording import Recording
 from seismend.auto.validation.blend import Blend, best_weights
 from seismend.auto.validation.choice import worth_keeping
-from seismend.auto.validation.splitter import Split, split
+from seismend.auto.validation.splits import Split
+from seismend.auto.validation.splitter import split
 from seismend.auto.validation.weighing import Weighing
 from seismend.geometry.geometry import Grid
 from seismend.geometry.irregular import Irregular

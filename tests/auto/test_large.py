@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 import seismend
+from seismend.api import gather_by_gather
 from seismend.api.gather_by_gather import references
+from seismend.auto.validation import validation
+from seismend.auto.validation.selection import Selection
 from seismend.solvers.mwni import iterative
 from seismend.streaming import executor
 from support.gathers import planes
@@ -37,6 +40,25 @@ def test_gathers_learn_from_one_like_them_and_an_unlike_one_is_tested_itself(rng
     found, expected = (seismend.snr(x, truth[0], live[0]) for x in (result.data[0], alone))
     assert found == pytest.approx(expected, abs=0.3)
     assert result.error[0, ~live[0]].mean() == pytest.approx(result.error[8, ~live[0]].mean(), 0.2)
+
+
+def test_tested_gathers_try_what_their_scout_kept_unless_it_scores_otherwise(rng, monkeypatch):
+    offered = []
+
+    def spy(recording, split, predictors, corrections):
+        offered.append(len(predictors))
+        return Selection(recording, split, predictors, corrections)
+
+    monkeypatch.setattr(validation, "Selection", spy)
+    monkeypatch.setattr(gather_by_gather, "SHARING", 4)  # 2, 6, 10 and 14 are tested
+    truth = np.repeat(planes((40, 120))[None], 16, axis=0)
+    truth[8:12] += 0.6 * planes((40, 120), (-2.3,))
+    truth += 0.003 * rng.standard_normal(truth.shape, "f4")
+    result = seismend.assess(truth * (rng.random((40, 1)) < 0.7), dim=2, threads=1)
+    assert np.flatnonzero(result.held.any(axis=1)).tolist() == [2, 6, 10, 14]
+    every = offered[0]
+    # The two scouts; then 2; then 10, whose crossing events make it try all after all.
+    assert [count == every for count in offered] == [True, True, False, False, True]
 
 
 def test_classes_of_gathers():

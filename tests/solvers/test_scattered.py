@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from seismend.solvers.scattered import kriging
+from seismend.solvers.scattered import kriging, lengths
 from seismend.solvers.scattered.segments import Segments
 from seismend.solvers.scattered.space import Space, covariance, distances
 from support.surveys import earth
@@ -28,6 +28,22 @@ def test_mean_and_variance_are_those_of_a_dense_solve(problem):
         unexplained = 1 - np.diag(cross @ np.linalg.solve(system, cross.T))
         np.testing.assert_allclose(mean[:, i], cross @ np.linalg.solve(system, column), atol=2e-3)
         np.testing.assert_allclose(variance[:, i], scale * unexplained, rtol=0.02)
+
+
+def test_newton_steps_find_the_lengths_of_a_random_field(rng):
+    true, at = np.array([0.5, 4.0, 1.0]), np.column_stack([4 * rng.random((150, 2)), np.zeros(150)])
+    kernel = covariance(distances(at / true, at / true)) + 1e-3 * np.eye(150)
+    spectra = np.linalg.cholesky(kernel) @ (rng.standard_normal((150, 40, 2)) @ [1, 1j])
+    found = lengths.fitted(Space(False, np.ones(3)), [(at, spectra.astype(np.complex64))], 6)
+    np.testing.assert_allclose(found.lengths, true, rtol=0.2)
+
+
+def test_only_the_lengths_of_the_offsets_direction_are_held_long(rng):
+    at = 100 * rng.random((50, 4))
+    guess = Space.first_guess(at, True).lengths
+    held = Space(True, guess / 10).blind_to_direction(at, 0.5)
+    np.testing.assert_allclose(held.lengths / guess, [0.1, 0.1, 0.5, 0.5, 0.1, 0.5, 0.5])
+    np.testing.assert_allclose(Space(True, guess).blind_to_direction(at, 0.5).lengths, guess)
 
 
 def test_the_incoherent_share_is_the_likeliest(problem):

@@ -15,6 +15,7 @@ from seismend.auto.recording import Recording
 from seismend.auto.validation import splitter
 from seismend.auto.validation.choice import blended_error
 from seismend.auto.validation.folds import by_pilots, reaching
+from seismend.auto.validation.splits import Fold, Split
 from seismend.gathers.progress import stage
 from seismend.runtime import each
 
@@ -73,7 +74,7 @@ class _Judge:
 
     def __init__(self, recording: Recording, targets: Flags, chosen: list[Predictor]) -> None:
         """It chooses its `predictors`, unless they are already `chosen`."""
-        self._is_grid, self._folds = bool(recording.geometry.shape), list[splitter.Fold]()
+        self._is_grid, self._folds = bool(recording.geometry.shape), list[Fold]()
         self.predictors = chosen
         if not (splits := splitter.split(recording, targets if targets.any() else recording.live)):
             return
@@ -87,7 +88,7 @@ class _Judge:
             gather, kriging = np.sum(each(partial(self._misfits, recording), folds), axis=0)
             self.predictors = self.predictors[int(kriging < gather) :]
 
-    def _misfits(self, recording: Recording, fold: splitter.Fold) -> list[float]:
+    def _misfits(self, recording: Recording, fold: Fold) -> list[float]:
         found = by_pilots(fold.view(recording), self.predictors, fold.scored)
         truth = recording.read(fold.scored)
         return [energy(x) for x in evening(truth, recording.period) * (found - truth)]
@@ -129,7 +130,7 @@ class _Judge:
         return before - after
 
 
-def _quickest(recording: Recording, split: splitter.Split) -> list[Predictor]:
+def _quickest(recording: Recording, split: Split) -> list[Predictor]:
     """In a survey, kriging; and on a 2D line first its cube, or else the first of its gathers."""
     predictors, geometry = predictors_for(recording), recording.geometry
     if geometry.shape:

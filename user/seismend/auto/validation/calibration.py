@@ -13,6 +13,7 @@ import numpy as np
 from seismend.arrays import Array, Floats, energy
 from seismend.auto.validation.pool import Pool, hats
 from seismend.gathers.filters import smooth
+from seismend.runtime import by_rows
 
 STRETCH = 6  # dominant periods between nodes in time
 NEIGHBOURS = 16  # held-out traces in a neighbourhood
@@ -144,9 +145,11 @@ class Calibration:
 
     def variance(self, mean: Floats, modelled: Floats, traits: Array) -> Floats:
         """Of targets that are predicted as `mean`. It takes the place of the `modelled` one."""
-        for first in range(0, len(mean), 4096):
-            rows = slice(first, first + 4096)
+
+        def scale(rows: slice) -> None:
             modelled[rows] *= self.pool.shares(traits[rows]) @ self.ratio @ self.nodes.T
+
+        by_rows(scale, len(mean), max(len(self.nodes), len(self.ratio)))
         least = min(self.relative, UNMODELLED) * energy(mean)
         if (lacking := least - modelled.sum(dtype=np.float64)) > 0:
             power = smooth(np.square(mean), round(len(self.nodes) / self.nodes.shape[1] / 3), 1)

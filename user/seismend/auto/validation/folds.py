@@ -9,7 +9,7 @@ from seismend.arrays import Array, Floats
 from seismend.auto.corrections.base import Correction
 from seismend.auto.predictors.base import Predictions, Predictor
 from seismend.auto.recording import Recording
-from seismend.auto.validation.splitter import Fold, Split
+from seismend.auto.validation.splits import Fold, Split
 from seismend.runtime import each
 
 REACHED = 0.2  # share of the targets that a predictor must reach to be worth a test

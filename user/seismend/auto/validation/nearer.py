@@ -45,7 +45,9 @@ def remaining_share(
     smoothed = smooth(np.array(spectra, np.float32), max(round(samples / period / 6), 1), 1) + 1e-30
     signal, error = np.maximum(smoothed - noise * samples, 0.02 * smoothed)
     shares = error / signal
-    least = [shares[int(nearness * i) : i + 1].min() for i in range(len(shares))]
+    index = np.arange(len(shares))
+    spans = np.column_stack([nearness * index, index + 1]).astype(int).ravel()[:-1]
+    least = np.minimum.reduceat(shares, spans)[::2]  # from the lower frequency to each one itself
     # What is far worse on a few traces is a fault or an edge. Nearer traces only narrow its zone.
     misfits = np.square(errors).sum(axis=1)
     sizes = np.square(truth).sum(axis=1) + 1e-30

@@ -11,7 +11,7 @@ from seismend.auto.predictors.base import Predictor
 from seismend.auto.recording import Recording
 from seismend.auto.validation import choice, splitter
 from seismend.auto.validation.folds import Tried, in_haste, try_fold
-from seismend.auto.validation.splitter import Fold, Split
+from seismend.auto.validation.splits import Fold, Split
 from seismend.auto.validation.weighing import balanced
 from seismend.gathers.progress import in_parts, stage
 

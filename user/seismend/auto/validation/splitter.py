@@ -5,22 +5,21 @@ that kind. One in a big gap is tested by a copy of the gap, or by widening it.
 Repeats of a trace are hidden with it.
 """
 
-import itertools
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.auto.recording import Recording
 from seismend.auto.validation import nearer
+from seismend.auto.validation.gaps import copied, in_gaps, widening
+from seismend.auto.validation.splits import Fold, Split
 from seismend.geometry.geometry import Geometry
-from seismend.geometry.keys import Key, nearest
-from seismend.paging import by_pieces, paged, release
+from seismend.geometry.keys import Key
+from seismend.paging import by_pieces
 
 FEWEST = 4  # live traces, below which none can be spared
 COLOURS = 4  # a fold hides one in this many gathers, so that each keeps its nearest neighbours
-DEEP = 2.5  # trace spacings from any live trace; random sampling rarely leaves a target so far
-MOST_HIDDEN = 0.4  # share of the live traces; hiding more would test another survey
 # The share of the targets below which a kind of them is not worth folds of its own; and that for
 # gaps, whose errors are larger.
 RARE, RARE_GAP = 0.08, 0.01
@@ -30,39 +29,6 @@ REGION = 150  # live traces of a 3D survey that can be kriged from the same neig
 REGIONS, REGION_LEAST = 2, 300  # of large data on one or two axes, and the live traces of each
 PATCHES, PATCH_LEAST = 3, 60  # the same for the first test of the predictors
 HALO = 9  # nodes of a line that are used around a region; a wider one costs more than it changes
-
-
-@dataclass(frozen=True)
-class Fold:
-    """Of the `hidden` traces, the rows `scored` are predicted, within `halo` and `times`."""
-
-    hidden: Flags
-    scored: Array
-    halo: int | None = None
-    times: tuple[int, int | None] = (0, None)
-    is_full: bool = True  # whether a gap is as wide as the one that it stands for
-
-    def view(self, recording: Recording) -> Recording:
-        return recording.view(self.hidden, halo=self.halo, times=self.times)
-
-
-@dataclass(frozen=True)
-class Split:
-    """One kind of `targets`, with its `folds`. Their gathers of these `keys` have no live trace.
-
-    Their `nearness` is below 1 if they are nearer to live gathers than any held-out trace can be.
-    """
-
-    targets: Flags
-    folds: list[Fold]
-    keys: tuple[Key, ...] = ()
-    is_gap: bool = False
-    nearness: float = 1.0
-    is_fair: bool = True  # whether the held-out traces are at least as hard
-
-    @property
-    def is_local(self) -> bool:
-        return self.folds[0].halo is not None
 
 
 def is_large(recording: Recording) -> bool:
@@ -79,7 +45,7 @@ def split(recording: Recording, targets: Flags) -> list[Split]:
     geometry, live = recording.geometry, recording.live
     if live.sum() < FEWEST:
         return []
-    found, gap = list[Split](), _in_gaps(geometry, live, targets & ~live)
+    found, gap = list[Split](), in_gaps(geometry, live, targets & ~live)
     is_fair = True
     if not geometry.shape and gap.any():
         share = gap.sum() / targets.sum()
@@ -166,81 +132,13 @@ def _colour(count: int, colours: int, generator: np.random.Generator) -> Array:
     return np.array(sequence[:count])
 
 
-def _in_gaps(geometry: Geometry, live: Flags, targets: Flags) -> Flags:
-    """The targets that are far from any live trace, and those between them and the gap's edge."""
-    rows, depth, found = np.flatnonzero(targets), DEEP * geometry.spacing(live), targets & False
-    if not len(rows):
-        return found
-    # Past the outermost live traces there is support on one side only.
-    outside = np.zeros(len(rows), bool)
-    for values in (column for key in geometry.keys for column in key.values.T):
-        release()
-        outside |= ((values < values[live].min() - 0.5) | (values > values[live].max() + 0.5))[rows]
-    if len(deep := rows[geometry.distances(live, rows, depth) * (1 + outside) > depth]):
-        depths = geometry.distances(live, deep)
-        away, which = nearest(geometry.points[deep], geometry.points[rows], depths.max())
-        found[rows] = away < depths[which]
-    return found
-
-
-def _copied(geometry: Geometry, live: Flags, examples: Array) -> list[Fold]:
-    """On a line, a run of dead gathers is copied to each side, where it has live ones around it."""
-    keys = [x for x in geometry.keys if x.absent(live)[examples].mean() > 0.5]
-    if geometry.dimensions > 2 or not keys:
-        return []
-    key, folds = keys[0], []
-    centres = key.centres[:, axis := np.ptp(key.centres, axis=0).argmax()]
-    stations, wanted = np.sort(centres[key.occupied(live)]), key.values[examples, axis]
-    after = np.searchsorted(
-        stations, wanted[np.abs(wanted[:, None] - stations).min(axis=1).argmax()]
-    )
-    if not 0 < after < len(stations):
-        return []
-    low, high = stations[after - 1 : after + 1]
-    for side, room in (-1, low - stations[0]), (1, stations[-1] - high):
-        shift = side * (high - low + min(high - low, (room - high + low) / 2))
-        hidden = (
-            live & (np.abs(centres - shift - (low + high) / 2) < (high - low) / 2 - 0.25)[key.index]
-        )
-        if room >= high - low + 2 and 0 < hidden.sum() <= MOST_HIDDEN * live.sum():
-            folds.append(Fold(hidden, np.flatnonzero(hidden)))
-    return folds
-
-
-def _widened(geometry: Geometry, live: Flags, examples: Array) -> list[Fold]:
-    """The trace nearest to each example loses all that the example lacks around itself."""
-    from scipy.spatial import KDTree
-
-    def within(tree: KDTree, centres: Array, radii: Array) -> list[int]:
-        return [*itertools.chain.from_iterable(tree.query_ball_point(centres, radii))]
-
-    known = np.flatnonzero(live)
-    tree = KDTree(geometry.points[known])
-    depths, edge = tree.query(geometry.points[examples])
-    for scale in 0.999 * 0.7 ** np.arange(8):
-        scored = np.unique(known[within(tree, tree.data[edge], scale * depths)])
-        hidden = np.zeros_like(live)
-        hidden[scored] = True
-        for key in geometry.keys if not geometry.shape else ():
-            # One example speaks only for its own gather, and many for a kind of gap.
-            if key.occupied(live).sum() > 2 and (lacks := key.absent(live)[examples]).mean() > 0.3:
-                gaps = nearest(key.centres[key.occupied(live)], key.values[examples[lacks]])[0]
-                centres = key.centres[key.index[known[edge[lacks]]]]
-                hidden |= live & np.isin(
-                    key.index, within(KDTree(key.centres), centres, scale * gaps)
-                )
-        if hidden.sum() <= MOST_HIDDEN * len(known):
-            return [Fold(paged(hidden), scored, is_full=bool(scale > 0.6))]
-    return []
-
-
 def _in_regions(recording: Recording, whole: Split, share: float) -> Split:
     """Large data are tested only around some of the targets, which are this `share` of all."""
     geometry, live, rows = recording.geometry, recording.live, np.flatnonzero(whole.targets)
     if not is_large(recording):
-        folds = _copied(geometry, live, rows) if whole.is_gap else whole.folds
+        folds = copied(geometry, live, rows) if whole.is_gap else whole.folds
         if whole.is_gap and (geometry.shape or not folds):  # a grid's copies are few traces
-            folds += _widened(geometry, live, rows)
+            folds += widening(geometry, live)(rows)
         return replace(whole, folds=folds)
     if geometry.dimensions > 2:
         count, size = max(round(share * recording.effort.regions), 4), REGION
@@ -250,12 +148,10 @@ def _in_regions(recording: Recording, whole: Split, share: float) -> Split:
         size = max(round(traces * (live.mean() if geometry.shape else 1)), REGION_LEAST)
     if not whole.is_gap:
         return replace(whole, folds=regions(recording, whole, count, size) or whole.folds)
-    folds, taken = [], np.zeros_like(live)
+    folds, taken, widened = [], np.zeros_like(live), widening(geometry, live)
     for i, example in enumerate(_spread(recording, rows, count)):
         near = _around(recording, rows, example, size) if geometry.dimensions < 3 else example[None]
-        for fold in (_copied(geometry, live, near) * count)[i : i + 1] or _widened(
-            geometry, live, near
-        ):
+        for fold in (copied(geometry, live, near) * count)[i : i + 1] or widened(near):
             scored = _around(recording, fold.scored[~taken[fold.scored]], example, size)
             folds += [replace(fold, scored=scored, halo=3 * HALO)] * bool(len(scored))
             taken[scored] = geometry.dimensions < 3

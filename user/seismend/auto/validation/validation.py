@@ -12,7 +12,7 @@ from seismend.auto.recording import Recording
 from seismend.auto.validation import splitter
 from seismend.auto.validation.folds import joined, reaching, try_fold
 from seismend.auto.validation.selection import Selection
-from seismend.auto.validation.splitter import Split
+from seismend.auto.validation.splits import Split
 from seismend.auto.validation.weighing import Weighing
 
 ENOUGH = 0.25  # share of the held-out traces that predictors must cover together to be weighed

@@ -19,7 +19,7 @@ from seismend.auto.validation.calibration import (
     steepness,
     white_floor,
 )
-from seismend.auto.validation.splitter import Split
+from seismend.auto.validation.splits import Split
 from seismend.solvers.noise import white_variance
 
 WHITE = 0.6  # share of the noise from which it is taken to be white, and the rest to be signal

@@ -117,7 +117,7 @@ class Columns:
         rows = np.cumsum(wanted).reshape(wanted.shape) - 1
         estimate = np.zeros((int(wanted.sum()), self._gather.shape[-1]), np.float32)
         errors = np.zeros((len(estimate), self._spectra.windows), np.float32)
-        runs, at_once = self._runs(wanted), 4 * thread_count()  # bounds what waits to be pasted
+        runs, at_once = self._runs(wanted), 12 * thread_count()  # bounds what waits to be pasted
         for first in range(0, len(runs), at_once):
             some, share = runs[first:][:at_once], min(at_once / (len(runs) - first), 1)
             solved = in_parts(lambda x: [*self._solve(x, wanted, with_variance)], some, share)

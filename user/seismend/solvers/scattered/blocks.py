@@ -7,6 +7,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.paging import paged
+from seismend.runtime import by_rows
 from seismend.solvers.scattered.space import distances
 
 PROBES = 48  # targets that stand for a block
@@ -94,7 +95,10 @@ class Neighbours:
 
     def of_each(self, count: int) -> Array:
         """For each known point, the rows of so many others, the nearest first."""
-        found = self._tree.query(self._known, count + 1)[1]
+        parts = by_rows(
+            lambda x: self._tree.query(self._known[x], count + 1)[1], len(self._known), 256
+        )
+        found = np.concatenate(parts)
         others_first = np.argsort(found == np.arange(len(found))[:, None], axis=1, kind="stable")
         return np.asarray(np.take_along_axis(found, others_first, 1)[:, :count])
 
