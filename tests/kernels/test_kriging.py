@@ -88,7 +88,7 @@ def test_overlapping_segments(rng):
 def test_mixing_rows_and_rescaling_weights(rng):
     fitted, expected = rng.random((2, 5, plane_waves.CACHED + 21), "f4") ** 9
     pool, mixed = np.triu(np.tril(rng.random((4, 5), "f4"), 2)), np.empty_like(fitted[:4])
-    plane_waves.mix(pool, fitted, mixed)
+    plane_waves.banded_product(pool, fitted, mixed)
     np.testing.assert_allclose(mixed, pool @ fitted, rtol=1e-5, atol=1e-30)
     for power in 1, 2:
         weights = np.full_like(mixed, 2)

@@ -174,7 +174,7 @@ def _mixed(shares: Floats, first: int, stop: int, values: Floats, k: int) -> Vec
 
 
 @kernel
-def mix(matrix: Floats, values: Floats, out: Floats) -> None:
+def banded_product(matrix: Floats, values: Floats, out: Floats) -> None:
     """The product of a small banded `matrix` and long rows of `values`."""
     width = out.shape[1]
     for row in range(len(out)):
@@ -187,7 +187,7 @@ def mix(matrix: Floats, values: Floats, out: Floats) -> None:
 def rescale(pool: Floats, fitted: Floats, expected: Floats, power: int, weights: Floats) -> None:
     """Multiply the `weights` by the first or second `power` of the ratio, kept within 1000.
 
-    The ratio is that of the products with `pool`, as in `mix`.
+    The ratio is that of the products with `pool`, as in `banded_product`.
     """
     width = weights.shape[1]
     for block in range(0, width, CACHED):

@@ -188,7 +188,7 @@ def _interpolated(values: Floats, known: Array, frequencies: Array) -> Floats:
     rows = np.arange(len(known))
     shares = 1 - np.abs(np.interp(frequencies, known, rows)[:, None] - rows)
     found = np.empty((len(frequencies), *values.shape[1:]), np.float32)
-    kernels.mix(np.maximum(shares, 0, dtype=np.float32), _rows(values), _rows(found))
+    kernels.banded_product(np.maximum(shares, 0, dtype=np.float32), _rows(values), _rows(found))
     return found
 
 
