@@ -7,6 +7,7 @@ import numpy as np
 from seismend.arrays import Array, Flags
 from seismend.auto.recording import Recording
 from seismend.geometry.keys import Key, labels_of
+from seismend.geometry.search import Search
 from seismend.paging import by_pieces, page_out, paged
 
 FOLD = 3  # traces in a group, on average; with fewer its term would only fit each trace
@@ -59,14 +60,11 @@ class Groups:
         The smoothing is that which best predicts each group from the others, with the terms times
         `scales`. Also returns what it leaves of each group's terms.
         """
-        from scipy.spatial import KDTree
-
         rows = np.flatnonzero(live)[np.unique(self.index[live], return_index=True)[1]]
         at, known = self.positions[rows], terms[self.index[rows]]
-        tree, ranks = KDTree(at), np.arange(1, min(NEAREST, len(at)) + 1)
+        search, count = Search(at), min(NEAREST, len(at))
 
-        def smoothed(points: Array, skip: int, radius: float, shrinkage: float) -> Array:
-            apart, near = tree.query(points, ranks[skip:] if len(at) > skip else [1])
+        def smoothed(apart: Array, near: Array, radius: float, shrinkage: float) -> Array:
             weights = np.exp(-np.square(apart / radius) / 2)
             return np.asarray(
                 np.einsum("ij,ijk->ik", weights, known[near])
@@ -75,7 +73,8 @@ class Groups:
 
         some = slice(None, None, len(at) // 2000 + 1)
         tried = [(x, y) for x in RADII for y in SHRINKAGES] + [(1, np.inf)]
-        left = [known[some] - smoothed(at[some], 1, *x) for x in tried]
+        apart, near = (x[:, min(count - 1, 1) :] for x in search.nearest(at[some], count))
+        left = [known[some] - smoothed(apart, near, *x) for x in tried]
         best = int(
             np.argmin([np.minimum(np.square(x * scales).sum(axis=1), 4).sum() for x in left])
         )
@@ -84,7 +83,7 @@ class Groups:
             stations = labels_of(*self.positions[rows].T)
             points = self.positions[rows[np.unique(stations, return_index=True)[1]]]
             pieces = np.array_split(points, len(points) // PIECE + 1)
-            parts = [smoothed(x, 0, *tried[best]) for x in pieces]
+            parts = [smoothed(*search.nearest(x, count), *tried[best]) for x in pieces]
             return np.asarray(np.concatenate(parts, dtype=np.float32)[stations])
 
         found, new = terms.astype(np.float32)[self.index], np.flatnonzero(self.index < 0)

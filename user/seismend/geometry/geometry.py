@@ -8,7 +8,8 @@ import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.geometry.domains import Domain, Lattice
-from seismend.geometry.keys import Key, nearest
+from seismend.geometry.keys import Key
+from seismend.geometry.search import connected, nearest
 
 CLUSTER = 6  # traces that touch, from which one cannot be tested while the others are known
 
@@ -80,9 +81,10 @@ class Grid(Geometry):
         """Crossing lines of sources and receivers leave many small ones on four axes."""
         if self.dimensions < 3:
             return None
-        from scipy.ndimage import label
-
-        labels = np.asarray(label(live.reshape(self.shape))[0]).ravel()
+        cells = np.arange(len(live)).reshape(self.shape)
+        along = [np.moveaxis(cells, axis, 0) for axis in range(self.dimensions)]
+        pairs = np.hstack([[x[:-1].ravel(), x[1:].ravel()] for x in along])
+        labels = connected(len(live), *pairs[:, live[pairs].all(axis=0)])
         sizes = np.bincount(labels[live])
         many = sizes.max() <= live.sum() / 8 and np.median(sizes[labels[live]]) >= CLUSTER
         return labels if many else None
@@ -90,7 +92,7 @@ class Grid(Geometry):
     def distances(self, live: Flags, rows: Array, reach: float = np.inf) -> Array:
         if np.isinf(reach):
             return super().distances(live, rows)
-        squares = np.where(live, 0, np.inf).reshape(self.shape)  # spares most runs SciPy's import
+        squares = np.where(live, 0, np.inf).reshape(self.shape)  # quicker than a search
         for axis, length in enumerate(self.shape):
             along = np.moveaxis(squares, axis, 0)
             before = along.copy()

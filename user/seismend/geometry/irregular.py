@@ -13,7 +13,8 @@ from seismend.geometry import lattices, lines
 from seismend.geometry.domains import Domain, Lattice, Lines, distance_along, nodes_of, snapped
 from seismend.geometry.frame import is_line, own_frame
 from seismend.geometry.geometry import Geometry
-from seismend.geometry.keys import Key, labels_of, nearest, sorted_order, spacing_of
+from seismend.geometry.keys import Key, labels_of, sorted_order, spacing_of
+from seismend.geometry.search import Search, nearest
 from seismend.paging import page_out, paged
 
 SAME = 0.002  # of the trace spacing; traces this close are at one position
@@ -323,10 +324,8 @@ class Irregular(Geometry):
         beyond = np.abs((self.points[rows] - centre) @ directions) - 2 * extents
         found = np.linalg.norm(beyond.clip(0)[:, extents < 0.5], axis=1)
         if self._is_crooked:  # it has sampled the direction across it, but only here and there
-            from scipy.spatial import KDTree
-
             midpoints = np.unique(self.coordinates[self.recorded, :2], axis=0)
-            near = KDTree(midpoints).query(self.coordinates[rows, :2], min(16, len(midpoints)))[1]
-            across = midpoints[near.reshape(len(rows), -1), 1] - self.coordinates[rows, 1:2]
+            near = Search(midpoints).nearest(self.coordinates[rows, :2], min(16, len(midpoints)))[1]
+            across = midpoints[near, 1] - self.coordinates[rows, 1:2]
             found = np.maximum.reduce([found, across.min(axis=1), -across.max(axis=1)])
         return np.asarray(found)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Flags
-from seismend.paging import page_out, release
-from seismend.runtime import by_rows
+from seismend.geometry.search import Search, connected, nearest
+from seismend.paging import page_out
 
 # Of the spacing. Positions this close are one station; the second is tried if the first fails.
 TOLERANCES = 0.15, 0.01
@@ -55,24 +55,6 @@ def are_stations(positions: Array) -> bool:
     return len(positions) >= REUSED * len(np.unique(positions))
 
 
-def nearest(known: Array, points: Array, reach: float = np.inf) -> tuple[Array, Array]:
-    """For each of the `points`, the distance to the nearest `known` one, and which that is.
-
-    If none is within `reach`, the distance is infinite and the index 0.
-    """
-    from scipy.spatial import KDTree
-
-    tree, distance, index = KDTree(known), np.empty(len(points)), np.empty(len(points), int)
-
-    def some(rows: slice) -> None:
-        release()
-        distance[rows], found = tree.query(points[rows], distance_upper_bound=reach)
-        index[rows] = found % len(known)
-
-    by_rows(some, len(points), 32)
-    return distance, index
-
-
 def labels_of(*columns: Array) -> Array:
     """A number for each distinct row, counting from 0 in sorted order."""
     labels = _ranks(columns[0])
@@ -101,11 +83,9 @@ def spacing_of(values: Array, gathers: Array | None = None) -> float:
     distinct = _distinct(values)
     if len(distinct) < 2:
         return 0.0
-    from scipy.spatial import KDTree
-
     # Positions that were measured anew for each trace lie in clumps, far smaller than the spacing.
-    ranks = np.arange(2, min(len(distinct) // 3, 200) + 3)
-    radii = np.median(KDTree(distinct).query(distinct[:: len(distinct) // 200 + 1], ranks)[0], 0)
+    some, count = distinct[:: len(distinct) // 200 + 1], min(len(distinct) // 3, 200) + 2
+    radii = np.median(Search(distinct).nearest(some, count)[0][:, 1:], axis=0)
     jumps = np.flatnonzero(radii[1:] > 10 * radii[:-1])
     return float(radii[jumps[0] + 1 if len(jumps) else 0])
 
@@ -115,22 +95,14 @@ def _distinct(values: Array) -> Array:
 
 
 def _to_next(points: Array) -> Array:
-    from scipy.spatial import KDTree
-
-    return np.asarray(KDTree(points).query(points[:: len(points) // 5000 + 1], [2])[0][:, 0])
+    return Search(points).nearest(points[:: len(points) // 5000 + 1], 2)[0][:, 1]
 
 
 def _clusters(values: Array, tolerance: float) -> tuple[Array, Array, float]:
     """Each row's cluster, the clusters' centres, and the RMS distance from those."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-    from scipy.spatial import KDTree
-
     cell = labels_of(*np.floor(values / (tolerance / 2)).T)
     points = values[np.unique(cell, return_index=True)[1]]
-    pairs = KDTree(points).query_pairs(tolerance, output_type="ndarray")
-    links = coo_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape=(len(points),) * 2)
-    labels = connected_components(links, directed=False)[1][cell]
+    labels = connected(len(points), *Search(points).pairs(tolerance))[cell]
     sizes = np.bincount(labels)
     centres = np.stack([np.bincount(labels, x) / sizes for x in values.T], axis=1)
     order = sorted_order(centres, tolerance)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from seismend.arrays import Array
+from seismend.geometry.search import Search
 
 MOST_POINTS = 200_000
 ON_LATTICE = 0.6  # the least size of the mean phase factor of points on a lattice
@@ -88,15 +89,18 @@ def find_origin(values: Array, step: float) -> float:
     return round(float(values.min() + shift), 6)
 
 
-def find_angle(points: Array) -> float:
-    """The rotation of a grid of points (n, 2), in degrees between -45 and 45."""
-    from scipy.spatial import KDTree
+def find_angle(points: Array, kernel: bool = True) -> float:
+    """The rotation of a grid of points (n, 2), in degrees between -45 and 45.
 
+    `kernel` is as for a `Search`.
+    """
     points = np.unique(points.round(2), axis=0)
     if len(points) < 2:
         return 0.0
     probes = points[:: len(points) // MOST_POINTS + 1]
-    steps = (points[KDTree(points).query(probes, 2)[1][:, 1]] - probes) @ np.array([1, 1j])
+    steps = (points[Search(points, kernel).nearest(probes, 2)[1][:, 1]] - probes) @ np.array(
+        [1, 1j]
+    )
     direction = np.mean((steps / np.abs(steps)) ** 4)
     if abs(direction) < ON_LATTICE:
         return _angle_of_edges(points)

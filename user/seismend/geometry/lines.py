@@ -3,6 +3,7 @@
 import numpy as np
 
 from seismend.arrays import Array
+from seismend.geometry.search import Search, nearest
 
 OFF_STEP = 0.1  # of a step; how far, typically, points on a regular line may be from its nodes
 
@@ -13,10 +14,7 @@ def pairs(locations: Array) -> Array:
 
 def nearest_among(known: Array, locations: Array) -> tuple[Array, Array]:
     """For each place, the distance to the nearest of the `known` ones, and which that is."""
-    from scipy.spatial import KDTree
-
-    distance, index = KDTree(pairs(known)).query(pairs(locations))
-    return distance, index
+    return nearest(pairs(known), pairs(locations), kernel=False)
 
 
 def main_direction(locations: Array) -> complex:
@@ -32,11 +30,9 @@ def thickness(locations: Array) -> float:
 
 def lines_of(locations: Array) -> tuple[list[Array], float]:
     """The rows of distinct `locations` in each line, in order; and the usual spacing in one."""
-    from scipy.spatial import KDTree
-
     if len(locations) < 2:
         return [np.arange(len(locations))], 0.0
-    steps = locations[KDTree(pairs(locations)).query(pairs(locations), [2])[1][:, 0]] - locations
+    steps = locations[Search(pairs(locations)).nearest(pairs(locations), 2)[1][:, 1]] - locations
     spacing = float(np.median(np.abs(steps)))
     direction = np.exp(0.5j * np.angle(np.sum((steps / (np.abs(steps) + 1e-30)) ** 2)))
     if (
@@ -61,11 +57,9 @@ def _is_one_line(locations: Array, spacing: float) -> bool:
     steps = np.abs(np.diff(locations[np.argsort((locations / main_direction(locations)).real)]))
     if np.median(steps) >= 1.3 * spacing and np.mean(steps < 1.3 * spacing) <= 0.3:
         return False
-    from scipy.spatial import KDTree
-
     # A narrow grid passes that test too, but there the nearest few are not in line.
     some = pairs(locations[:: len(locations) // 50 + 1])
-    near = KDTree(pairs(locations)).query(some, np.arange(1, min(7, len(locations)) + 1))[1]
+    near = Search(pairs(locations)).nearest(some, min(7, len(locations)))[1]
     return bool(np.median([thickness(locations[x]) for x in near]) < 0.4)
 
 

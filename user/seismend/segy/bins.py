@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.geometry.keys import labels_of, nearest
+from seismend.geometry.keys import labels_of
 from seismend.geometry.lines import pairs
+from seismend.geometry.search import Search, nearest
 from seismend.segy.table import TraceTable
 from seismend.segy.words import scale_of
 
@@ -85,13 +86,12 @@ def _rows_and_columns(
     cdps: Array, points: Array, centres: Array | None
 ) -> list[tuple[Array, _Counter]]:
     """The two counters within the `cdps` of a 3D survey, which run along one line after another."""
-    from scipy.spatial import KDTree
-
     distinct, first = np.unique(cdps, return_index=True)
     locations = pairs((points if centres is None else centres)[first])
     if len(distinct) < 9:
         return []
-    jumps = np.abs(distinct[KDTree(locations).query(locations, 9)[1]] - distinct[:, None]).ravel()
+    around = Search(locations, kernel=False).nearest(locations, 9)[1]
+    jumps = np.abs(distinct[around] - distinct[:, None]).ravel()
     sizes, counts = np.unique(jumps[jumps > 4], return_counts=True)
     for width in sizes[np.argsort(-counts)[:5]]:
         used = np.unique(distinct % width)
@@ -140,7 +140,7 @@ def bins_at(table: TraceTable, known: Array, midpoints: Array) -> tuple[dict[str
         if "cdp" in own and "cdp" not in words and counters.keys() >= {"iline", "xline"}:
             words["cdp"] = _listed_cdps(table, known, new)
     if own.keys() - words.keys() or (centres is not None and centre is None):
-        beside = known[nearest(*lookup)[1]]
+        beside = known[nearest(*lookup, kernel=False)[1]]
         words = {x: table[x][beside] for x in own} | words
         if centres is not None and centre is None:
             centre = table.locations("cdp")[beside]

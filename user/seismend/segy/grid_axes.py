@@ -58,7 +58,7 @@ def grid_angle(table: TraceTable, names: Sequence[str]) -> float:
     if not len(points):
         return 0.0
     near = ~wild(points.real) & ~wild(points.imag)
-    return lattices.find_angle(np.stack([points.real, points.imag], axis=1)[near])
+    return lattices.find_angle(np.stack([points.real, points.imag], axis=1)[near], kernel=False)
 
 
 def is_prestack(table: TraceTable, names: Sequence[str]) -> bool:

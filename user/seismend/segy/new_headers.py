@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from seismend.arrays import Array, Flags
-from seismend.geometry.keys import nearest
 from seismend.geometry.lines import pairs
+from seismend.geometry.search import nearest
 from seismend.segy import measures
 from seismend.segy.bins import bins_at
 from seismend.segy.positions import Positions
@@ -149,7 +149,7 @@ def signed_offsets(positions: Positions, sources: Array, receivers: Array) -> Ar
     forward = best.sum()
     if wrong.min() > 0.01:  # a line that turns back on itself has a direction only locally
         ends = (np.hstack([pairs(x), pairs(y)]) for x, y in ((one, other), (sources, receivers)))
-        forward = vectors[signs != 0][nearest(next(ends)[signs != 0], next(ends))[1]]
+        forward = vectors[signs != 0][nearest(next(ends)[signs != 0], next(ends), kernel=False)[1]]
     return np.asarray(np.abs(found) * np.where((found * np.conj(forward)).real < 0, -1, 1))
 
 

@@ -7,8 +7,9 @@ A header's static is a correction, to be added to the times. A delay is its oppo
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.geometry.keys import nearest, spacing_of
+from seismend.geometry.keys import spacing_of
 from seismend.geometry.lines import pairs
+from seismend.geometry.search import nearest
 from seismend.segy.new_headers import applied_sign, has_statics
 from seismend.segy.positions import Positions
 from seismend.segy.table import TraceTable

@@ -6,8 +6,8 @@ import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.errors import notify, warn
-from seismend.geometry.keys import nearest
 from seismend.geometry.lines import pairs, thickness
+from seismend.geometry.search import nearest
 from seismend.io.velocities import Picks
 from seismend.segy.coordinates import LENGTH
 from seismend.segy.positions import Positions

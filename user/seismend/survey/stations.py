@@ -9,8 +9,9 @@ import numpy as np
 from seismend.arrays import Array, Flags
 from seismend.auto.corrections.terms import BOW, DELAY, GAIN, PHASE, TILT
 from seismend.errors import SeismendError, warn
-from seismend.geometry.keys import labels_of, nearest, spacing_of
+from seismend.geometry.keys import labels_of, spacing_of
 from seismend.geometry.lines import pairs
+from seismend.geometry.search import nearest
 from seismend.io.spreadsheets import read_table
 from seismend.segy.positions import Positions
 from seismend.segy.table import TraceTable

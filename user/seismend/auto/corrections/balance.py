@@ -10,6 +10,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.corrections.base import Correction
 from seismend.auto.recording import Recording
+from seismend.geometry.search import Search
 from seismend.runtime import once
 
 UNEVEN = 0.15  # the scatter of neighbours' log amplitudes, below which it is not worth a test
@@ -45,10 +46,8 @@ class Balance(Correction):
         if self.points.shape[1] == 1:
             levels[others] = np.interp(self.points[others, 0], self.points[self.live, 0], known)
         else:
-            from scipy.spatial import KDTree
-
-            ranks = np.arange(1, min(NEAREST, len(known)) + 1)
-            apart, near = KDTree(self.points[self.live]).query(self.points[others], ranks)
+            search, count = Search(self.points[self.live]), min(NEAREST, len(known))
+            apart, near = search.nearest(self.points[others], count)
             levels[others] = np.average(known[near], 1, (apart + 0.1) ** -3)
         # An interpolated amplitude is best taken low: by exp(-3/2 variance of its log).
         levels[others] -= (

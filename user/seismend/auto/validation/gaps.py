@@ -1,16 +1,14 @@
 """Finding the targets in big gaps, and making like gaps among the recorded traces."""
 
-import itertools
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.auto.validation.splits import Fold
 from seismend.geometry.geometry import Geometry
-from seismend.geometry.keys import nearest
+from seismend.geometry.search import Search, nearest
 from seismend.paging import paged, release
 
 DEEP = 2.5  # trace spacings from any live trace; random sampling rarely leaves a target so far
@@ -60,22 +58,15 @@ def copied(geometry: Geometry, live: Flags, examples: Array) -> list[Fold]:
 
 def widening(geometry: Geometry, live: Flags) -> Callable[[Array], list[Fold]]:
     """From some targets in gaps, as examples, to the fold that widens their gaps, if one can."""
-    from scipy.spatial import KDTree
-
-    return partial(_widened, geometry, live, KDTree(geometry.points[live]))
+    return partial(_widened, geometry, live, Search(geometry.points[live]))
 
 
-def _widened(geometry: Geometry, live: Flags, tree: Any, examples: Array) -> list[Fold]:
+def _widened(geometry: Geometry, live: Flags, search: Search, examples: Array) -> list[Fold]:
     """The trace nearest to each example loses all that the example lacks around itself."""
-    from scipy.spatial import KDTree
-
-    def within(tree: KDTree, centres: Array, radii: Array) -> list[int]:
-        return [*itertools.chain.from_iterable(tree.query_ball_point(centres, radii))]
-
     known = np.flatnonzero(live)
-    depths, edge = tree.query(geometry.points[examples])
+    depths, edge = (x[:, 0] for x in search.nearest(geometry.points[examples], 1))
     for scale in 0.999 * 0.7 ** np.arange(8):
-        scored = np.unique(known[within(tree, tree.data[edge], scale * depths)])
+        scored = np.unique(known[search.within(search.known[edge], scale * depths)[1]])
         hidden = np.zeros_like(live)
         hidden[scored] = True
         for key in geometry.keys if not geometry.shape else ():
@@ -83,9 +74,8 @@ def _widened(geometry: Geometry, live: Flags, tree: Any, examples: Array) -> lis
             if key.occupied(live).sum() > 2 and (lacks := key.absent(live)[examples]).mean() > 0.3:
                 gaps = nearest(key.centres[key.occupied(live)], key.values[examples[lacks]])[0]
                 centres = key.centres[key.index[known[edge[lacks]]]]
-                hidden |= live & np.isin(
-                    key.index, within(KDTree(key.centres), centres, scale * gaps)
-                )
+                stations = Search(key.centres).within(centres, scale * gaps)[1]
+                hidden |= live & np.isin(key.index, stations)
         if hidden.sum() <= MOST_HIDDEN * len(known):
             return [Fold(paged(hidden), scored, is_full=bool(scale > 0.6))]
     return []
