@@ -9,6 +9,7 @@ from seismend.arrays import Array, Flags, Floats
 from seismend.auto.effort import Effort
 from seismend.errors import warn
 from seismend.gathers.measures import SHORTEST_PERIOD
+from seismend.gathers.spectra import power_of
 from seismend.geometry.geometry import Geometry
 from seismend.geometry.velocity import Velocity
 from seismend.runtime import each
@@ -145,7 +146,7 @@ def evened(traces: Floats, tolerated: float = 1) -> Floats:
 def _band(traces: Floats, white: float) -> tuple[float, float]:
     """The signal's dominant period, and its highest frequency in cycles a sample."""
     samples = traces.shape[1]
-    power = np.mean(np.abs(np.fft.rfft(traces - traces.mean(axis=1, keepdims=True))) ** 2, axis=0)
+    power = power_of(traces - traces.mean(axis=1, keepdims=True)).mean(axis=0)
     frequency, signal = np.fft.rfftfreq(samples), (power - CHANCE * white * samples).clip(0)
     if not signal[1:].any():
         return SHORTEST_PERIOD, 0.5

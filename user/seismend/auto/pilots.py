@@ -11,6 +11,7 @@ from seismend.arrays import Array, Floats
 from seismend.auto.groups import Groups
 from seismend.auto.recording import Read, Recording
 from seismend.gathers.filters import smooth
+from seismend.gathers.spectra import quick_length, spectra_of
 from seismend.kernels import stacking
 from seismend.runtime import by_rows
 from seismend.solvers.scattered.blocks import halved
@@ -34,13 +35,15 @@ class _Evened:
     period: float
 
     def __call__(self, rows: Array) -> Floats:
-        traces = self.read(rows)
-        traces = traces * np.sqrt(
-            evening(traces, self.period)
-        )  # half, or noise would count as much
-        return np.asarray(
-            traces / (np.linalg.norm(traces, axis=1, keepdims=True) + np.float32(1e-20))
-        )
+        found = np.empty_like(traces := self.read(rows))
+
+        def even(part: slice) -> None:
+            gains = np.sqrt(evening(traces[part], self.period))  # or noise would count as much
+            own = traces[part] * gains
+            found[part] = own / (np.sqrt(np.vecdot(own, own))[:, None] + np.float32(1e-20))
+
+        by_rows(even, *traces.shape)
+        return found
 
 
 class Pilots:
@@ -79,10 +82,8 @@ class Pilots:
         self, rows: Array, coordinates: Array, near: Array, weights: Floats, delays: Array
     ) -> Floats:
         """Of each trace with its pilot, once every row's `delays` are taken out. At most 1."""
-        from scipy import fft
-
         covariance, length = self._covariance, self._length
-        size = fft.next_fast_len(length + len(self.lags), True)
+        size = quick_length(length + len(self.lags))
         velocity, slowness = covariance.model.velocity, np.zeros(length, np.float32)
         if velocity:
             slowness[:] = np.interp(np.arange(length), velocity.times, velocity.slowness)
@@ -101,8 +102,8 @@ class Pilots:
             )
             pilots /= np.linalg.norm(pilots, axis=1, keepdims=True) + np.float32(1e-20)
             traces = padded[np.searchsorted(needed, own), 1:-1]
-            product = fft.rfft(traces, size) * fft.rfft(pilots, size).conj()
-            found[part] = fft.irfft(product, size)[:, self.lags]
+            product = spectra_of(traces, size) * spectra_of(pilots, size).conj()
+            found[part] = np.fft.irfft(product, size)[:, self.lags]
 
         # Traces that lie together share their neighbours, which are then read once.
         order = np.concatenate(halved(covariance.model.space.scaled(coordinates), TOGETHER))

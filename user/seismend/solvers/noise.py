@@ -12,6 +12,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.gathers.measures import dominant_period, live_spacing
+from seismend.gathers.spectra import power_of
 from seismend.slopes.estimate import SlopeEstimator
 from seismend.slopes.maps import shift_maps
 
@@ -86,9 +87,9 @@ def _quiet_power(traces: Floats) -> Array:
     if not len(stretches):
         return np.full(length // 2 + 1, np.inf)
     taper = np.sin(np.pi * (np.arange(length) + 0.5) / length) ** 2
-    power = np.abs(np.fft.rfft(stretches * taper)) ** 2 / np.sum(taper**2)
+    power = np.ascontiguousarray(power_of(stretches * taper).T)
     # Power is exponentially distributed, except at the two ends, which copy their neighbours.
-    median = np.median(power, axis=0) / np.log(2)
+    median = np.median(power, axis=1, overwrite_input=True) / np.log(2) / np.sum(taper**2)
     return np.asarray(np.pad(median[1:-1], 1, "edge") if len(median) > 2 else median)
 
 

@@ -5,9 +5,19 @@ from functools import lru_cache
 import numpy as np
 
 from seismend.arrays import Array, Floats
+from seismend.gathers.spectra import spectra_of
 from seismend.runtime import by_rows
 
-LONGEST_PRODUCT = 320  # samples; up to here a matrix product is quicker than NumPy's FFT
+LONGEST_PRODUCT = 320  # samples
+
+
+@lru_cache
+def _by_product(samples: int, length: int) -> bool:
+    """Whether that beats an FFT, whose work grows with the length's largest prime factor."""
+    factor = 2
+    while factor * factor <= length:
+        length, factor = (length, factor + 1) if length % factor else (length // factor, factor)
+    return samples <= min(64 + 1.7 * length, LONGEST_PRODUCT)
 
 
 @lru_cache(16)
@@ -36,10 +46,10 @@ def to_spectra(traces: Floats, length: int | None = None) -> Array:
     source, out = traces.reshape(-1, samples), spectra.reshape(-1, size // 2 + 1)
 
     def transform(rows: slice) -> None:
-        if samples <= LONGEST_PRODUCT:
+        if _by_product(samples, size):
             np.matmul(source[rows], _waves(samples, size), out=out[rows].view(np.float32))
         else:
-            np.fft.rfft(source[rows], size, out=out[rows])
+            out[rows] = spectra_of(source[rows], size)
 
     by_rows(transform, len(out), samples)
     return spectra
@@ -52,7 +62,7 @@ def to_traces(spectra: Array, samples: int, length: int | None = None) -> Floats
     out = traces.reshape(-1, samples)
 
     def transform(rows: slice) -> None:
-        if samples <= LONGEST_PRODUCT:
+        if _by_product(samples, size):
             np.matmul(source[rows].view(np.float32), _duals(samples, size), out=out[rows])
         else:
             out[rows] = np.fft.irfft(source[rows], size)[:, :samples]

@@ -13,6 +13,7 @@ from seismend.auto.recording import Recording
 from seismend.gathers.engine import Gather
 from seismend.gathers.iterates import Watch, last
 from seismend.gathers.measures import aliased, occupied, span
+from seismend.gathers.spectra import power_of
 from seismend.gathers.windows import Tiling
 from seismend.solvers import proximal
 from seismend.solvers.batch import Recipe
@@ -70,7 +71,7 @@ def _enough_samples(gather: SparseGather) -> int:
     recording, samples = gather.recording, gather.samples.shape[-1]
     if recording.geometry.shape or recording.noise or not recording.is_raw:
         return int(samples)
-    power = np.square(np.abs(np.fft.rfft(recording.coherent))).sum(axis=0)
+    power = power_of(recording.coherent).sum(axis=0)
     needed = math.ceil(
         samples * int(span(occupied(power, recording.effort.negligible)).stop) / len(power)
     )

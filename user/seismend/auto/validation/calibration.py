@@ -13,6 +13,7 @@ import numpy as np
 from seismend.arrays import Array, Floats, energy
 from seismend.auto.validation.pool import Pool, hats
 from seismend.gathers.filters import smooth
+from seismend.gathers.spectra import power_of
 from seismend.runtime import by_rows
 
 STRETCH = 6  # dominant periods between nodes in time
@@ -33,9 +34,7 @@ def white_floor(errors: Floats, predicted: Floats) -> float:
     Under noise the error is a small difference, which needs the noise of these very traces.
     """
     taper = np.minimum(1, np.hanning(errors.shape[1] + 2)[1:-1] * 20)
-    misfit, signal = (
-        np.square(np.abs(np.fft.rfft(x * taper))).sum(axis=0) for x in (errors, predicted)
-    )
+    misfit, signal = (power_of(x * taper).sum(axis=0) for x in (errors, predicted))
     level = np.convolve(np.pad(misfit, 4, "reflect"), np.ones(9) / 9, "valid")
     empty = (signal < 0.02 * level) & (level < 1.5 * np.quantile(level, 0.25))
     heard = (errors != 0).sum(axis=0) @ taper**2

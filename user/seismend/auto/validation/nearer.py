@@ -10,6 +10,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.gathers.filters import smooth
+from seismend.gathers.spectra import power_of
 from seismend.geometry.keys import Key
 
 SHARP = 4  # times the usual share of error
@@ -41,7 +42,7 @@ def remaining_share(
 ) -> float:
     """Of the held-out `errors`' energy, at that `nearness`. Both have white `noise`, a variance."""
     samples = truth.shape[1]
-    spectra = [np.mean(np.abs(np.fft.rfft(x)) ** 2, axis=0) for x in (truth, errors)]
+    spectra = [power_of(x).mean(axis=0) for x in (truth, errors)]
     smoothed = smooth(np.array(spectra, np.float32), max(round(samples / period / 6), 1), 1) + 1e-30
     signal, error = np.maximum(smoothed - noise * samples, 0.02 * smoothed)
     shares = error / signal

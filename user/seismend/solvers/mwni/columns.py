@@ -11,6 +11,7 @@ from seismend.arrays import Array, Flags, Floats
 from seismend.gathers.filters import extrapolator
 from seismend.gathers.measures import occupied, span, window_length
 from seismend.gathers.progress import in_parts
+from seismend.gathers.spectra import power_of
 from seismend.gathers.windows import tile
 from seismend.kernels import plane_waves as kernels
 from seismend.runtime import thread_count
@@ -42,7 +43,7 @@ class _Spectra:
         shares = self._pasted(np.eye(self.windows)[..., None] * self._tapers)
         self.spread = shares / tapers.sum(axis=1, keepdims=True)
 
-        power = np.square(np.abs(np.fft.rfft(self._pieces(some)))).mean(axis=(0, 1))
+        power = power_of(self._pieces(some)).mean(axis=(0, 1))
         floor = noise(np.fft.rfftfreq(length)) ** 2 * tapers.sum(axis=1).mean()
         signal = np.maximum(power - floor, 1e-3 * power) + 1e-30
         index = np.arange(len(power))[span(occupied(signal, plan.unsolved))]
