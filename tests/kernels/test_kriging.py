@@ -75,16 +75,6 @@ def test_pilots_are_stacked_after_moveout_and_delays(rng):
     np.testing.assert_allclose(out, (weights[..., None] * values).sum(axis=1), atol=1e-5)
 
 
-def test_overlapping_segments(rng):
-    pieces, weights = rng.random((3, 6, 9), "f4"), rng.random(9, "f4")
-    starts, (sums, expected) = rng.integers(0, 22, (3, 6)), np.zeros((2, 2, 3, 30), "f4")
-    stacking.overlap(pieces, starts, weights, sums)
-    where = np.arange(3)[:, None, None], starts[..., None] + np.arange(9)
-    np.add.at(expected[0], where, pieces)
-    np.add.at(expected[1], where, np.broadcast_to(weights, pieces.shape))
-    np.testing.assert_allclose(sums, expected, atol=1e-5)
-
-
 def test_mixing_rows_and_rescaling_weights(rng):
     fitted, expected = rng.random((2, 5, plane_waves.CACHED + 21), "f4") ** 9
     pool, mixed = np.triu(np.tril(rng.random((4, 5), "f4"), 2)), np.empty_like(fitted[:4])

@@ -1,4 +1,4 @@
-"""Sums of traces along moveout curves, and of overlapping segments along a trace."""
+"""Sums of traces along moveout curves."""
 
 import numpy as np
 
@@ -70,15 +70,3 @@ def pilots(
             trace, weight = padded[near[pilot, k]], weights[pilot, k]
             for t in range(len(times)):
                 out[pilot, t] += weight * trace[min(at[t], last)]
-
-
-@kernel
-def overlap(pieces: Floats, starts: Array, weights: Floats, sums: Floats) -> None:
-    """Add (traces, segments, length) at their `starts` to `sums[0]`, and `weights` to `sums[1]`."""
-    for trace in range(len(pieces)):
-        for segment in range(pieces.shape[1]):
-            start, piece = starts[trace, segment], pieces[trace, segment]
-            total, cover = sums[0, trace, start:], sums[1, trace, start:]
-            for t in range(len(piece)):
-                total[t] += piece[t]
-                cover[t] += weights[t]

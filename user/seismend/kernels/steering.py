@@ -14,7 +14,7 @@ from seismend.runtime.simd import LANES, Vector, floor, load, ramp, spread, stor
 TRIALS = LANES // 2  # on each side of zero
 
 
-def _phase(cycles: Vector) -> tuple[Vector, Vector]:
+def phase(cycles: Vector) -> tuple[Vector, Vector]:
     """Its cosine and sine, from Taylor's series for a quarter of the angle."""
     x = (cycles - floor(cycles + 0.5)) * (np.pi / 2)
     cos = 1 + x * x * (-1 / 2 + x * x * (1 / 24 + x * x * (-1 / 720 + x * x * (1 / 40320))))
@@ -30,7 +30,7 @@ def _flatten(spectra: Floats, terms: Floats, moveout: Floats, flat: Floats) -> N
         delay = spread(np.float32(0))
         for term in range(len(terms)):
             delay += moveout[term] * load(terms, term * traces + first)
-        cos, sin = turn = _phase(delay)
+        cos, sin = turn = phase(delay)
         for at in range(first, spectra.size, 2 * traces):
             real, imaginary = load(spectra, at), load(spectra, at + traces)
             store(flat, at, real * cos - imaginary * sin)
@@ -43,7 +43,7 @@ def _tabulate(term: Floats, step: float, waves: Floats) -> None:
     lane = ramp(1)
     trials = where_above(lane, TRIALS, lane - TRIALS, lane) * step
     for trace in range(len(term)):
-        turn = _phase(trials * term[trace])
+        turn = phase(trials * term[trace])
         cos, sin = turn
         for k in range(len(waves)):
             store(waves, (k * len(term) + trace) * LANES, where_above(lane, TRIALS, sin, cos))

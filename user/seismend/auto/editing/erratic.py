@@ -51,14 +51,24 @@ class Cells:
         left_out = suspect[near] & ((~suspect[near]).sum(axis=1, keepdims=True) > 1)
         return _medians(power, np.where(left_out, -1, near))
 
+    def _lasting(self, power: Floats) -> Flags:
+        """Swell and hum last all through a trace, and so show beside its quietest neighbours."""
+        segments, peaks = np.arange(power[..., 0].size).reshape(len(power), -1), power.max(axis=1)
+
+        def some(rows: slice) -> Flags:
+            lasting = _medians(power.reshape(segments.size, -1), segments[rows])
+            least = second = np.full_like(lasting, np.inf)
+            for peak in peaks[self._near[rows].T]:
+                least, second = np.minimum(least, peak), np.minimum(second, np.maximum(least, peak))
+            usual = power[rows].sum(axis=(1, 2)) / power.shape[1]
+            return np.asarray((lasting - 2 * second).clip(0).sum(axis=1) > LEAST * usual)
+
+        return np.concatenate(by_rows(some, len(power), power[0].size))
+
     def _suspect(self, power: Floats) -> Flags:
         """Noise comes in runs, so what one pass finds is left out of what is usual in the next."""
         near, wide, floor = self._near, _widened(power), np.float32(1e-3 * power.mean())
-        # Swell and hum last all through a trace, and so show even against its quietest neighbours.
-        segments = np.arange(power[..., 0].size).reshape(len(power), -1)
-        lasting = _medians(power.reshape(segments.size, -1), segments)
-        most = np.sort(power.max(axis=1)[near], axis=1)[:, 1]
-        suspect = (lasting - 2 * most).clip(0).sum(axis=1) > LEAST * power.mean(axis=1).sum(axis=1)
+        suspect = self._lasting(power)
         rows, self._allowed, loud = np.arange(len(power)), np.empty_like(power), suspect.copy()
 
         def by_median(part: slice) -> None:

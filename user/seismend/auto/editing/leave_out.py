@@ -8,7 +8,7 @@ from seismend.gathers.measures import dominant_period, live_spacing, reach_of
 from seismend.gathers.progress import in_parts
 from seismend.slopes.estimate import SlopeEstimator
 from seismend.solvers import kriging
-from seismend.solvers.scattered.blocks import Neighbours, halved
+from seismend.solvers.scattered.blocks import Neighbours, divided
 from seismend.solvers.scattered.kriging import Model, leave_each_out
 
 NEAR = 10  # neighbours that show what is usual
@@ -50,16 +50,18 @@ class AmongOthers:
     def __init__(self, model: Model, coordinates: Array) -> None:
         self._model, self._coordinates, points = model, coordinates, model.space.scaled(coordinates)
         self.near = Neighbours(points, NEAR).of_each(NEAR)
-        self._blocks = [(rows, self._with_halo(rows)) for rows in halved(points, BLOCK)]
+        blocks = divided(points, -(-len(points) // BLOCK))
+        self._blocks = [(rows, self._with_halo(rows)) for rows in blocks]
         self._last: tuple[Array, Floats, Array, Array] | None = None
         self.apart = np.linalg.norm(points[self.near[:, 2]] - points, axis=1)
 
     def _with_halo(self, rows: Array) -> Array:
         """And the traces outside them that are most often among their nearest."""
-        named, which = np.unique(self.near[rows], return_inverse=True)
-        votes = np.bincount(which.ravel(), np.tile(1 / np.arange(1, NEAR + 1), len(rows)))
-        votes[np.isin(named, rows)] = 0
-        return np.union1d(rows, named[np.argsort(-votes, kind="stable")[:HALO]])
+        near = self.near[rows]
+        is_outside = rows.take(np.searchsorted(rows, near), mode="clip") != near
+        named, which = np.unique(near[is_outside], return_inverse=True)
+        votes = np.bincount(which, 1 / (1 + is_outside.nonzero()[1]))
+        return np.sort(np.append(rows, named[np.argsort(-votes, kind="stable")[:HALO]]))
 
     def __call__(self, traces: Floats, usable: Flags | None = None) -> tuple[Floats, Array, Array]:
         """Traces that are not `usable` hold their last prediction, which does no harm.

@@ -71,7 +71,7 @@ class SparseGather:
 
     @once
     def mute(self) -> Flags:
-        return np.asarray(muted(self.samples, self.live)[self.wanted])
+        return muted(self.samples, self.live, self.wanted)
 
     @property
     def axis_order(self) -> list[int]:

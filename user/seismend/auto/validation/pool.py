@@ -34,7 +34,8 @@ class Pool:
         """Of each row of the sums, in each trace with these `traits`: (traces, anchors + 1)."""
         shares = np.zeros((len(traits), len(self._weights)), np.float32)
         if len(self._anchors):
-            apart, rows = distances(traits, self._anchors) / self._radii, np.arange(len(traits))
+            apart, rows = distances(traits, self._anchors, np.float32), np.arange(len(traits))
+            apart *= (1 / self._radii).astype(np.float32)
             for _ in range(min(NEAREST, len(self._anchors))):
                 nearest = rows, apart.argmin(axis=1)
                 shares[nearest], apart[nearest] = (apart[nearest] + 0.05) ** -2, np.inf

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from seismend.arrays import Array, Flags
+from seismend.geometry.search import Search
 from seismend.paging import paged
-from seismend.runtime import by_rows
 from seismend.solvers.scattered.space import distances
 
-PROBES = 48  # targets that stand for a block
+PROBES = 40  # targets that stand for a block, and as many more that lie farthest from those
 SAMPLED = 10_000  # points that show which way a group is widest
 CELL = 0.7  # the most of a block's neighbours that may lie among its targets, however few those are
 
@@ -39,10 +39,8 @@ class Neighbours:
     """`count` for each block, among `known` coordinates. All are scaled by a `Space`."""
 
     def __init__(self, known: Array, count: int) -> None:
-        from scipy.spatial import KDTree
-
         self._known = known = paged(known)
-        self._tree, self.count = KDTree(known), min(count, len(known))
+        self._search, self.count = Search(known), min(count, len(known))
 
     @cached_property
     def _cells(self) -> Array:
@@ -59,7 +57,7 @@ class Neighbours:
 
         No more than the share `core` of a block's neighbours lie among its own coordinates.
         """
-        nearest = self._tree.query(targets, eps=1)[1]
+        nearest = self._search.nearest(targets, 1, slack=1)[1][:, 0]
         # Even targets that are few must not lie farther apart than their neighbours reach.
         order = np.argsort(cells := self._cells[nearest], kind="stable")
         found, waiting = [], np.split(order, np.flatnonzero(np.diff(cells[order])) + 1)[::-1]
@@ -80,27 +78,26 @@ class Neighbours:
         """The rows of the `usable` known points nearest to a `block` of targets, nearest first."""
         count, total, asked = self.count, len(self._known), 3 * self.count
         while True:
-            near = np.atleast_1d(self._tree.query(block.mean(axis=0), min(asked, total))[1])
+            near = self._search.nearest(block.mean(axis=0)[None], min(asked, total))[1][0]
             if usable is None or asked >= total or usable[near].sum() >= 2 * count:
                 break
             asked *= 2
         probes = block[np.linspace(0, len(block) - 1, min(len(block), PROBES)).astype(int)]
-        near = np.union1d(near, self._tree.query(probes, min(8, count), eps=1)[1])
+        if len(block) > PROBES:  # or a target that lies apart may get none of its own neighbours
+            away = distances(block, probes).min(axis=1)
+            probes = np.vstack([probes, block[np.argsort(-away, kind="stable")[:PROBES]]])
+        near = np.union1d(near, self._search.nearest(probes, min(8, count), slack=1)[1])
         near = near if usable is None else near[usable[near]]
-        apart = distances(self._known[near], probes)
+        apart = distances(probes, self._known[near])
         # Counted from each probe's own nearest trace, so that one in a gap gets its share.
-        return np.asarray(
-            near[np.argsort((apart - apart.min(axis=0) / 2).min(axis=1), kind="stable")[:count]]
-        )
+        apart -= apart.min(axis=1, keepdims=True) / 2
+        return np.asarray(near[np.argsort(apart.min(axis=0), kind="stable")[:count]])
 
     def of_each(self, count: int) -> Array:
         """For each known point, the rows of so many others, the nearest first."""
-        parts = by_rows(
-            lambda x: self._tree.query(self._known[x], count + 1)[1], len(self._known), 256
-        )
-        found = np.concatenate(parts)
+        found = self._search.nearest(self._known, count + 1)[1]
         others_first = np.argsort(found == np.arange(len(found))[:, None], axis=1, kind="stable")
         return np.asarray(np.take_along_axis(found, others_first, 1)[:, :count])
 
     def nearest(self, points: Array, count: int) -> Array:
-        return np.asarray(self._tree.query(points, min(count, len(self._known)), eps=0.5)[1])
+        return self._search.nearest(points, min(count, len(self._known)), slack=0.5)[1]

@@ -16,7 +16,7 @@ from seismend.arrays import Array, Floats
 from seismend.gathers.mutes import muted_like
 from seismend.solvers.scattered.kriging import Model
 from seismend.solvers.scattered.segments import Segments, phases
-from seismend.solvers.scattered.space import covariance, distances
+from seismend.solvers.scattered.space import covariance
 
 PERIODS = 3.5  # in a segment; a steep event must stay within it on all traces
 STEEPEST = 1.7  # times the slowness of the moveout: a dip of 60 degrees
@@ -93,9 +93,7 @@ def krige_dips(model: Model, traces: Floats, at: Array, targets: Array, overlap:
             solution = lapack.cposv(joint[:count].T, data, overwrite_a=True)[1]
             found[:, segment, index] = joint[count:] @ solution.conj()
     filled = segments.paste(found, delays[count:])
-    known = model.space.scaled(at)
-    targets = model.space.scaled(targets)
-    mute = muted_like(traces, known, targets, distances(targets, known).argmin(axis=1))
+    mute = muted_like(traces, model.space.scaled(at), model.space.scaled(targets))
     return filled if mute is None else filled * ~mute
 
 
@@ -104,7 +102,7 @@ def _kernel(midpoints: Array, offsets: Array, count: int) -> Floats:
     along, across = (np.sqrt(x[:count].var(axis=0).sum()) + 1e-9 for x in (midpoints, offsets))
     features = midpoints / along, offsets / across, np.hypot(*offsets.T) / across
     points = np.column_stack([x / y for x, y in zip(features, LENGTHS, strict=True)])
-    return covariance(distances(points, points[:count])).astype(np.float32)
+    return covariance(points, points[:count]).astype(np.float32)
 
 
 def _grid(varies: Array) -> Array:

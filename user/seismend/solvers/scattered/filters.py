@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.solvers.scattered.kriging import Fit, Model, Steered, real_product
+from seismend.solvers.scattered.fit import Fit, real_product
+from seismend.solvers.scattered.kriging import Model, Steered
 from seismend.solvers.scattered.segments import phases
-from seismend.solvers.scattered.space import covariance, distances
+from seismend.solvers.scattered.space import covariance
 
 MOMENTS = 5  # the powers of u in a product of two quadratics
 COLUMNS = 96  # segments and frequencies that count: the strongest
@@ -42,10 +43,10 @@ def sensitivity(model: Model, traces: Floats, coordinates: Array) -> Sensitivity
     ]
     spectra, u = spectra[:, kept], u[kept]
     recorded, omega = spectra, model.segments.omega[kept % model.segments.bins]
-    fit = Fit(covariance(distances(points, points)), spectra)
+    fit = Fit(covariance(points, points), spectra)
     for turn in range(2):
-        diagonal = (np.square(fit.vectors) @ fit.inverses.T)[:, fit.share]
-        solved, precision = real_product(fit.vectors, fit.weights), 1 / (fit.scale * REDUNDANCY)
+        diagonal = fit.inverse_diagonal()
+        solved, precision = real_product(fit.basis, fit.weights), 1 / (fit.scale * REDUNDANCY)
         predicted = spectra - solved / diagonal  # each trace, from the others
         misfits = np.square(np.abs(solved)) / diagonal @ precision
         if turn or misfits.max() <= (limit := OUTLYING * np.median(misfits) + 1e-30):
@@ -63,7 +64,7 @@ def sensitivity(model: Model, traces: Floats, coordinates: Array) -> Sensitivity
         columns = fit.share == share
         parts = np.ascontiguousarray(predicted[:, columns]).view(np.float32)
         products = (parts * powers[:, None, columns].repeat(2, axis=2)) @ parts.T.copy()
-        hessians += (fit.vectors * fit.inverses[share]) @ fit.vectors.T.copy() * products
+        hessians += fit.inverse(np.array([share]), np.ones(1, np.float32)) * products
     # Whatever the steering would follow is structure, as far as these traces can tell.
     terms = np.column_stack([np.ones(len(traces)), steered.terms(coordinates)])
     rest = (np.eye(len(traces)) - terms @ np.linalg.pinv(terms, 1e-3)).astype(np.float32)

@@ -1,7 +1,7 @@
 """Predicting a block of traces from its recorded neighbours.
 
 In each segment and at each frequency the steered spectra y have the covariance s (K + v), with K
-from the distances between the traces. One eigendecomposition of K serves every segment and
+from the distances between the traces. One factorisation of K serves every segment and
 frequency, and each then takes the scale s and the incoherent share v that are likeliest for it.
 """
 
@@ -12,11 +12,11 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.gathers.mutes import muted_like
 from seismend.geometry.velocity import Velocity
+from seismend.solvers.scattered.fit import Fit, real_product
 from seismend.solvers.scattered.segments import Segments
-from seismend.solvers.scattered.space import Space, covariance, distances
+from seismend.solvers.scattered.space import Space, covariance
 from seismend.solvers.scattered.steering import steer
 
-SHARES = 10 ** np.arange(-5.5, 3.1, 0.25)  # the values of v that are tried
 CHANCE = 3  # standard deviations by which the incoherent part of pure noise may come out too high
 KIN = 6
 
@@ -74,58 +74,20 @@ class Steered:
         )
 
 
-def real_product(matrix: Floats, spectra: Array) -> Array:
-    """A real matrix times complex columns, for a quarter of the work."""
-    return np.asarray(matrix @ np.ascontiguousarray(spectra).view(np.float32)).view(np.complex64)
-
-
-class Fit:
-    """The likeliest covariance for each column of `spectra`, which has a row for each trace.
-
-    `share` indexes SHARES. `weights` is the inverse of K + v times the column, among K's `vectors`.
-    """
-
-    def __init__(self, kernel: Array, spectra: Array) -> None:
-        values, vectors = np.linalg.eigh(kernel)
-        self.vectors = vectors.astype(np.float32)
-        self.inverses = (1 / (values.clip(0) + SHARES[:, None])).astype(np.float32)
-        self.refit(spectra)
-
-    def refit(self, spectra: Array) -> None:
-        projected, count = real_product(self.vectors.T, spectra), len(spectra)
-        scales = self.inverses @ np.square(np.abs(projected)) / count + np.float32(1e-30)
-        costs = np.log(scales) - np.log(self.inverses).mean(axis=1, keepdims=True)
-        self.share, columns = costs.argmin(axis=0), np.arange(spectra.shape[1])
-        self.scale, self.cost = scales[self.share, columns], costs[self.share, columns]
-        self.weights = projected * self.inverses[self.share].T
-
-    @property
-    def incoherent(self) -> Array:
-        """The variance of each column that no neighbour predicts."""
-        return np.asarray(self.scale * SHARES[self.share])
-
-    def predict(self, kernel: Array) -> tuple[Array, Array]:
-        """At targets with this covariance with the traces: the mean, and its error's variance."""
-        projected = kernel.astype(np.float32) @ self.vectors
-        unexplained = (1 - np.square(projected) @ self.inverses.T).clip(0)
-        return real_product(projected, self.weights), unexplained[:, self.share] * self.scale
-
-
 def krige(
     model: Model, traces: Floats, coordinates: Array, targets: Array
 ) -> tuple[Floats, Floats]:
     """From `traces` of about unit size at `coordinates`: those at the `targets`, and variances."""
     steered, segments = Steered(model, traces, coordinates), model.segments
     known, points = model.space.scaled(coordinates), model.space.scaled(targets)
-    fit = Fit(covariance(distances(known, known)), steered.spectra.reshape(len(traces), -1))
-    apart = distances(points, known)
-    mean, variance = fit.predict(covariance(apart.astype(np.float32)))
+    fit = Fit(covariance(known, known), steered.spectra.reshape(len(traces), -1))
+    mean, variance = fit.predict(covariance(points, known))
     white = (1 + CHANCE / len(traces) ** 0.5) * model.white * np.square(segments.taper).sum()
     variance += (fit.incoherent - white).clip(0).astype(np.float32)
     delays, shape = steered.delays(targets), (len(targets), -1, segments.bins)
     filled = segments.paste(mean.reshape(shape), delays)
     variance = segments.spread(variance.reshape(shape), delays)
-    if (mute := muted_like(traces, known, points, apart.argmin(axis=1))) is not None:
+    if (mute := muted_like(traces, known, points)) is not None:
         filled[mute] = variance[mute] = 0
     return filled, variance
 
@@ -139,16 +101,16 @@ def leave_each_out(
     correlation that it reaches with two of its nearest neighbours.
     """
     steered, known = Steered(model, traces, coordinates), model.space.scaled(coordinates)
-    spectra, apart = steered.spectra.reshape(len(traces), -1), distances(known, known)
-    fit = Fit(covariance(apart), spectra)
-    diagonal = (np.square(fit.vectors[rows]) @ fit.inverses.T)[:, fit.share]
-    predicted = spectra[rows] - real_product(fit.vectors[rows], fit.weights) / diagonal
+    spectra, kernel = steered.spectra.reshape(len(traces), -1), covariance(known, known)
+    fit = Fit(kernel, spectra)
+    diagonal = fit.inverse_diagonal(rows)
+    predicted = spectra[rows] - real_product(fit.basis[rows], fit.weights) / diagonal
     parts = spectra.view(np.float32)
-    sizes = np.linalg.norm(parts, axis=1) + np.float32(1e-20)
+    sizes = np.sqrt(np.vecdot(parts, parts)) + np.float32(1e-20)
     missed = (fit.scale / diagonal).sum(axis=1) / np.square(sizes).mean()
-    apart[rows, rows] = np.inf
-    nearest = np.argsort(apart[rows], axis=1)[:, : min(KIN, len(traces) - 1)]
-    alike = np.take_along_axis(parts[rows] @ parts.T / np.outer(sizes[rows], sizes), nearest, 1)
+    kernel[rows, rows] = -1
+    nearest = np.argsort(kernel[rows], axis=1)[:, : -1 - min(KIN, len(traces) - 1) : -1]
+    alike = np.vecdot(parts[rows, None], parts[nearest]) / (sizes[rows, None] * sizes[nearest])
     predicted = predicted.reshape(len(rows), -1, model.segments.bins)
     return (
         model.segments.paste(predicted, steered.delays(coordinates[rows])),

@@ -12,8 +12,8 @@ import numpy as np
 
 from seismend.arrays import Array
 from seismend.runtime import each
-from seismend.solvers.scattered.kriging import Fit, real_product
-from seismend.solvers.scattered.space import Space, covariance, covariance_slope, distances
+from seismend.solvers.scattered.fit import Fit, real_product
+from seismend.solvers.scattered.space import Space, covariance, covariance_slope
 
 COLUMNS = 48  # segments and frequencies of a neighbourhood that count: the strongest
 PRIOR = 0.002  # holds each length near its start, where the traces say nothing of it
@@ -57,23 +57,24 @@ def _cost(change: Array, neighbourhood: tuple[Array, Array, Array]) -> tuple[flo
     """The negative log-likelihood for each trace, with its gradient and curvature by `change`."""
     points, spectra, weights = neighbourhood
     points = points / np.exp(change)
-    apart, count = distances(points, points), len(points)
-    fit = Fit(covariance(apart), spectra)
+    fit, count = Fit(covariance(points, points), spectra), len(points)
     along = points.T.astype(np.float32)
     slopes = np.square(along[:, :, None] - along[:, None])  # of the covariance, by each logarithm
-    slopes *= -2 * covariance_slope(apart.astype(np.float32))
+    slopes *= -2 * covariance_slope(np.sqrt(slopes.sum(axis=0)))
 
-    inverses, solved = fit.inverses[fit.share], fit.weights / np.sqrt(fit.scale)
-    images = real_product(slopes, real_product(fit.vectors, solved))
-    images = real_product(np.ascontiguousarray(fit.vectors.T), images)
-    mean_inverse = (fit.vectors * (weights @ inverses)) @ fit.vectors.T
-    gradient = slopes.reshape(len(slopes), -1) @ mean_inverse.ravel()
+    spectra, solved = np.array([fit.projected, fit.weights]) / np.sqrt(fit.scale)
+    images = real_product(slopes, real_product(fit.basis, solved))
+    images = real_product(np.ascontiguousarray(fit.basis.T), images)
+    gradient = slopes.reshape(len(slopes), -1) @ fit.inverse(fit.share, weights).ravel()
     gradient -= np.einsum("jnc,nc->j", images, solved.conj() * weights).real
 
     # Each column's own scale and incoherent share follow any change, which lessens the curvature.
-    images = np.concatenate([[solved / inverses.T, solved], images]) * np.sqrt(inverses.T)
-    parts = np.ascontiguousarray(images.transpose(2, 0, 1)).view(np.float32)
-    sums = (parts @ parts.swapaxes(1, 2)).astype(float)
+    images = np.concatenate([[spectra, solved], images])
+    left, right = (
+        np.ascontiguousarray(x.transpose(2, 0, 1)).view(np.float32)
+        for x in (images, fit.solved(images))
+    )
+    sums = (left @ right.swapaxes(1, 2)).astype(float)
     own, cross = sums[:, :2, :2] * (1 + 1e-3 * np.eye(2)) + 1e-30 * np.eye(2), sums[:, :2, 2:]
     curvatures = sums[:, 2:, 2:] - cross.swapaxes(1, 2) @ np.linalg.solve(own, cross)
     return float(weights @ fit.cost), gradient / count, np.tensordot(weights, curvatures, 1) / count

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from seismend.arrays import Array, Floats
-from seismend.kernels.stacking import overlap
-
-FRACTIONS = 1024  # of a sample, to which delays are rounded
+from seismend.kernels import segments as kernels
+from seismend.runtime.simd import LANES
 
 
 def phases(angles: Array) -> Array:
@@ -52,7 +50,7 @@ class Segments:
     @cached_property
     def _waves(self) -> Floats:
         angles = -np.outer(np.arange(self.length), self.omega)
-        return (self.taper[:, None] * phases(angles)).view(np.float32)
+        return _in_whole_vectors((self.taper[:, None] * phases(angles)).view(np.float32))
 
     @cached_property
     def counts(self) -> Array:
@@ -61,51 +59,44 @@ class Segments:
 
     @cached_property
     def _duals(self) -> Floats:
-        return np.ascontiguousarray(
-            (self._waves * self.counts.repeat(2) / self.length).T, np.float32
-        )
+        waves = self._waves[:, : 2 * self.bins]
+        return _in_whole_vectors((waves * self.counts.repeat(2) / self.length).T)
 
     @cached_property
-    def _advances(self) -> Array:
-        """A row of phases for each fraction, from half a sample early to half a sample late."""
-        return phases(np.linspace(-0.5, 0.5, FRACTIONS + 1)[:, None] * self.omega)
-
-    def _starts(self, delays: Array) -> tuple[Array, Array]:
-        """In a trace with a segment of zeros at each end; and the rest, as a row of `_advances`."""
-        whole = np.rint(delays)
-        starts = (self.middles + self.length // 2 + whole.astype(int)).clip(
-            0, self.samples + self.length
-        )
-        return starts, ((delays - whole) * FRACTIONS + (FRACTIONS + 1) / 2).astype(int)
+    def _weights(self) -> Floats:
+        return _in_whole_vectors(np.square(self.taper)[None])
 
     def cut(self, traces: Floats, delays: Array) -> Array:
-        starts, rest = self._starts(delays)
-        padded = np.zeros((len(traces), self.samples + 2 * self.length), np.float32)
-        padded[:, self.length : -self.length] = traces
-        pieces = sliding_window_view(padded, self.length, 1)[
-            np.arange(len(traces))[:, None], starts
-        ]
-        spectra = (pieces.reshape(-1, self.length) @ self._waves).view(np.complex64)
-        spectra *= self._advances.take(rest.ravel(), axis=0)
-        return np.asarray(spectra.reshape(*delays.shape, -1))
+        spectra = np.empty((*delays.shape, self.bins), np.complex64)
+        traces, delays = (
+            np.ascontiguousarray(traces, np.float32),
+            np.ascontiguousarray(delays, float),
+        )
+        kernels.cut(traces, delays, self.hop, self._waves, spectra.view(np.float32))
+        return spectra
 
     def paste(self, spectra: Array, delays: Array) -> Floats:
         """The inverse of `cut`."""
-        starts, rest = self._starts(delays)
-        spectra = spectra * self._advances.take(FRACTIONS - rest, axis=0)
-        pieces = spectra.view(np.float32).reshape(delays.size, -1) @ self._duals
-        return self._mean(pieces.reshape(*delays.shape, -1), starts)
+        parts = np.ascontiguousarray(spectra, np.complex64).view(np.float32)
+        return self._pasted(parts, delays, self._duals)
 
     def spread(self, variances: Array, delays: Array) -> Floats:
         """From the variances of spectra to those of samples."""
-        levels = variances @ (self.counts / (self.length * np.square(self.taper).sum()))
-        return self._mean(
-            levels[..., None].astype(np.float32) * self.taper**2, self._starts(delays)[0]
-        )
+        factors = (self.counts / (self.length * self._weights.sum())).astype(np.float32)
+        levels = np.asarray(variances @ factors, np.float32)
+        return self._pasted(levels[..., None], delays, self._weights)
 
-    def _mean(self, pieces: Floats, starts: Array) -> Floats:
-        """Segments that have different delays overlap unevenly, which is divided out."""
-        sums = np.zeros((2, len(starts), self.samples + 2 * self.length), np.float32)
-        overlap(np.ascontiguousarray(pieces), np.ascontiguousarray(starts), self.taper**2, sums)
-        inner = sums[..., self.length : -self.length]
-        return np.asarray(inner[0] / np.maximum(inner[1], 0.1))
+    def _pasted(self, parts: Floats, delays: Array, duals: Floats) -> Floats:
+        traces, delays = (
+            np.empty((len(parts), self.samples), np.float32),
+            np.ascontiguousarray(delays, float),
+        )
+        kernels.paste(parts, delays, self.hop, self.length, duals, self._weights, traces)
+        return traces
+
+
+def _in_whole_vectors(matrix: Array) -> Floats:
+    """With zeros after each row."""
+    padded = np.zeros((len(matrix), matrix.shape[1] + -matrix.shape[1] % LANES), np.float32)
+    padded[:, : matrix.shape[1]] = matrix
+    return padded

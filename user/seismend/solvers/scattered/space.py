@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from seismend.arrays import Array
+from seismend.kernels import matern
 
 
 @dataclass(frozen=True)
@@ -72,23 +74,21 @@ def _radius_holding(count: int, points: Array) -> float:
     return float(np.sqrt(np.median(radii)) or points.std(axis=0).max() or 1)
 
 
-def distances(a: Array, b: Array) -> Array:
-    """Between each row of `a` and each of `b`."""
+def distances(a: Array, b: Array, dtype: DTypeLike = float) -> Array:
+    """Between each row of `a` and each of `b`. Their squares are found in double precision."""
     a, b = a - b[0], b - b[0]
     # |a - b|^2 as one matrix product, since each further pass over the result costs as much.
     left = np.column_stack([-2 * a, np.square(a).sum(axis=1), np.ones(len(a))])
     squares = left @ np.column_stack([b, np.ones(len(b)), np.square(b).sum(axis=1)]).T
-    return np.asarray(np.sqrt(np.maximum(squares, 0, out=squares), out=squares))
+    squares = squares.astype(dtype, copy=False)
+    return np.asarray(np.sqrt(np.abs(squares, out=squares), out=squares))
 
 
-def covariance(distance: Array) -> Array:
-    """Matern's, of order 5/2."""
-    found = distance + 3  # in place from here on
-    found *= distance
-    found += 3
-    found /= np.exp(distance.clip(max=60))
-    found /= 3
-    return np.asarray(found)
+def covariance(a: Array, b: Array) -> Array:
+    """Matern's, of order 5/2, between each row of `a` and each of `b`."""
+    found = np.empty((len(a), len(b)))
+    matern.between(np.ascontiguousarray(a, float), np.ascontiguousarray(b.T, float), found)
+    return found
 
 
 def covariance_slope(distance: Array) -> Array:
