@@ -7,7 +7,10 @@ import pytest
 
 import seismend
 from seismend import SeismendError, SeismendWarning
+from seismend.auto.corrections import equations, terms
+from seismend.gathers.filters import extrapolator
 from support import statics
+from support.gathers import planes
 from support.statics import LIVE, RECEIVERS, SHOT, SOURCES, STATION, random_terms, short_rms
 from support.surveys import earth, read, streamers, write
 
@@ -35,10 +38,10 @@ def test_delays_gains_and_phases_are_recovered(solved, end):
     assert short_rms(found["phase_deg"] - true.phase) < 5
 
 
-@pytest.mark.parametrize(("end", "bound"), [(1, 0.05), (2, 0.065)])
-def test_gains_are_close_even_on_a_short_line(solved, end, bound):
+@pytest.mark.parametrize("end", [1, 2])
+def test_gains_are_close_even_on_a_short_line(solved, end):
     found = solved[1].terms["gain"][solved[1].terms["end"] == end]
-    assert short_rms(np.log(found / TERMS[end - 1].gain)) < bound
+    assert short_rms(np.log(found / TERMS[end - 1].gain)) < 0.02
 
 
 def test_headers_say_what_was_applied(solved):
@@ -164,3 +167,47 @@ def test_a_misplaced_shot_is_named_and_gets_no_terms(tmp_path):
     with pytest.warns(SeismendWarning, match="error of geometry.*record 110,"):
         result = survey_of(tmp_path, statics.misplaced(9)).statics()
     assert (result.terms["delay_ms"][9], result.terms["gain"][9]) == (0, 1)
+
+
+def test_both_ways_to_solve_the_equations_give_the_step_of_dense_matrices(rng, monkeypatch):
+    u = rng.uniform(-1, 1, 40)
+    rows = rng.standard_normal((6, 12, 40))
+    parts = [
+        (np.sort(rng.permutation(30)[:12]), np.array([x * u**k @ x.T for k in range(5)]))
+        for x in rows
+    ]
+    gradient, now, steps = *rng.standard_normal((2, 30, 3)), []
+    for most in 30, 29:
+        monkeypatch.setattr(equations, "DENSE", most)
+        hessians = equations.Hessians(30, [groups for groups, _ in parts])
+        for part in parts:
+            hessians.add(*part)
+        steps.append(hessians.step(gradient, np.eye(3), now, np.ones((2, 3)), np.array([0, 9, 30])))
+    dense = np.zeros((5, 30, 30))
+    for groups, values in parts:
+        dense[:, groups[:, None], groups] += values
+    system = np.block([[dense[i + j] for j in range(3)] for i in range(3)]) + np.eye(90)
+    expected = np.linalg.solve(system, (gradient - now).T.ravel()).reshape(3, 30).T
+    np.testing.assert_allclose(steps, [expected] * 2, atol=2e-3)
+
+
+def test_a_delay_does_not_amplify_the_error_at_the_end_of_a_new_trace(rng):
+    longer = planes((80, 130), (2.3,))
+    traces, delays = longer[:, :120], np.outer(np.full(80, -4), np.arange(5) == terms.DELAY)
+    inexact = traces + 0.05 * traces.std() * rng.standard_normal(traces.shape, "f4")
+    sharp, damped = (
+        seismend.snr(terms.filtered(inexact, delays, 12, x)[:, -4:], longer[:, 120:124])
+        for x in (extrapolator(traces, 12), extrapolator(traces, 12, terms.INEXACT))
+    )
+    assert damped > max(sharp + 2, 3)
+
+
+def test_a_short_line_with_statics_needs_no_import_of_scipy(sh):
+    """Which would take a tenth of its time."""
+    survey_of(sh.folder, statics.raw(TERMS))
+    script = """import sys
+result = seismend.Survey.read("in.sgy").mend(effort="quick")
+print("matching gained" in result.summary())
+print(*(f"scipy.{x}" in sys.modules for x in ("sparse", "fft")))
+"""
+    assert sh.python(script) == ["True", "False", "False"]

@@ -47,10 +47,11 @@ def bands(traces: Floats, period: float) -> Iterator[Floats]:
         below = passed
 
 
-def extrapolator(traces: Floats, period: float) -> Floats:
+def extrapolator(traces: Floats, period: float, noise: float = 1e-4) -> Floats:
     """The matrix that continues a trace from its last samples, by linear prediction.
 
-    A shift or a window reaches beyond the ends of a trace, where zeros would ring.
+    A shift or a window reaches beyond the ends of a trace, where zeros would ring. The trace is
+    taken to hold white `noise`, as a share of its power.
     """
     order = min(round(2 * period), traces.shape[1] // 3, 64)
     if order < 2:
@@ -63,7 +64,7 @@ def extrapolator(traces: Floats, period: float) -> Floats:
     size = 2 ** (traces.shape[1] + order).bit_length()
     lags = np.fft.irfft(np.square(np.abs(np.fft.rfft(traces, size))).sum(axis=0))
     index = np.arange(order)
-    before = lags[np.abs(index[:, None] - index)] + 1e-4 * lags[0] * np.eye(order) + 1e-30
+    before = lags[np.abs(index[:, None] - index)] + noise * lags[0] * np.eye(order) + 1e-30
     fading = np.cos(np.pi / 2 * index / order) ** 2
     return np.asarray(
         np.linalg.solve(before, lags[order - index[:, None] + index]) * fading**0.25, np.float32

@@ -2,15 +2,16 @@
 
 They are the terms that make the traces likeliest under kriging's covariance. Each kind has a
 Gaussian prior whose variance is learnt too, so a kind that the survey lacks shrinks to nothing.
+That of the gains lies about what the traces' amplitudes suggest.
 """
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from seismend.arrays import Array, Floats
 from seismend.auto.corrections.delays import Delays, peaks
+from seismend.auto.corrections.equations import Hessians
 from seismend.auto.corrections.terms import (
     DELAY,
     GAIN,
@@ -27,7 +28,7 @@ from seismend.gathers.progress import stage
 from seismend.paging import release
 from seismend.runtime import each
 from seismend.solvers.scattered.blocks import halved
-from seismend.solvers.scattered.filters import MOMENTS, Sensitivity, lags_of, sensitivity
+from seismend.solvers.scattered.filters import Sensitivity, lags_of, sensitivity
 
 BLOCK = 160  # the most traces that are compared at once; the work grows as their square
 BATCH = 32  # blocks whose matrices are held before they are summed
@@ -40,7 +41,6 @@ FOLD = 100  # traces of a group, on average, beyond which more blocks would add 
 STEPS, SETTLED = 7, 0.01  # at most; and the RMS change of the filters at which they end
 RELEARNT = 2  # steps, after which the covariance is learnt again
 LINEAR = 0.8  # radians or nepers; the most of a step, beyond which it means nothing
-DENSE = 1500  # unknowns, up to which they are solved for directly; that takes 16 bytes a pair
 # The columns of terms, as polynomials in u: of the log amplitude, and of the phase.
 _AMPLITUDE, _PHASE = np.eye(3), np.array([[1, 0, 0], [-1, -1, 0]])
 
@@ -101,12 +101,12 @@ class _Solver:
         self._priors[:, DELAY], self._steps = 1, 0
 
     def start(self, gains: Array) -> None:
-        """From these. A streamer's channels keep theirs.
+        """From these, which the gains' prior then draws them toward. A streamer's channels stay.
 
-        Traces at the edge of a block are predicted too weak, and so seem too loud. That averages
-        out over a station's traces, but a channel's all lie at one offset, and it would run away.
+        Traces at the edge of a block are predicted too weak, and so seem too loud, by which gains
+        would drift from step to step. A channel's traces all lie at one offset, and drift the most.
         """
-        self.terms[:, GAIN] = gains
+        self.terms[:, GAIN] = self._first_gains = gains
 
     def _members(self, rows: Array) -> Array:
         return np.stack(
@@ -148,9 +148,9 @@ class _Solver:
             (_PHASE, slice(3, 5), gradient.imag),
         ):
             now = self.terms[:, columns] * scales[columns]
-            if basis is _AMPLITUDE:  # the prior holds them where they are
-                now[np.repeat(self._held, np.diff(self.firsts)), GAIN] = 0
-            step = _solved(hessians, part, basis, now, self._priors[:, columns], self.firsts)
+            if basis is _AMPLITUDE:
+                now[:, GAIN] -= self._first_gains
+            step = hessians.step(part, basis, now, self._priors[:, columns], self.firsts)
             self.terms[:, columns] += step.clip(-LINEAR, LINEAR) / scales[columns]
             change += np.median(np.square(step @ basis[:, 0]))
         # A group that has skipped a cycle is beyond the reach of such steps.
@@ -163,9 +163,8 @@ class _Solver:
             own[:, DELAY] -= np.median(own[:, DELAY])
         return float(np.sqrt(change))
 
-    def _assembled(self, blocks: list[Array], lags: int) -> tuple[list[Any], Array, Array, Array]:
-        """From the traces to their groups: a sparse matrix for each moment, and three sums."""
-        from scipy import sparse
+    def _assembled(self, blocks: list[Array], lags: int) -> tuple[Hessians, Array, Array, Array]:
+        """From the traces to their groups: the matrices, and three sums."""
 
         def reduced(rows: Array) -> tuple[Array, Array, list[Array]]:
             found = self.linearised(rows)
@@ -176,21 +175,13 @@ class _Solver:
             return own, incidence @ found.hessians @ incidence.T, sums
 
         count = len(self.terms)
-        hessians = [sparse.csr_array((count, count))] * MOMENTS
+        hessians = Hessians(count, [np.unique(self._members(x)) for x in blocks])
         gradient = np.zeros((count, 3), complex)
-        matches = np.zeros((count, lags))
-        folds = np.zeros(count)
+        matches, folds = np.zeros((count, lags)), np.zeros(count)
         for first in range(0, len(blocks), BATCH):
             release()
-            parts = each(reduced, blocks[first : first + BATCH])
-            at = tuple(
-                np.concatenate([x(own, len(own)) for own, *_ in parts], dtype=np.int32)
-                for x in (np.repeat, np.tile)
-            )
-            values = np.concatenate([x.reshape(MOMENTS, -1) for _, x, _ in parts], axis=1)
-            for moment, part in enumerate(values):
-                hessians[moment] = hessians[moment] + sparse.csr_array((part, at), (count, count))
-            for own, _, sums in parts:
+            for own, values, sums in each(reduced, blocks[first : first + BATCH]):
+                hessians.add(own, values)
                 for total, part in zip((gradient, matches, folds), sums, strict=True):
                     total[own] += part
         return hessians, gradient, matches, folds
@@ -215,36 +206,3 @@ def _gains(recording: Recording, kinds: list[Groups]) -> list[Array]:
             own += (step := groups.medians(levels, rows))
             levels -= step[groups.index[rows]]
     return [x - np.median(x) for x in gains[1:]]
-
-
-def _solved(
-    hessians: list[Any], gradient: Array, basis: Array, now: Array, priors: Array, firsts: Array
-) -> Array:
-    """The step from the terms `now`. The `priors`, by kind and term, are updated (MacKay)."""
-    from scipy import linalg, sparse
-    from scipy.sparse.linalg import LinearOperator, cg
-
-    # Between two kinds of term, the matrix is the sum of the hessians with these weights.
-    weights = np.array([[np.convolve(x, y) for y in basis] for x in basis], float)
-    moments = [(x, y) for x, y in zip(weights.T, hessians, strict=True) if x.any()]
-    precision = (1 / np.repeat(priors, np.diff(firsts), axis=0)).T.ravel()
-    diagonal = precision + sum(np.kron(x.diagonal(), y.diagonal()) for x, y in moments)
-    right = (gradient @ basis.T).T.ravel() - precision * now.T.ravel()
-
-    def product(step: Array) -> Array:
-        columns = step.reshape(len(basis), -1).T
-        summed = np.sum([y @ columns @ x for x, y in moments], axis=0)
-        return np.asarray(precision * step + summed.T.ravel())
-
-    if len(right) <= DENSE:
-        system = np.diag(precision)
-        for weight, hessian in moments:
-            system += np.kron(weight, hessian.toarray())
-        step = linalg.lu_solve(linalg.lu_factor(system, check_finite=False), right)
-    else:
-        operator = LinearOperator((len(right),) * 2, product, dtype=float)
-        step = cg(operator, right, rtol=1e-4, maxiter=300, M=sparse.diags_array(1 / diagonal))[0]
-    step, known = (x.reshape(len(basis), -1).T for x in (step, 1 - precision / diagonal))
-    sizes, counts = (np.add.reduceat(x, firsts[:-1]) for x in (np.square(now + step), known))
-    priors[:] = (sizes / (counts + 1e-9)).clip(1e-8, 4)
-    return np.asarray(step)

@@ -17,6 +17,7 @@ from seismend.auto.covariance import Covariance
 from seismend.auto.groups import Groups
 from seismend.auto.recording import Recording
 from seismend.gathers.filters import extrapolator, smooth
+from seismend.gathers.spectra import quick_length, spectra_of
 from seismend.paging import page_out, paged
 from seismend.runtime import by_rows
 from seismend.solvers.scattered.segments import phases
@@ -26,6 +27,7 @@ HIGHEST = 1.5  # of u; beyond it there is too little signal to shape the spectru
 # The share of the terms' variance in wavelengths too long to tell from structure: about one for
 # each of the stations within the reach of kriging.
 UNRESOLVED = 0.03
+INEXACT = 3e-3  # the share of error at a new trace's ends, which continuing it must not amplify
 EXTRAPOLATED = 0.15  # the share of error in samples that are extrapolated
 # Held-out traces helped to fit their stations' terms, and targets did not. Their error is larger by
 # so many times the reciprocal of each station's fold, but by no more than this share of the power.
@@ -36,11 +38,9 @@ Kind = TypeVar("Kind", bound="Terms")
 
 def filtered(traces: Floats, terms: Array, period: float, continued: Floats) -> Floats:
     """Each trace with its row of `terms` put in. A mute moves with its trace."""
-    from scipy import fft
-
     terms, found = terms.astype(np.float32), np.empty(traces.shape, np.float32)
     longest = int(np.abs(terms[:, DELAY]).max(initial=0))
-    size = fft.next_fast_len(traces.shape[1] + 2 * len(continued) + longest // 32 * 32 + 64, True)
+    size = quick_length(traces.shape[1] + 2 * len(continued) + longest // 32 * 32 + 64)
 
     def some(rows: slice) -> None:
         found[rows] = _filtered(traces[rows], terms[rows], period, continued, size)
@@ -51,17 +51,15 @@ def filtered(traces: Floats, terms: Array, period: float, continued: Floats) -> 
 
 def _filtered(traces: Floats, terms: Floats, period: float, continued: Floats, size: int) -> Floats:
     """By transforms of this `size`."""
-    from scipy import fft
-
     order, length = len(continued), traces.shape[1]
     padded = np.zeros((len(traces), size), np.float32)
     padded[:, :length], padded[:, length : length + order] = traces, traces[:, -order:] @ continued
     padded[:, -order:] = (traces[:, order - 1 :: -1] @ continued)[:, ::-1]
-    omega = (2 * np.pi * fft.rfftfreq(size)).astype(np.float32)
+    omega = (2 * np.pi * np.fft.rfftfreq(size)).astype(np.float32)
     u = np.minimum(omega * np.float32(period / 2 / np.pi) - 1, HIGHEST)
     response = phases(terms[:, PHASE, None] - omega * terms[:, DELAY, None])
     response *= np.exp(terms[:, :PHASE] @ np.array([u**0, u, u**2]))
-    found = fft.irfft(fft.rfft(padded) * response, size)[:, :length]
+    found = np.fft.irfft(spectra_of(padded) * response, size)[:, :length]
     top, bottom = ((x != 0).argmax(axis=1)[:, None] for x in (traces, traces[:, ::-1]))
     times = np.arange(length) - terms[:, DELAY, None]
     found[((top > 0) & (times < top - 1)) | ((bottom > 0) & (times > length - bottom))] = 0
@@ -116,7 +114,7 @@ class Terms(Correction):
             by_group[groups.name] = spread
         lacked = tuple(x for x, _ in found if 2 * is_dead[x.index < 0].sum() > (x.index < 0).sum())
         total = sum(by_group.values())
-        continued = extrapolator(recording.some(), period)
+        continued = extrapolator(recording.some(), period, INEXACT)
         return cls(
             np.asarray(total),
             period,
@@ -203,7 +201,7 @@ class GivenStatics(Terms):
             name: x.astype(np.float32)
             for name, x in zip(("source", "receiver"), given.terms.swapaxes(0, 1), strict=True)
         }
-        continued = extrapolator(recording.some(), recording.period)
+        continued = extrapolator(recording.some(), recording.period, INEXACT)
         needs = -np.inf if given.certain else cls.needs
         return cls(
             given.terms.sum(axis=1),
