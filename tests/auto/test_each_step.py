@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import seismend
+from seismend.auto.corrections import trial
 from seismend.auto.predictors.base import Predictions
 from seismend.auto.recording import Recording
 from seismend.auto.validation.blend import Blend, best_weights
@@ -133,3 +134,14 @@ def test_held_out_errors_are_scaled_by_how_much_harder_their_traces_were(rng):
     assert weighing.apply(recording, new, None).variance.mean() == pytest.approx(
         missed / 4, rel=0.1
     )
+
+
+def test_each_judge_predicts_its_own_held_out_traces(rng):
+    """The judge after editing has other folds than the one before, but the same recording."""
+    traces, live = planes((60, 80)), rng.random(60) < 0.8
+    live[24:36] = False
+    recording, in_gap = on_a_grid(traces, live), np.isin(np.arange(60), range(26, 34))
+    for targets in ~live & (np.arange(60) < 20), in_gap:
+        judge = trial._Judge(recording, targets, [])
+        fresh = judge._predicted(on_a_grid(traces, live), 0)
+        np.testing.assert_array_equal(judge._predicted(recording, 0), fresh)

@@ -95,11 +95,11 @@ class _Judge:
 
     def _predicted(self, recording: Recording, index: int) -> Floats:
         """Once a correction is kept, these are what the next one must beat."""
-        if ("judged", index) not in recording.kept:
+        if (self, index) not in recording.kept:
             fold = self._folds[index]
             found = by_pilots(fold.view(recording), self.predictors, fold.scored)
-            recording.kept["judged", index] = found
-        return np.asarray(recording.kept["judged", index])
+            recording.kept[self, index] = found
+        return np.asarray(recording.kept[self, index])
 
     def gain(self, plain: Recording, trial: Recording, correction: Correction) -> float:
         """In dB. Each held-out trace counts relative to its own amplitude, as on a display."""
