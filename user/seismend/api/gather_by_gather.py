@@ -1,6 +1,6 @@
 """Running the engine on each gather of an array, and putting their findings together."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +16,7 @@ from seismend.api.assessment import (
 )
 from seismend.api.common import SHARING
 from seismend.api.geometry import Layout
+from seismend.api.processes import in_processes
 from seismend.arrays import Array
 from seismend.auto import engine
 from seismend.auto.estimate import Estimate
@@ -25,7 +26,7 @@ from seismend.gathers.layout import Gridded
 from seismend.gathers.measures import describe_sampling
 from seismend.gathers.progress import Progress, Work, reporting
 from seismend.geometry.geometry import Grid
-from seismend.runtime import each
+from seismend.runtime import by_rows, each
 
 FEWEST = 16  # gathers, from which sharing a cross-validation saves much
 SCOUTED = 4  # cross-validations, of which one, the scout, tries every predictor
@@ -54,32 +55,41 @@ def assessed(
     # With two scouts at least, so that they keep two threads busy.
     scout_of = _middles(tested, min(SCOUTED, max(len(tested) // 2, 1)))
     scouts = sorted({*scout_of.values()})
-    found: dict[int, Findings] = {}
+    found = _Collected(survey)
 
-    def run(index: int) -> None:
-        with reporting(work.part(1 / len(gathers))):
-            mend(index)
-
-    def mend(index: int) -> None:
+    def mend(index: int) -> Findings:
         if layout.receivers:
             from seismend.api.off_grid import off_the_grid
 
-            found[index] = off_the_grid(layout, index, options, repair)
-            return
+            return off_the_grid(layout, index, options, repair)
         traces = survey.by_gather(survey.samples)[index].reshape(len(grid), -1)
         own = replace(options, shared=reference_of.get(index) == index)
         reference = estimates.get(scout_of.get(index, reference_of.get(index, -1)))
         estimate = engine.mend(
             grid, live[index], ~live[index], traces.__getitem__, own, reference=reference
         )
-        found[index] = _on_the_grid(estimate, traces, live[index], index, repaired)
         if own.shared:
             estimates[index] = estimate
+        return _on_the_grid(estimate, traces, live[index], index, repaired)
 
-    for turn in scouts, tested, gathers:
-        each(run, [index for index in turn if index not in estimates])
-    dead = [_of_a_dead_gather(survey)] if len(found) < len(live) else []
-    result = _together(survey, [found.get(index) or dead[0] for index in range(len(live))])
+    def on_a_thread(index: int) -> None:
+        with reporting(work.part(1 / len(gathers))):
+            found.keep(index, mend(index))
+
+    for turn in scouts, tested:
+        each(on_a_thread, [index for index in turn if index not in estimates])
+    others = [index for index in gathers if index not in estimates]
+    if (forked := in_processes(mend, others)) is None:
+        each(on_a_thread, others)
+    else:
+        for findings, index in zip(forked, others, strict=True):
+            found.keep(index, findings)
+            work.advance(1 / len(gathers))
+    if len(gathers) < len(live):
+        dead = _of_a_dead_gather(survey)
+        for index in np.flatnonzero(~live.any(axis=1)).tolist():
+            found.keep(index, dead)
+    result = found.together()
     warn_of_edits(result.faults, int(survey.live.sum()), repaired)
     sampling = (
         "off the grid" if layout.receivers else describe_sampling(survey.live_by_gather[gathers[0]])
@@ -93,9 +103,13 @@ def _on_the_grid(
     edited, cells = np.array([x.trace for x in estimate.edits], int), np.arange(len(live))
     changed = ~live | estimate.recording.options.denoise
     changed[edited] |= repaired
-    data, error = traces.copy(), np.zeros_like(traces)
-    for rows in np.array_split(cells[changed], traces.size // 2**20 + 1):
+    data, error = np.empty_like(traces), np.zeros(traces.shape, traces.dtype)
+
+    def paste(part: slice) -> None:
+        data[part], rows = traces[part], cells[part][changed[part]]
         data[rows], error[rows] = estimate.samples(rows), estimate.error(rows)
+
+    by_rows(paste, *traces.shape)
     return Findings(
         data,
         error,
@@ -131,28 +145,45 @@ def _of_a_dead_gather(survey: Gridded) -> Findings:
     )
 
 
-def _together(survey: Gridded, findings: Sequence[Findings]) -> Assessment:
-    def joined(part: Callable[[Findings], Array]) -> Array:
-        return np.concatenate([part(x) for x in findings]) if findings[1:] else part(findings[0])
+class _Collected:
+    """The gathers' findings. Their samples go into place as they come, and so are held once."""
 
-    live, energies = joined(lambda x: x.live), joined(lambda x: x.energies)
-    held = joined(lambda x: np.isin(np.arange(len(x.live)), x.held))
-    warn_of_poor(energies[~live])
-    return Assessment(
-        data=joined(lambda x: x.data).reshape(survey.samples.shape),
-        error=joined(lambda x: x.error).reshape(survey.samples.shape),
-        snr=None if live.all() else expected_snr(*energies[~live, :2].sum(axis=0)),
-        live=live.reshape(survey.live.shape),
-        recorded=survey.samples,
-        held=held.reshape(survey.live.shape),
-        predictions=joined(lambda x: x.predictions),
-        scores=mean_by_name([x.scores for x in findings], absent_is_zero=False),
-        weights=mean_by_name([x.weights for x in findings], absent_is_zero=True),
-        sampling="",
-        sigma=overall_sigma([x.sigma for x in findings]),
-        _energies=energies[:, :2].T.reshape(2, *survey.live.shape),
-        faults=tuple(edit for x in findings for edit in x.faults),
-        _mended=joined(lambda x: x.mended),
-        _raw=joined(lambda x: x.raw),
-        _tested=2 * sum(x.tested for x in findings) > len(findings),
-    )
+    def __init__(self, survey: Gridded) -> None:
+        self._survey, self._found = survey, dict[int, Findings]()
+        shape = len(survey.live_by_gather), survey.live_by_gather[0].size, survey.samples.shape[-1]
+        self._data, self._error = (np.empty(shape, survey.samples.dtype) for _ in range(2))
+
+    def keep(self, index: int, findings: Findings) -> None:
+        if len(self._data) == 1:
+            self._data, self._error = findings.data[None], findings.error[None]
+        else:
+            self._data[index], self._error[index] = findings.data, findings.error
+        self._found[index] = replace(findings, data=self._data[index], error=self._error[index])
+
+    def together(self) -> Assessment:
+        survey, findings = self._survey, [self._found[x] for x in sorted(self._found)]
+
+        def joined(part: Callable[[Findings], Array]) -> Array:
+            return np.concatenate([part(x) for x in findings])
+
+        live, energies = joined(lambda x: x.live), joined(lambda x: x.energies)
+        held = joined(lambda x: np.isin(np.arange(len(x.live)), x.held))
+        warn_of_poor(energies[~live])
+        return Assessment(
+            data=self._data.reshape(survey.samples.shape),
+            error=self._error.reshape(survey.samples.shape),
+            snr=None if live.all() else expected_snr(*energies[~live, :2].sum(axis=0)),
+            live=live.reshape(survey.live.shape),
+            recorded=survey.samples,
+            held=held.reshape(survey.live.shape),
+            predictions=joined(lambda x: x.predictions),
+            scores=mean_by_name([x.scores for x in findings], absent_is_zero=False),
+            weights=mean_by_name([x.weights for x in findings], absent_is_zero=True),
+            sampling="",
+            sigma=overall_sigma([x.sigma for x in findings]),
+            _energies=energies[:, :2].T.reshape(2, *survey.live.shape),
+            faults=tuple(edit for x in findings for edit in x.faults),
+            _mended=joined(lambda x: x.mended),
+            _raw=joined(lambda x: x.raw),
+            _tested=2 * sum(x.tested for x in findings) > len(findings),
+        )

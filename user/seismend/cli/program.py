@@ -15,6 +15,7 @@ from typing import NoReturn, cast
 
 from seismend import __version__
 from seismend.api.options import Parameter
+from seismend.api.processes import allow_forks
 from seismend.cli import manual, pipes
 from seismend.cli.arguments import read_arguments
 from seismend.cli.job import Job
@@ -152,3 +153,4 @@ def _tune_process() -> None:
     # Imports make a great many objects, all of them here to stay.
     gc.set_threshold(100_000)
     keep_freed_arrays()
+    allow_forks()

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from seismend.arrays import Array, Flags, as_samples, describe, squeezed
 from seismend.errors import SeismendError, warn
 from seismend.gathers.growth import check_growth
-from seismend.runtime import check_fits
+from seismend.runtime import by_rows, check_fits
 
 MOST_DIMENSIONS = 5
 MOST_SAMPLES = 2_000_000  # a trace; times are held in single precision
@@ -56,7 +56,15 @@ def lay_out(
     dim = min(dim or MOST_DIMENSIONS, samples.ndim)
     check_ratio(ratio, dim)
     wanted = None if mask is None else trace_mask(mask, samples.shape, dim)
-    live = live_among(np.isfinite(samples).all(axis=-1), samples.any(axis=-1), wanted, name)
+    rows = np.atleast_2d(samples)
+    finite, holds_data = np.empty((2, *rows.shape[:-1]), bool)
+
+    def look_at(part: slice) -> None:
+        finite[part], holds_data[part] = np.isfinite(rows[part]).all(-1), rows[part].any(-1)
+
+    by_rows(look_at, len(rows), rows[0].size)
+    traces = samples.shape[:-1]
+    live = live_among(finite.reshape(traces), holds_data.reshape(traces), wanted, name)
     shape = dense_shape(samples.shape, ratio)
     if shape != samples.shape:  # no method does with fewer than three copies
         check_fits(describe(shape), 3 * math.prod(shape) * samples.itemsize, "lower ratio=")
@@ -68,7 +76,8 @@ def lay_out(
         *(slice(None, None, factor) for factor in reversed(ratio[: dim - 1])),
     )
     dense_live[recorded] = live
-    np.copyto(dense[(*recorded, slice(None))], samples, where=live[..., None])
+    nodes, kept = np.atleast_2d(dense[(*recorded, slice(None))], live[..., None])
+    by_rows(lambda x: np.copyto(nodes[x], rows[x], where=kept[x]), len(rows), rows[0].size)
     return Gridded(dense, dense_live, dim)
 
 
