@@ -188,7 +188,7 @@ def test_blur(rng, shape):
 
 @pytest.mark.parametrize(
     ("traces", "grid"),
-    [((1,), (1,)), ((2, 7), (2, 10)), ((6, 1, 8), (12, 2, 8)), ((3, 4, 5, 17), (4, 6, 16, 18))],
+    [((1,), (1,)), ((2, 7), (2, 10)), ((6, 1, 8), (12, 2, 8)), ((3, 4, 13, 17), (4, 6, 14, 18))],
 )
 def test_slice_fourier(rng, traces, grid):
     def dense(array, matrices):
@@ -209,7 +209,7 @@ def test_slice_fourier(rng, traces, grid):
         np.testing.assert_allclose(found, back, atol=1e-5 * abs(back).max())
 
 
-@pytest.mark.parametrize(("samples", "length"), [(1, 1), (9, 9), (16, 48), (400, 401)])
+@pytest.mark.parametrize(("samples", "length"), [(1, 1), (9, 9), (16, 48), (250, 256), (400, 401)])
 def test_time_fourier(rng, samples, length):
     traces = rng.standard_normal((2, 3, samples), "f4")
     spectra = to_spectra(traces, length)

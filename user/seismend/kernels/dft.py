@@ -89,6 +89,34 @@ def _product(
                 _unfold(sums, out, block * m * after + column, new[np.uint64(result)], forward)
 
 
+def _weighted(quad: Quad, factors: Floats, sums: Quad) -> Quad:
+    return (
+        sums[0] + factors[0] * quad[0],
+        sums[1] + factors[1] * quad[1],
+        sums[2] + factors[2] * quad[2],
+        sums[3] + factors[3] * quad[3],
+    )
+
+
+def _short_product(source: Floats, out: Floats, step: Array, table: Floats, rows: Array) -> None:
+    """The same for 2 to 4 quads, which stay in the registers."""
+    before, n, m, after, first, forward = step[0], step[1], step[2], step[3], step[4], step[5] != 0
+    quads, zero = n // 4 + 1, spread(np.float32(0))
+    old, new = rows[step[6] :], rows[step[6] + quads :]
+    for block in range(before):
+        for column in range(0, after, LANES):
+            at, none = block * n * after + column, (zero, zero, zero, zero)
+            a, b = _fold(source, at, old[0], forward), _fold(source, at, old[1], forward)
+            c = _fold(source, at, old[2], forward) if quads > 2 else none
+            d = _fold(source, at, old[3], forward) if quads > 3 else none
+            for result in range(m // 4 + 1):
+                own = table[np.uint64(first + result * quads) :]
+                sums = _weighted(b, own[1], _weighted(a, own[0], none))
+                sums = _weighted(c, own[2], sums) if quads > 2 else sums
+                sums = _weighted(d, own[3], sums) if quads > 3 else sums
+                _unfold(sums, out, block * m * after + column, new[np.uint64(result)], forward)
+
+
 @kernel
 def run_steps(
     source: Floats,
@@ -116,5 +144,8 @@ def run_steps(
                     store(current, 2 * at, load(current, 2 * at) * load_twice(weights[piece], at))
                 continue
             following, turn = out[piece] if index == len(steps) - 1 else spare[turn], 1 - turn
-            _product(current, following, steps[index], table, rows, folded)
+            if 2 <= steps[index, 1] // 4 + 1 <= 4:
+                _short_product(current, following, steps[index], table, rows)
+            else:
+                _product(current, following, steps[index], table, rows, folded)
             current = following

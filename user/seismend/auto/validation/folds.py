@@ -48,7 +48,11 @@ def try_fold(
 
 
 def joined(tried: Sequence[Tried], predictors: Sequence[Predictor]) -> Tried:
-    held = Predictions.joined(each(lambda x: x[0].only([y.name for y in predictors]), tried))
+    """A variance may be modelled on the first fold, so that goes before the others."""
+    names = [x.name for x in predictors]
+    held = Predictions.joined(
+        [tried[0][0].only(names), *each(lambda x: x[0].only(names), tried[1:])]
+    )
     return held, np.concatenate([truth for _, truth in tried])
 
 

@@ -131,7 +131,7 @@ def solve_iteratively(
     solutions, levels = np.zeros_like(data), _grouped(levels[..., None])
     errors = np.zeros(data.shape[:2])  # the energy of the misfit, in each group of each window
     state = reached.state if reached else None
-    scans = settings.antialias and state is None
+    scans, is_kept = settings.antialias and state is None, reached and state is None
     masks = _slope_masks(slices, settings, sampling, data) if scans else None
 
     def first(group: int) -> Floats:
@@ -164,7 +164,7 @@ def solve_iteratively(
             errors[group] = (misfit * levels[group]).sum(axis=(1, 2))
             if count >= LEAST_STEPS and (errors[group] <= enough).all():
                 break
-        if last and not reached:  # nothing will need its power
+        if last and not is_kept:  # nothing will need its power
             return weights, weights
         return weights, blurred_shares(sampling.spectrum(solutions[group]), weights)
 
@@ -190,7 +190,7 @@ def solve_iteratively(
         powers = list(found)
         yield estimate(weights, solutions.copy())
     if reached:
-        reached.state = slices.live, powers, solutions, errors
+        reached.state = (slices.live, powers, solutions, errors) if is_kept else None
 
 
 def _grouped(values: Array) -> Array:
