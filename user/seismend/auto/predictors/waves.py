@@ -8,7 +8,7 @@ from seismend.auto.effort import EFFORTS, SHORT_WAVES
 from seismend.auto.predictors.base import Predicted
 from seismend.auto.predictors.gather import GatherPredictor, SparseGather
 from seismend.auto.recording import Recording
-from seismend.gathers.measures import aliased, dominant_period
+from seismend.gathers.measures import aliased, dominant_period, periodic
 from seismend.gathers.windows import Tiling
 from seismend.solvers.mwni.columns import Columns
 from seismend.solvers.mwni.plane_waves import Plan
@@ -50,6 +50,8 @@ class Waves(GatherPredictor):
                 signal = recording.coherent
                 plan = replace(plan, unsolved=recording.effort.negligible, cells=COARSE)
                 period = dominant_period(signal)
+                if periodic(gather.live):  # sharp weights, or a neighbour's, would keep an alias
+                    plan = replace(plan, blur=2 * plan.blur, run=1)
             elif self.has_variance and effort != "quick" and aliased(gather.live):
                 # Events then cross their aliases, each at a frequency of its own.
                 plan = replace(plan, scans=(1.5,) * 6, updates=(1.5, 2.0), blur=0.05)
