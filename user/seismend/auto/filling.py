@@ -41,6 +41,33 @@ class Filler:
         return list(dict.fromkeys(tested)) or [predictors_for(self.recording)[0].name]
 
     def __call__(self, rows: Array) -> Block:
+        recording = self.recording
+        mean, variance, tails, lacking, taken, hardness = self._blended(rows)
+        axes = len(recording.geometry.shape)
+        if recording.noise and (axes == 1 or (axes == 2 and recording.options.denoise)):
+            mean = wiener_pass(mean, recording) * (mean != 0)
+        if (off := recording.geometry.unsampled(rows)).any():
+            lost = 2 - 2 * np.exp(-np.square(2 * np.pi * UNSEEN_DIP * off) / 2)
+            lacking *= lost < 0.1  # what is mistimed is still there
+            variance += lost.astype(np.float32)[:, None] * smooth(
+                np.square(mean), round(recording.period), 1
+            )
+        for correction in self.corrections[::-1]:
+            before = _share_of_error(mean, variance) if correction.mistimes else None
+            variance = correction.restore_variance(variance, mean, rows)
+            np.maximum(variance, 0, out=variance)
+            mean = correction.restore(mean, rows)
+            if before is not None:
+                lacking *= np.minimum(before / (_share_of_error(mean, variance) + 1e-300), 1)
+        missed = variance.sum(axis=1, dtype=float)
+        power = np.vecdot(mean, mean).astype(float)
+        variance *= tails.astype(np.float32)[:, None]
+        energies = np.column_stack([power + lacking * missed, missed, power])
+        block = {"samples": mean, "error": np.sqrt(variance, out=variance), "energies": energies}
+        return block | {"rows": rows, "taken": taken, "hardness": hardness}
+
+    def _blended(self, rows: Array) -> tuple[Array, ...]:
+        """The mean and the variance; and what `Blended` and `Weighing` say of each trace."""
         recording, names = self.recording, self.names
         mean, variance = np.zeros((2, len(rows), recording.length), np.float32)
         tails, lacking = np.ones((2, len(rows)))
@@ -58,27 +85,7 @@ class Filler:
         if not self.tests:
             self._untested(rows, mean, variance)
             taken[:], lacking[:] = 1, 0
-        axes = len(recording.geometry.shape)
-        if recording.noise and (axes == 1 or (axes == 2 and recording.options.denoise)):
-            mean = wiener_pass(mean, recording) * (mean != 0)
-        if (off := recording.geometry.unsampled(rows)).any():
-            lost = 2 - 2 * np.exp(-np.square(2 * np.pi * UNSEEN_DIP * off) / 2)
-            lacking *= lost < 0.1  # what is mistimed is still there
-            variance += lost.astype(np.float32)[:, None] * smooth(
-                np.square(mean), round(recording.period), 1
-            )
-        for correction in self.corrections[::-1]:
-            before = _share_of_error(mean, variance) if correction.mistimes else None
-            variance = np.maximum(correction.restore_variance(variance, mean, rows), 0)
-            mean = correction.restore(mean, rows)
-            if before is not None:
-                lacking *= np.minimum(before / (_share_of_error(mean, variance) + 1e-300), 1)
-        missed = variance.sum(axis=1, dtype=float)
-        power = np.einsum("ij,ij->i", mean, mean, dtype=float)
-        variance *= tails.astype(np.float32)[:, None]
-        energies = np.column_stack([power + lacking * missed, missed, power])
-        block = {"samples": mean, "error": np.sqrt(variance, out=variance), "energies": energies}
-        return block | {"rows": rows, "taken": taken, "hardness": hardness}
+        return mean, variance, tails, lacking, taken, hardness
 
     def _predictions(self, rows: Array) -> list[tuple[Array, Predictions, Test]]:
         """Kinds of targets that have the same predictors share one run of them."""
@@ -107,5 +114,5 @@ class Filler:
 
 def _share_of_error(mean: Floats, variance: Floats) -> Array:
     return np.asarray(
-        variance.sum(axis=1, dtype=float) / (np.square(mean).sum(axis=1, dtype=float) + 1e-300)
+        variance.sum(axis=1, dtype=float) / (np.vecdot(mean, mean).astype(float) + 1e-300)
     )

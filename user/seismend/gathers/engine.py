@@ -65,8 +65,10 @@ def solve(
         del usable
         changed = ~live[index] if keep_recorded else ...
         levels = bias and bias * ~muted(recorded[index], live[index])[changed]
-        for estimate in method(Gather(samples, live[index], index, gain, watch, bias)):
-            result[index] = recorded[index]
+        estimates = method(Gather(samples, live[index], index, gain, watch, bias))
+        for count, estimate in enumerate(estimates):
+            if not count:
+                result[index] = recorded[index]
             result[index][changed] = estimate[changed].astype(result.dtype) / gain + levels
             yield index
 

@@ -72,7 +72,7 @@ class Writer:
             TIME_SCALAR.write(headers, 0)
         if self._order == "<":
             headers = headers[:, swapping(True, [*moved_in(self._like.traces).values()])]
-        self._file.write(np.hstack([headers, encoded(samples, self._code, self._order)]).tobytes())
+        self._file.write(np.hstack([headers, encoded(samples, self._code, self._order)]).data)
         self.count += len(headers)
 
     def amend(self, numbers: Array, word: Word, value: int) -> None:

@@ -2,9 +2,12 @@
 
 import os
 from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
 
 from seismend.arrays import Array, Floats
 from seismend.io.writer import check_writable
+from seismend.runtime import each
 from seismend.segy.ensembles import Ensembles
 from seismend.segy.files import PIPE
 from seismend.segy.samples import IBM, IEEE
@@ -33,6 +36,12 @@ def write_traces(
         check_output(path, table, statics)
     is_ibm = layouts and all(x.format == IBM for x in layouts) and not su
     with writing(path, table, table.length, table.interval, IBM if is_ibm else IEEE) as file:
-        for headers, samples in pieces(su):
-            file.append(headers, samples)
+        coming = iter(pieces(su))
+        piece = next(coming, None)
+        while piece:  # one thread writes it, while another makes the next
+            tasks: list[Callable[[], Any]] = [
+                partial(next, coming, None),
+                partial(file.append, *piece),
+            ]
+            piece = each(lambda task: task(), tasks)[0]
         file.finish(ensembles, remark)

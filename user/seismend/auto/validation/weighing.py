@@ -127,9 +127,10 @@ class Weighing:
         geometry, rows = recording.geometry, predictions.rows
         groups = [geometry.points[rows]] * (not self._split.is_local)
         if not geometry.shape:
-            modelled, power = self._modelled(predictions), np.square(predictions.means[self._best])
+            modelled, mean = self._modelled(predictions), predictions.means[self._best]
             if modelled.ndim > 1:
-                modelled = modelled.sum(axis=1) / (modelled.sum(axis=1) + power.sum(axis=1) + _TINY)
+                modelled = modelled.sum(axis=1)
+                modelled /= modelled + np.vecdot(mean, mean) + _TINY
             groups += [np.log1p(geometry.offsets(rows))[:, None], np.log(modelled + 1e-6)[:, None]]
         if self._scales is None:
             self._scales = np.array([x.std(axis=0).max() + 0.1 for x in groups])
