@@ -9,6 +9,9 @@ from seismend.gathers.windows import Tiling
 from seismend.solvers.mwni import windowed
 from seismend.solvers.mwni.slices import Settings
 
+CLOSING = 2  # iterations of POCS; more take time, and gain nothing
+SPARED = 4  # steps of conjugate gradients in each update of a test, which the last run makes up
+
 
 class Mwni(GatherPredictor):
     @property
@@ -36,17 +39,19 @@ class Mwni(GatherPredictor):
 
     def fill(self, gather: SparseGather) -> Predicted:
         recording, live, period, kept = gather.recording, gather.live, gather.period, None
-        updates = recording.effort.updates
+        updates, steps = recording.effort.updates, 2 * recording.effort.updates + 1
         if live.ndim > 2 and recording.options.effort != "thorough":
             # The run with all traces goes on from the first test's, and adds to its updates.
             period, kept = recording.period, recording.root.kept.setdefault(self.name, {})
-            if recording.hidden is not None:
-                kept, updates = (None, updates) if kept else (kept, updates - 1)
+            if recording.hidden is not None and kept:
+                kept = None
+            elif recording.hidden is not None:
+                updates, steps = updates - 1, steps - SPARED
         size = windowed.default_window(live, period)
         windows = recording.options.tiling.windows(gather.samples.shape, size)
-        pocs = windowed.POCS_ITERATIONS * (live.ndim > 2)  # on fewer axes it changes nothing
+        pocs = CLOSING * (live.ndim > 2)  # on fewer axes it changes nothing
         noise = gather.window_noise(windows.size[-1])
-        settings = Settings(period, niter=updates, ncg=2 * updates + 1, pocs=pocs, noise=noise)
+        settings = Settings(period, niter=updates, ncg=steps, pocs=pocs, noise=noise)
         watch = Watch.at_hand()
         runs = windowed.mwni(gather.samples, live, windows, settings, watch, gather.shifts, kept)
         return Predicted((whole := last(runs))[gather.wanted], rough_variance(gather, whole))
