@@ -28,13 +28,22 @@ WINDOWS = partial(in_windows, "pd")
 
 # From a kernel's arguments to its arithmetic or its traffic, and the unit.
 WORK: dict[str, tuple[Callable[..., float], str]] = {
-    "lift": (lambda first, stop, padded, *_: 86 * (stop - first) * padded.shape[1], "f4"),
-    "run_steps": (lambda rows, steps, *_: len(rows) * steps[:, :4].prod(axis=1).sum() / 2, "f4"),
-    "solve": (lambda first, stop, _, lags, *__: 4 * (stop - first) * len(lags) ** 3, "f8"),
-    "weigh": (lambda _, live, data, *__: 4 * data.shape[1] * len(live) ** 3, "f4"),
-    "predict": (lambda _, live, data, *__: 4 / 3 * data.shape[1] * len(live) ** 3, "f4"),
-    "shrink": (lambda values, *others: 2 * values.nbytes + others[-1].nbytes, "bytes"),
-    "mix": (lambda values, *_: 3 * values.nbytes, "bytes"),
+    "lifting.lift": (lambda first, stop, padded, *_: 86 * (stop - first) * padded.shape[1], "f4"),
+    "dft.run_steps": (
+        lambda rows, steps, *_: len(rows) * steps[:, :4].prod(axis=1).sum() / 2,
+        "f4",
+    ),
+    "hermitian.solve": (
+        lambda first, stop, _, lags, *__: 4 * (stop - first) * len(lags) ** 3,
+        "f8",
+    ),
+    "plane_waves.weigh": (lambda _, live, data, *__: 4 * data.shape[1] * len(live) ** 3, "f4"),
+    "plane_waves.predict": (
+        lambda _, live, data, *__: 4 / 3 * data.shape[1] * len(live) ** 3,
+        "f4",
+    ),
+    "thresholding.shrink": (lambda values, *others: 2 * values.nbytes + others[-1].nbytes, "bytes"),
+    "traces.mix": (lambda values, *_: 3 * values.nbytes, "bytes"),
 }
 
 
@@ -68,10 +77,9 @@ def kernels(folder: Path) -> None:
     original = Kernel.__call__
 
     def metered(kernel: Any, *arguments: Any) -> None:
-        spent[kernel.__name__] += seconds(partial(original, kernel, *arguments))
-        done[kernel.__name__] += (
-            WORK[kernel.__name__][0](*arguments) if kernel.__name__ in WORK else 0
-        )
+        name = f"{kernel.__module__.rpartition('.')[2]}.{kernel.__name__}"
+        spent[name] += seconds(partial(original, kernel, *arguments))
+        done[name] += WORK[name][0](*arguments) if name in WORK else 0
 
     print(
         "| work | kernel | share of the time | rate | share of the limit |\n|---|---|--:|--:|--:|"
@@ -87,7 +95,9 @@ def kernels(folder: Path) -> None:
             if spent[kernel] > 0.04 * total:
                 rate, label = done[kernel] / spent[kernel], "GB/s" if unit == "bytes" else "GFLOP/s"
                 figures = f"{rate / 1e9:.0f} {label} | {rate / limit(unit):.0%}"
-                print(f"| | `{kernel}` | {spent[kernel] / total:.0%} | {figures} |")
+                print(
+                    f"| | `{kernel.partition('.')[2]}` | {spent[kernel] / total:.0%} | {figures} |"
+                )
 
 
 def growth(folder: Path) -> None:
