@@ -15,9 +15,9 @@ def spectra_of(traces: Floats, length: int | None = None) -> Array:
     return spectra
 
 
-def power_of(traces: Floats, length: int | None = None) -> Floats:
+def power_of(traces: Floats) -> Floats:
     """The squared size of those."""
-    return np.asarray(np.square(np.abs(spectra_of(traces, length))))
+    return np.asarray(np.square(np.abs(spectra_of(traces))))
 
 
 def quick_length(least: int) -> int:

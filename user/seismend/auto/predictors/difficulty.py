@@ -47,10 +47,9 @@ def rough_variance(gather: SparseGather, whole: Floats) -> Callable[[], Floats]:
         root, patterns = gather.recording.root, [gather.live]
         if gather.live.shape == root.geometry.shape:  # the targets' own will be asked for next
             patterns.append(root.live.reshape(gather.live.shape))
-        # A survey's blocks share nothing, since each may run on another worker.
-        difficulty = (root.kept if root.geometry.shape else {}).setdefault(
-            "difficulty", Difficulty()
-        )
+        difficulty = Difficulty()  # a survey's blocks share none, since each may run elsewhere
+        if root.geometry.shape:
+            difficulty = root.kept.setdefault("difficulty", difficulty)
         return np.asarray(difficulty(whole, patterns)[gather.wanted], np.float32)
 
     return variance
