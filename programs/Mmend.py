@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fill missing traces in 2D to 5D data, with nothing to tune, and say how far to trust them.
+"""Interpolate missing traces in 2D to 5D, with nothing to tune, and say how far to trust them.
 
 Several methods are scored on live traces that are held out, and blended with weights that vary with
 time, place and frequency. The SNR expected over the filled traces is printed, and written to the

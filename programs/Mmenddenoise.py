@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fill missing traces and remove random noise from all, by adaptive POCS.
+"""Interpolate missing traces and denoise all, by adaptive POCS with the dreamlet.
 
 The last threshold follows from the noise, which is measured on the live traces. The weight alpha of
 Wang et al. (2015) cancels in their equation 18, so it is no parameter here.

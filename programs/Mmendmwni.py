@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fill missing traces by minimum weighted norm interpolation, in 2D to 5D.
+"""Fill missing traces by minimum weighted norm interpolation (MWNI), in 2D to 5D.
 
 Windows with up to 160 live traces are solved exactly, and larger ones by conjugate gradients.
 """

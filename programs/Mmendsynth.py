@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
-"""A synthetic gather.
+"""A synthetic gather, to test interpolation on.
 
-`shot` is a marine shot, aliased once half its traces are gone. `hyperbolas` and `crossing` resemble
-the examples of Gan et al. (2015), `layers` that of Wang et al. (2014), and the 3D `seabed` that of
-Ravasi and Luiken (2023). `five` has four spatial axes. Give at least one argument: with none, a
-program prints its manual.
+`shot` is a marine shot, aliased once half its traces are gone. `gan-hyperbolas` and `gan-crossing`
+are the examples of Gan et al. (2015), which `hyperbolas` and `crossing` only resemble. `layers`
+resembles that of Wang et al. (2014), and the 3D `seabed` that of Ravasi and Luiken (2023). `five`
+has four spatial axes. Give at least one argument: with none, a program prints its manual.
 """
 
 import seismend

@@ -16,7 +16,7 @@ PROGRAMS = sorted(f"sf{path.stem[1:]}" for path in (ROOT / "programs").glob("M*.
 
 
 def parsed(*argv, function=seismend.pocs):
-    return read_arguments(argv, parameters_of(function)).values
+    return read_arguments("sftest", argv, parameters_of(function)).values
 
 
 @pytest.mark.parametrize("program", PROGRAMS)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from seismend.api.assessment import Assessment
+    from seismend.api.compare import Comparison, compare
     from seismend.api.denoise import denoise
     from seismend.api.experiments import sample, snr, synth
     from seismend.api.irregular import Prediction, mend_at
@@ -17,7 +18,8 @@ if TYPE_CHECKING:
     from seismend.api.pocs import pocs
     from seismend.api.prediction import mwni, spitz
     from seismend.api.segy import read_segy, write_segy
-    from seismend.api.steps import insert, slope, threshold
+    from seismend.api.slope import slope
+    from seismend.api.steps import insert, threshold
     from seismend.api.transforms import dreamlet, operator, seislet
     from seismend.errors import SeismendError, SeismendWarning
     from seismend.io.rsf import read_rsf, write_rsf
@@ -29,6 +31,7 @@ __version__ = "0.3.0"
 
 __all__ = [
     "Assessment",
+    "Comparison",
     "CorrectedSurvey",
     "MendedSurvey",
     "Prediction",
@@ -36,6 +39,7 @@ __all__ = [
     "SeismendWarning",
     "Survey",
     "assess",
+    "compare",
     "denoise",
     "dreamlet",
     "insert",
@@ -60,6 +64,7 @@ __all__ = [
 
 _MODULES = {
     "api.irregular": ("Prediction", "mend_at"),
+    "api.compare": ("Comparison", "compare"),
     "api.denoise": ("denoise",),
     "api.experiments": ("sample", "snr", "synth"),
     "api.mend": ("assess", "mend"),
@@ -68,7 +73,8 @@ _MODULES = {
     "api.pocs": ("pocs",),
     "api.prediction": ("mwni", "spitz"),
     "api.segy": ("read_segy", "write_segy"),
-    "api.steps": ("insert", "slope", "threshold"),
+    "api.slope": ("slope",),
+    "api.steps": ("insert", "threshold"),
     "api.transforms": ("dreamlet", "operator", "seislet"),
     "errors": ("SeismendError", "SeismendWarning"),
     "io.rsf": ("read_rsf", "write_rsf"),

@@ -10,7 +10,7 @@ from typing import Any
 import SCons.Script
 from SCons.Errors import UserError
 
-from seismend.flows import commands, fetching, plain, shell
+from seismend.flows import commands, fetching, figures, plain, shell
 
 __all__ = ["MADAGASCAR", "End", "Fetch", "Flow", "Get", "Plot", "Result", "project"]
 
@@ -35,6 +35,7 @@ _inherited = {name: import_module(name) for name in _MODULES} | {
 globals().update(_inherited)
 __all__ += list(_inherited)
 
+_OUR_PLOTS = ("mendplot", "mendcompare")
 _STOCK_PLOTS = {"grey": "section", "grey3": "cube", "graph": "curve"}
 _SHARED_KEYS = ("title=", "clip=", "pclip=")
 
@@ -45,17 +46,17 @@ def Flow(target: Any, source: Any, flow: Any, **keywords: Any) -> Any:
 
 
 def Plot(target: str, source: Any, flow: Any = None, **keywords: Any) -> Any:
-    """A picture: `target.png` from `mendplot`, or whatever Madagascar makes of its own plots."""
-    return _draw("Plot", "", target, source, flow, keywords)
+    """A picture: `target.png` from a program of ours, or whatever Madagascar makes of its own plots."""
+    return _draw("Plot", target, source, flow, keywords)
 
 
 def Result(target: str, source: Any, flow: Any = None, **keywords: Any) -> Any:
-    """The same, in the folder `Fig`."""
-    return _draw("Result", "Fig/", target, source, flow, keywords)
+    """The same in the folder `Fig`, also as PDF, with the targets `lock`, `test` and `view`."""
+    return _draw("Result", target, source, flow, keywords)
 
 
 def _draw(
-    rule: str, folder: str, target: str, source: Any, flow: Any, keywords: dict[str, Any]
+    rule: str, target: str, source: Any, flow: Any, keywords: dict[str, Any]
 ) -> Any:
     if not flow:
         source, flow = target, source
@@ -63,14 +64,19 @@ def _draw(
     stage = next(reversed(shell.stages(flow)), [])
     word = shell.program_of(stage) or shell.Word(0, flow)
     program = word.text.removeprefix("sf")
-    if program != "mendplot":
+    if program not in _OUR_PLOTS:
         if MADAGASCAR:
             return getattr(_theirs, rule)(target, source, flow, **keywords)
         if program not in _STOCK_PLOTS:
             raise UserError(f"{rule} {target}: {program} needs Madagascar; use mendplot")
         shared = " ".join(x.text for x in stage if x.text.startswith(_SHARED_KEYS))
         flow = f"{flow[: word.start]}sfmendplot type={_STOCK_PLOTS[program]} {shared}"
-    return Flow([f"{folder}{target}.png"], source, f"{flow} out=$TARGET", stdout=-1, **keywords)
+    if rule == "Plot":
+        return Flow([f"{target}.png"], source, f"{flow} out=$TARGET", stdout=-1, **keywords)
+    files, flow = [f"Fig/{target}.png", f"Fig/{target}.pdf"], f"{flow} out=$TARGET pdf=${{TARGETS[1]}}"
+    pictures = Flow(files, source, flow, stdout=-1, **keywords)
+    figures.add_targets(project, target, pictures)
+    return pictures[:1]
 
 
 def Fetch(
@@ -106,3 +112,5 @@ def End(**keywords: Any) -> None:
     """Closes an SConstruct. Madagascar adds its collective targets, such as `view`, here."""
     if MADAGASCAR:
         _theirs.End(**keywords)
+    else:  # so that a flow with no result has them too
+        project.Alias(["lock", "test", "view"])

@@ -91,7 +91,8 @@ Steps = Annotated[
 ]
 Dt = Annotated[float, Number("seconds between samples; programs take it from d1", above=0)]
 MODE_HELP = "hard leaves large coefficients whole, soft shrinks them, garrote lies between"
-Mode = Annotated[str, Choice(MODE_HELP, MODES)]
+SHORT_MODES = {"s": "soft", "h": "hard", "nng": "garrote"}
+Mode = Annotated[str, Choice(MODE_HELP, MODES, short=SHORT_MODES)]
 Alpha = Annotated[
     float,
     Number("weight of the recorded traces; below 1 they are denoised too", above=0, most=1),
@@ -121,7 +122,11 @@ Pad = Annotated[
         "lengthen the Fourier transforms by these factors, time first", least=1, most=16, many=True
     ),
 ]
-SEISLET_TYPES = tuple(reversed(WAVELETS))
+SEISLET_TYPE = Choice(
+    "the wavelet; biorthogonal is CDF 9/7",
+    tuple(reversed(WAVELETS)),
+    short={name[0]: name for name in reversed(WAVELETS)},
+)
 Wavelet = Annotated[
     str | None,
     Option(
@@ -135,6 +140,10 @@ Value = TypeVar("Value", int, float)
 
 def radius(help: str) -> Number:
     return Number(f"radius of the slopes' smoothing, in {help}", least=1, most=100_000, whole=True)
+
+
+def filter_order(help: str) -> Number:
+    return Number(help, least=1, most=8, whole=True)
 
 
 def cutoff(fhi: float, dt: float) -> float:

@@ -1,17 +1,19 @@
 """The start, schedule, solver and slopes of `pocs`, where the user leaves them open."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from seismend.api.common import PAPER_RADIUS
 from seismend.api.settings import as_slopes
-from seismend.arrays import Array, traces_like
+from seismend.arrays import Array, as_samples, traces_like
 from seismend.errors import SeismendError
 from seismend.gathers.layout import Gridded
 from seismend.solvers import proximal
 from seismend.solvers.schedules import Schedule
+from seismend.solvers.shrinkage import Rule
 from seismend.solvers.sparse_method import Slopes
 
 # By the kind of transform, and whether the start is zero.
@@ -38,18 +40,24 @@ def choose_schedule(
     transform: str,
     nslope: int,
     cold: bool,
-    name: str | None,
-    mode: str | None,
+    name: str | ArrayLike | None,
+    mode: str | Rule | None,
     niter: int | None,
-    keep: float | None,
+    keep: float | Sequence[float] | None,
     pmax: float | None,
     pmin: float | None,
 ) -> Schedule:
     style = "frame" if transform != "seislet" else "seislet" if nslope == 1 else "separating"
     usual = _DEFAULTS[style, cold]
+    if not (mode is None or isinstance(mode, str) or callable(mode)):
+        raise SeismendError("mode= is no word, and no function of coefficients and a level")
+    if not (name is None or isinstance(name, str)):
+        if keep or pmax or pmin:
+            raise SeismendError("schedule= lists the thresholds; drop keep=, pmax= and pmin=")
+        return _listed(name, mode or usual.mode, niter)
     if name is None:
         name = "percentile" if keep else "exponential" if pmax or pmin else usual.name
-    unused = {"keep": keep}
+    unused: dict[str, object] = {"keep": keep}
     if name == "percentile":
         unused = {"pmax": pmax, "pmin": pmin}
     elif name == "constant":
@@ -63,7 +71,21 @@ def choose_schedule(
         raise SeismendError("pmin= is above pmax=, so the threshold would rise; swap them")
     first = pmax or max(usual.pmax * (0.05 if name == "constant" else 1), pmin or 0)
     last = pmin or min(usual.pmin, first)
-    return Schedule(name, mode or usual.mode, niter or usual.niter, first, last, keep or usual.keep)
+    kept = (keep[0], keep[1]) if isinstance(keep, Sequence) else keep or usual.keep
+    return Schedule(name, mode or usual.mode, niter or usual.niter, first, last, kept)
+
+
+def _listed(given: ArrayLike, mode: str | Rule, niter: int | None) -> Schedule:
+    levels = as_samples("schedule", given)
+    if levels.ndim > 1 or levels.min() < 0 or levels.max() > 1:
+        raise SeismendError(
+            "schedule= must list a threshold for each iteration, as a fraction from 0 to 1 of a"
+            " window's largest coefficient"
+        )
+    if niter not in (None, len(levels)):
+        raise SeismendError(f"schedule= has {len(levels)} thresholds, not niter={niter}; drop one")
+    shares = tuple(np.asarray(levels, float).tolist())
+    return Schedule("listed", mode, len(shares), max(shares), min(shares), levels=shares)
 
 
 def choose_solver(
@@ -85,8 +107,10 @@ def choose_slopes(
     cutoff: float | None,
     rect1: int | None,
     rect2: int | None,
+    order: int | None,
+    are_kept: bool,
 ) -> Slopes:
-    """`cutoff` is in cycles a sample. With one, the smoothing is the paper's too."""
+    """`cutoff` is in cycles a sample. With one, or an `order`, the smoothing is the paper's too."""
     if every is None:
         every = 3 if dip is None and solver == "pocs" and count == 1 else 0
     given = None
@@ -94,6 +118,8 @@ def choose_slopes(
         given = as_slopes("dip", dip, survey.samples.shape, count).reshape(
             count, -1, *survey.gather_shape
         )
-    if cutoff is None:
-        return Slopes(0.5, rect1, rect2, count, every, given)
-    return Slopes(cutoff, rect1 or PAPER_RADIUS, rect2 or PAPER_RADIUS, count, every, given)
+    if cutoff or order:
+        rect1, rect2 = rect1 or PAPER_RADIUS, rect2 or PAPER_RADIUS
+    shape = count, len(survey.live_by_gather), *survey.gather_shape
+    last = np.zeros(shape, np.float32) if are_kept else None
+    return Slopes(cutoff or 0.5, rect1, rect2, count, every, given, order, last)

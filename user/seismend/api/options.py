@@ -9,8 +9,8 @@ in the API, parsing in the programs, their self-documentation and the reference 
 import inspect
 import math
 import sys
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import wraps
 from numbers import Real
 from typing import Any, ParamSpec, TypeVar, get_args
@@ -99,17 +99,40 @@ class Number(Option):
 
 
 @dataclass(frozen=True)
+class Ramp(Number):
+    """One number, or a first and a last, which come out as a tuple."""
+
+    many: bool = True
+
+    def check(self, name: str, value: Any) -> Any:
+        numbers = super().check(name, value)
+        if len(numbers) > 2:
+            raise SeismendError(f"{name}= has {len(numbers)} values; give one, or a first and last")
+        return numbers if numbers[1:] else numbers[0]
+
+
+@dataclass(frozen=True)
 class Choice(Option):
-    """One of `words`; with `many`, one or several, which come out as a tuple."""
+    """One of `words`; with `many`, one or several, which come out as a tuple.
+
+    `short` has Madagascar's spellings of some. An `extensible` choice may be an object of the
+    caller's own instead, which the function checks.
+    """
 
     words: tuple[str, ...] = ()
     many: bool = False
+    short: Mapping[str, str] = field(default_factory=dict, hash=False)
+    extensible: bool = False
 
     @property
     def allowed(self) -> str:
-        return ", ".join(self.words)
+        return ", ".join((*self.words, *self.short))
 
     def check(self, name: str, value: Any) -> Any:
+        if isinstance(value, str):
+            value = self.short.get(value, value)
+        elif self.extensible:
+            return value
         items = value if self.many and isinstance(value, list | tuple) and value else [value]
         for item in items:
             if not isinstance(item, str) or item not in self.words:

@@ -1,6 +1,6 @@
 """Filling by iterated thresholding."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 from numpy.typing import ArrayLike
@@ -9,6 +9,7 @@ from seismend.api import geometry
 from seismend.api.combinations import refuse_conflicts, warn_of_aliases
 from seismend.api.common import (
     MODE_HELP,
+    SHORT_MODES,
     Alpha,
     Coord,
     Dim,
@@ -26,12 +27,13 @@ from seismend.api.common import (
     Wavelet,
     Win,
     cutoff,
+    filter_order,
     optional,
     radius,
     several,
 )
 from seismend.api.defaults import choose_schedule, choose_slopes, choose_solver, choose_start
-from seismend.api.options import Choice, Number, Samples, checked
+from seismend.api.options import Choice, Number, Ramp, Samples, checked
 from seismend.api.settings import choose_design
 from seismend.arrays import Array
 from seismend.gathers.engine import Callback, solve
@@ -39,9 +41,11 @@ from seismend.gathers.progress import Progress
 from seismend.geometry.axes import USUAL_DT
 from seismend.solvers.batch import Recipe
 from seismend.solvers.schedules import SCHEDULES
+from seismend.solvers.shrinkage import Rule
 from seismend.solvers.sparse_method import SparseMethod
 from seismend.solvers.thresholds import MODES
-from seismend.transforms.catalogue import CATALOGUE
+from seismend.transforms.catalogue import CATALOGUE, name_of
+from seismend.transforms.supplied import Operator
 
 Share = float | None
 Coordinates = float | Sequence[float] | None
@@ -57,7 +61,8 @@ def pocs(
     mask: Mask = None,
     *,
     transform: Annotated[
-        str, Choice("the transform in which the data are sparse", tuple(CATALOGUE))
+        str | Operator,
+        Choice("the transform in which the data are sparse", tuple(CATALOGUE), extensible=True),
     ] = "seislet",
     solver: Annotated[
         str, Choice("POCS, primal-dual or linearised ADMM", ("pocs", "pd", "admm"))
@@ -68,15 +73,23 @@ def pocs(
         Number("stop once an iteration changes the estimate by less than this fraction", least=0),
     ] = 0.0,
     schedule: Annotated[
-        str | None, Choice("how the threshold changes with the iterations", SCHEDULES)
+        str | ArrayLike | None,
+        Choice("how the threshold changes with the iterations", SCHEDULES, extensible=True),
     ] = None,
     keep: Annotated[
-        float | None,
-        Number("percent of the coefficients that schedule=percentile keeps", above=0, most=100),
+        float | Sequence[float] | None,
+        Ramp(
+            "percent of the coefficients that schedule=percentile keeps; two values are the first"
+            " and last of a quadratic ramp",
+            above=0,
+            most=100,
+        ),
     ] = None,
     pmax: Annotated[Share, _share("the first or constant threshold")] = None,
     pmin: Annotated[Share, _share("the last threshold")] = None,
-    mode: Annotated[str | None, Choice(MODE_HELP, MODES)] = None,
+    mode: Annotated[
+        str | Rule | None, Choice(MODE_HELP, MODES, short=SHORT_MODES, extensible=True)
+    ] = None,
     momentum: Annotated[
         float | None,
         Number(
@@ -97,6 +110,15 @@ def pocs(
     step: Step = None,
     pad: Pad = None,
     type: Wavelet = None,
+    emphasis: Annotated[
+        float | None,
+        Number(
+            "weight of each coarser level of the seislet over the last; 1 is orthonormal, and"
+            " sfseislet has 1.07 (default: 2)",
+            least=0.5,
+            most=4,
+        ),
+    ] = None,
     dip: Annotated[
         ArrayLike | None,
         Samples("slopes on the output grid, in samples per trace (default: estimated)"),
@@ -120,6 +142,13 @@ def pocs(
     ] = None,
     rect2: Annotated[
         int | None, radius("traces (default: 10 with fhi, else from the data)")
+    ] = None,
+    order: Annotated[
+        int | None,
+        filter_order(
+            "find the slopes as sfdip does, with an all-pass filter of this order on the"
+            " zero-filled data (default: from a scan between the live traces)"
+        ),
     ] = None,
     vmin: Annotated[
         float | None,
@@ -162,6 +191,7 @@ def pocs(
     dim: Dim = None,
     threads: Threads = None,
     callback: Callback | None = None,
+    dipout: Callable[[Array], object] | None = None,
     progress: Progress | None = None,
 ) -> Array:
     """Fill missing traces with the data that match the recorded ones and are sparse in a transform.
@@ -170,6 +200,16 @@ def pocs(
     (..., traces, samples), with zeros for missing traces, and so has the result. `dt` and `shift`
     are in seconds, `fhi` in hertz, and `dip` in samples per trace. Defaults that are None depend on
     the transform, the solver and `init`. See `mend` for `mask`, `ratio` and the callbacks.
+    `dipout` is called once, with the seislet's last slopes.
+
+    Three parameters also take a method of your own:
+
+    - `mode` may be a function of a window's coefficients and the threshold, which returns the
+      coefficients that are kept. Several threads may call it at once.
+    - `schedule` may list the threshold of each iteration, as a fraction of a window's largest
+      coefficient.
+    - `transform` may be a linear operator of SciPy or PyLops, from a flattened gather to its
+      coefficients. With `win`, it takes one window.
 
     >>> import seismend
     >>> truth = seismend.synth("shot", n1=200, n2=41)
@@ -179,12 +219,14 @@ def pocs(
     refuse_conflicts(locals())
     layout = geometry.Layout.of(data, mask, coord, optional(grid), x0, dx, several(ratio), dim)
     survey, receivers = layout.survey, None if project == "nearest" else layout.receivers
-    start = choose_start(init, transform, survey)
+    start = choose_start(init, name_of(transform), survey)
     cold = isinstance(start, str) and start == "zero"
     if cold and not vmin and coord is None:
         warn_of_aliases(survey, transform)
 
-    thresholds = choose_schedule(transform, nslope, cold, schedule, mode, niter, keep, pmax, pmin)
+    thresholds = choose_schedule(
+        name_of(transform), nslope, cold, schedule, mode, niter, keep, pmax, pmin
+    )
     recipe = Recipe(
         choose_solver(solver, momentum, thresholds, alpha),
         thresholds,
@@ -194,11 +236,13 @@ def pocs(
         interpolation=interp,
         exact=project == "exact",
     )
-    slopes = choose_slopes(
-        survey, solver, dip, nslope, update, fhi and cutoff(fhi, dt), rect1, rect2
-    )
-    design, tiling = choose_design(transform, survey, win, overlap, step, pad, type)
+    smoothing = fhi and cutoff(fhi, dt), rect1, rect2
+    slopes = choose_slopes(survey, solver, dip, nslope, update, *smoothing, order, bool(dipout))
+    design, tiling = choose_design(transform, survey, win, overlap, step, pad, type, emphasis)
     delays = geometry.delays(survey, layout.axes, shift, vshift, optional(source), pshift, dt)
     method = SparseMethod(transform, design, tiling, recipe, start, slopes, receivers, delays)
     exact = alpha == 1 and receivers is None
-    return solve(survey, method, keep_recorded=exact, callback=callback, progress=progress)
+    filled = solve(survey, method, keep_recorded=exact, callback=callback, progress=progress)
+    if dipout is not None and slopes.last is not None:
+        dipout(slopes.last.reshape(*[nslope] * (nslope > 1), *filled.shape))
+    return filled

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.api.common import SEISLET_TYPES, Pad, Sizes, several
-from seismend.api.options import Choice
+from seismend.api.common import SEISLET_TYPE, Pad, Sizes, several
 from seismend.arrays import Floats, as_samples, check_shape, squeezed
 from seismend.errors import SeismendError
 from seismend.gathers.layout import Gridded
 from seismend.gathers.windows import Tiling
 from seismend.transforms.base import Design
-from seismend.transforms.catalogue import CATALOGUE, check_axes
+from seismend.transforms.catalogue import check_axes, entry_of, name_of
+from seismend.transforms.supplied import Operator
 
 
 def per_axis(given: Any, axes: int) -> tuple[Any, ...] | None:
@@ -38,30 +38,33 @@ def tiling_of(survey: Gridded, win: Sizes, overlap: Sizes) -> Tiling:
     return Tiling(_on_gather(survey, win), _on_gather(survey, overlap))
 
 
-def check_design(transform: str, axes: int, design: Design) -> Design:
+def check_design(transform: str | Operator, axes: int, design: Design) -> Design:
     check_axes(transform, axes)
     for field, value in vars(design).items():
-        if value is not None and field not in CATALOGUE[transform].designs:
+        if value is not None and field not in entry_of(transform).designs:
             name = "type" if field == "wavelet" else field
-            raise SeismendError(f"the {transform} transform has no use for {name}=; drop it")
+            raise SeismendError(
+                f"the {name_of(transform)} transform has no use for {name}=; drop it"
+            )
     if transform == "seislet" and design.wavelet is not None:
-        Choice("", SEISLET_TYPES).check("type", design.wavelet)
+        return replace(design, wavelet=SEISLET_TYPE.check("type", design.wavelet))
     return design
 
 
 def choose_design(
-    transform: str,
+    transform: str | Operator,
     survey: Gridded,
     win: Sizes,
     overlap: Sizes,
     step: Sizes,
     pad: Pad,
     wavelet: str | None,
+    emphasis: float | None = None,
 ) -> tuple[Design, Tiling]:
     """`win` and `overlap` go to a transform that has windows of its own, and else to the tiling."""
     tiling = tiling_of(survey, win, overlap)
-    design = Design(None, _on_gather(survey, step), _on_gather(survey, pad), wavelet)
-    if "win" in CATALOGUE[transform].designs:
+    design = Design(None, _on_gather(survey, step), _on_gather(survey, pad), wavelet, emphasis)
+    if "win" in entry_of(transform).designs:
         if tiling.overlap is not None:
             if tiling.win is None or step is not None:
                 raise SeismendError(f"for the {transform} give overlap= with win=, or else step=")

@@ -1,4 +1,4 @@
-"""The steps of seislet POCS one by one, for building other methods."""
+"""The thresholding and reinsertion of POCS, for building other methods."""
 
 import math
 from typing import Annotated
@@ -7,79 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seismend.api.common import (
-    PAPER_RADIUS,
     Alpha,
     Dim,
-    Dt,
     Mask,
     Mode,
-    Nslope,
     Ratio,
-    Threads,
-    cutoff,
-    radius,
     several,
 )
 from seismend.api.options import Number, Samples, checked
-from seismend.api.settings import as_slopes
-from seismend.arrays import Array, Floats, as_traces, shaped_like, unit_gain
+from seismend.arrays import Array, as_traces, shaped_like
 from seismend.errors import SeismendError
-from seismend.gathers.edits import tamed
 from seismend.gathers.layout import lay_out
-from seismend.geometry.axes import USUAL_DT
 from seismend.solvers.thresholds import percentile_levels, shrink
-
-
-@checked
-def slope(
-    data: ArrayLike,
-    mask: Mask = None,
-    *,
-    fhi: Annotated[float, Number("highest frequency used, in Hz", above=0)] = 15.0,
-    rect1: Annotated[int, radius("samples")] = PAPER_RADIUS,
-    rect2: Annotated[int, radius("traces")] = PAPER_RADIUS,
-    dip: Annotated[
-        ArrayLike | None,
-        Samples("slopes to start from, on the output grid (default: found by a scan)"),
-    ] = None,
-    niter: Annotated[
-        int | None,
-        Number("number of Gauss-Newton steps (default: 1 with dip=, else 4)", least=0, whole=True),
-    ] = None,
-    nslope: Nslope = 1,
-    dt: Dt = USUAL_DT,
-    ratio: Ratio = 1,
-    dim: Dim = None,
-    threads: Threads = None,
-) -> Floats:
-    """Local slopes of each 2D section, in samples per trace, by plane-wave destruction.
-
-    `data` has the shape (..., traces, samples), and so has the result. Row i holds the slope
-    between traces i and i + 1, positive where events arrive later on i + 1. With `nslope=2` the two
-    fields come on a new first axis, the smaller slope first. `dt` is in seconds.
-
-    >>> import seismend
-    >>> event = np.exp(-((np.arange(100) - 30 - 1.5 * np.arange(20)[:, None]) / 5) ** 2)
-    >>> round(float(seismend.slope(event)[10, 45]), 1)
-    1.5
-    """
-    survey = lay_out(data, mask, several(ratio), dim)
-    shape = survey.samples.shape
-    gathers = [tamed(gather) for gather in survey.by_gather(survey.samples)]
-    samples = np.atleast_2d(
-        np.array([x * unit_gain(x) for x in gathers], np.float32).reshape(shape)
-    )
-    start = None if dip is None else as_slopes("dip", dip, samples.shape, nslope)
-
-    from seismend.slopes.crossing import two_slopes
-    from seismend.slopes.estimate import COLD_STEPS, SlopeEstimator
-
-    steps = (COLD_STEPS if dip is None else 1) if niter is None else niter
-    estimator = SlopeEstimator(cutoff(fhi, dt), rect1, rect2)
-    arguments = samples, np.atleast_1d(survey.live), start, steps
-    if nslope == 1:
-        return estimator(*arguments).reshape(shape)
-    return two_slopes(estimator, *arguments).reshape(2, *shape)
 
 
 @checked

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.api.common import SEISLET_TYPES, Pad, Step, Threads, Wavelet, Win, several
+from seismend.api.common import SEISLET_TYPE, Pad, Step, Threads, Wavelet, Win, several
 from seismend.api.options import Choice, Flag, Number, Samples, checked
 from seismend.api.settings import as_slopes, check_design, per_axis
-from seismend.arrays import Array, Floats, as_traces, traces_like
+from seismend.arrays import Array, Floats, as_traces, describe, traces_like
 from seismend.errors import SeismendError
 from seismend.gathers.layout import check_length
 from seismend.gathers.sections import by_section
@@ -22,6 +22,21 @@ from seismend.transforms.lifting_plan import USUAL_WAVELET
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
 
+Adj = Annotated[
+    bool | None,
+    Flag(
+        "as for sfseislet: n takes coefficients to data, y is the adjoint of that, and y with"
+        " inv=y is the forward transform (default: inv= alone decides)"
+    ),
+]
+
+
+def direction_of(inv: bool, adj: bool | None) -> str:
+    """Whether they ask for the "forward" transform, its "inverse", or the inverse's "adjoint"."""
+    if adj is None:
+        return "inverse" if inv else "forward"
+    return "inverse" if not adj else "forward" if inv else "adjoint"
+
 
 @checked
 def seislet(
@@ -29,9 +44,8 @@ def seislet(
     dip: Annotated[ArrayLike, Samples("slopes, in samples per trace, from sfmendslope or sfdip")],
     *,
     inv: Annotated[bool, Flag("apply the inverse transform")] = False,
-    type: Annotated[
-        str, Choice("the wavelet; biorthogonal is CDF 9/7", SEISLET_TYPES)
-    ] = USUAL_WAVELET,
+    adj: Adj = None,
+    type: Annotated[str, SEISLET_TYPE] = USUAL_WAVELET,
     time: Annotated[bool, Flag("also apply the wavelet transform along time")] = False,
     unit: Annotated[
         bool, Flag("scale as an orthonormal transform, not with coarse scales weighted up")
@@ -43,6 +57,9 @@ def seislet(
     `data` has the shape (..., traces, samples). `dip` has the same shape, in samples per trace, and
     so have the coefficients, whose rows run from the coarsest scale to the finest.
 
+    `adj=False` and `adj=True` are an operator and its adjoint, for least squares. The operator
+    takes coefficients to data.
+
     >>> import seismend
     >>> gather = seismend.synth("shot", n1=200, n2=32)
     >>> dip = seismend.slope(gather)
@@ -52,18 +69,22 @@ def seislet(
     given = as_traces("the input", data)
     check_length(given.shape)
     samples = np.atleast_2d(given).astype(np.float32, copy=False)
-    slopes = as_slopes("dip", dip, samples.shape)
+    slopes, direction = as_slopes("dip", dip, samples.shape), direction_of(inv, adj)
 
     from seismend.transforms.lifting import Lifting
     from seismend.transforms.seislet import along_time
 
     def section(where: tuple[int, ...]) -> Floats:
         lifting, values = Lifting(slopes[where], type), samples[where]
-        if inv:
-            weights = 1 if unit else lifting.emphasis
-            return lifting.inverse((along_time(values, type, inv) if time else values) / weights)
+        weights = 1 if unit else lifting.emphasis
+        if direction == "inverse":
+            values = along_time(values, type, Lifting.inverse) if time else values
+            return lifting.inverse(values / weights)
+        if direction == "adjoint":
+            values = lifting.inverse_adjoint(values) / weights
+            return along_time(values, type, Lifting.inverse_adjoint) if time else values
         values = lifting.forward(values, emphasised=not unit)
-        return along_time(values, type, inv) if time else values
+        return along_time(values, type, Lifting.forward) if time else values
 
     return np.ascontiguousarray(by_section(section, samples.shape)).reshape(given.shape)
 
@@ -83,11 +104,27 @@ def dreamlet_frame(
     return Dreamlet(shape[-axes:], _design(axes, win, step, pad))
 
 
+def shape_from_mosaic(
+    mosaic: Sequence[int], win: Win, step: Step, pad: Pad, dim: int | None
+) -> tuple[int, ...]:
+    """That of the data whose real coefficients have this shape."""
+    frame = dreamlet_frame(mosaic, win, step, pad, dim)  # only its windows matter
+    axes = len(frame.shape)
+    shape = (*mosaic[:-axes], *frame.data_shape(mosaic[-axes:]))
+    if min(shape) < 1 or dreamlet_frame(shape, win, step, pad, dim).mosaic_shape != mosaic[-axes:]:
+        raise SeismendError(
+            f"{describe(tuple(mosaic))} is no size of real dreamlet coefficients; make them with"
+            " adj=y and the same win=, step= and pad="
+        )
+    return shape
+
+
 @checked
 def dreamlet(
     data: ArrayLike,
     *,
     inv: Annotated[bool, Flag("apply the inverse transform")] = False,
+    adj: Adj = None,
     win: Win = None,
     step: Step = None,
     pad: Pad = None,
@@ -104,6 +141,9 @@ def dreamlet(
     frequency or wavenumber. `win` and `step` are in samples and traces, time first. The inverse
     needs the `shape` of the data.
 
+    `adj=False` and `adj=True` are a real operator and its adjoint, for least squares. The
+    coefficients are then a real array with as many axes as the data, whose size tells theirs.
+
     >>> import seismend
     >>> gather = seismend.synth("shot", n1=200, n2=32)
     >>> coefficients = seismend.dreamlet(gather)
@@ -111,10 +151,15 @@ def dreamlet(
     >>> coefficients.ndim, seismend.snr(back, gather) > 90
     (4, True)
     """
-    samples = as_traces("the input", data, real=not inv)
-    if not inv:
+    direction = direction_of(inv, adj)
+    samples = as_traces("the input", data, real=direction != "inverse")
+    if direction != "inverse":
         frame = dreamlet_frame(samples.shape, win, step, pad, dim)
-        return frame.forward(frame.embed(samples.astype(np.float32, copy=False)))
+        coefficients = frame.forward(frame.embed(samples.astype(np.float32, copy=False)))
+        return coefficients if direction == "forward" else frame.to_mosaic(coefficients)
+    if shape is None and not np.iscomplexobj(samples):
+        shape = shape_from_mosaic(samples.shape, win, step, pad, dim)
+        samples = dreamlet_frame(shape, win, step, pad, dim).from_mosaic(samples)
     if shape is None:
         raise SeismendError("the inverse needs the shape of the data; give shape=")
     frame = dreamlet_frame(shape, win, step, pad, dim)
@@ -160,7 +205,7 @@ def operator(
     else:
         from seismend.transforms.seislet import Seislet
 
-        made = Seislet(as_slopes("dip", dip, shape), type or USUAL_WAVELET, len(shape))
+        made = Seislet(as_slopes("dip", dip, shape), design.wavelet or USUAL_WAVELET, len(shape))
     layout = made.forward(np.zeros(made.shape, np.float32))
     length = layout.nbytes // 4
 

@@ -6,12 +6,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from seismend.api.options import REQUIRED, Choice, Flag, Number, Option, Parameter, Samples
+from seismend.cli.relatives import foreign_keys, refuse_foreign
 from seismend.errors import SeismendError, warn
 from seismend.io.header import assignments, decode, spaced_keys, unquote
 from seismend.io.reader import MOST_HEADER_BYTES
 
 # Madagascar's own keys, and two that a flow may hand to all of its programs alike.
 _ALWAYS_KNOWN = ("out", "--out", "datapath", "tmpdatapath", "--dryrun", "par", "threads", "verb")
+# sfdottest and sfconjgrad hand their own keys on to the operator that they drive.
+_OF_SOLVERS = ("mod", "dat", "mod0", "mwt", "known", "niter")
 _TRUTH = {
     **dict.fromkeys(("y", "yes", "t", "true", "on", "1"), True),
     **dict.fromkeys(("n", "no", "f", "false", "off", "0"), False),
@@ -36,7 +39,7 @@ class Arguments:
         return _TRUTH.get(self.text.get("verb", "").lower())
 
 
-def read_arguments(argv: Sequence[str], parameters: Sequence[Parameter]) -> Arguments:
+def read_arguments(program: str, argv: Sequence[str], parameters: Sequence[Parameter]) -> Arguments:
     arguments, unknown = Arguments(), []
     known = [*(parameter.name for parameter in parameters), *_ALWAYS_KNOWN]
     for word in argv:
@@ -49,6 +52,7 @@ def read_arguments(argv: Sequence[str], parameters: Sequence[Parameter]) -> Argu
             arguments.text[key] = unquote(value)
             if key not in known and key not in unknown:
                 unknown.append(key)
+    refuse_foreign(program, arguments.text)
     for parameter in parameters:
         name = parameter.name
         if name in arguments.text:
@@ -57,7 +61,8 @@ def read_arguments(argv: Sequence[str], parameters: Sequence[Parameter]) -> Argu
             raise SeismendError(f"{name}= is missing; give {parameter.option.help}")
         else:
             arguments.values[name] = parameter.default
-    for key in unknown:
+    passed_on = _OF_SOLVERS if "adj" in known and "adj" in arguments.text else ()
+    for key in (x for x in unknown if x not in (*foreign_keys(program), *passed_on)):
         import difflib
 
         nearest = difflib.get_close_matches(key.lower().lstrip("-"), known, 1, cutoff=0)[0]

@@ -1,6 +1,7 @@
 """What every program that fills traces does around its API call."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -78,18 +79,18 @@ def placed(job: Job, function: Callable[..., Any], denoises: bool) -> Filling:
 
 def fill(filling: Filling) -> None:
     """Run a filling function that returns samples."""
-    job = filling.job
+    filling.job.write_all([filling.output, curve_output(filling.job)], partial(filled, filling))
 
-    def compute() -> list[Result]:
-        if not filling.is_streamed:
-            filled, curve = watched(filling)
-            announce_snr(job, filled)
-            return [filled, curve]
-        from seismend.cli.streamed import Stream
 
-        return [Stream(filling).pieces(), []]
+def filled(filling: Filling) -> list[Result]:
+    """Its samples, and its curve."""
+    if not filling.is_streamed:
+        samples, curve = watched(filling)
+        announce_snr(filling.job, samples)
+        return [samples, curve]
+    from seismend.cli.streamed import Stream
 
-    job.write_all([filling.output, curve_output(job)], compute)
+    return [Stream(filling).pieces(), []]
 
 
 def curve_output(job: Job) -> Output:

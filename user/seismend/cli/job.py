@@ -59,6 +59,13 @@ class Job(ExitStack):
     def given(self, name: str) -> bool:
         return name in self.arguments.text
 
+    def one_of(self, *names: str) -> str:
+        """Of keys that set the same thing, the one that was given; else the first."""
+        given = [name for name in names if self.given(name)]
+        if given[1:]:
+            raise SeismendError(f"{given[0]}= and {given[1]}= set the same thing; give one")
+        return given[0] if given else names[0]
+
     @property
     def has_input(self) -> bool:
         return self._stdin is not None and bool(self._stdin.peek(1))

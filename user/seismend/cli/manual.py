@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from seismend import __version__
 from seismend.api.options import REQUIRED, Parameter
+from seismend.cli.relatives import FOREIGN
 
 
 def default_text(parameter: Parameter) -> str:
@@ -28,6 +29,14 @@ def meaning(parameter: Parameter) -> str:
     return parameter.option.help + " (required)" * (parameter.default is REQUIRED)
 
 
+def refusals(name: str) -> list[str]:
+    """A sentence for each group of the keys of Madagascar's that the program refuses."""
+    return [
+        f"{', '.join(f'{key}=' for key in x.harmless)} of {x.relative}: {x.advice}."
+        for x in FOREIGN.get(name, ())
+    ]
+
+
 def _indented(text: str, depth: int = 8) -> str:
     return textwrap.fill(text, 96, initial_indent=" " * depth, subsequent_indent=" " * (depth + 4))
 
@@ -47,6 +56,7 @@ def as_text(name: str, doc: str, files: str, parameters: Sequence[Parameter]) ->
         "SYNOPSIS": _indented(" ".join((name, files, *map(setting, parameters)))),
         "COMMENTS": textwrap.indent(comments.strip(), " " * 8),
         "PARAMETERS": "\n".join(entries),
+        "REFUSED KEYS": "\n".join(map(_indented, refusals(name))),
         "VERSION": _indented(f"seismend {__version__}"),
     }
     return "".join(f"{title}\n{body}\n" for title, body in sections.items() if body)
@@ -59,4 +69,6 @@ def as_markdown(name: str, doc: str, files: str, parameters: Sequence[Parameter]
         for parameter in parameters
     ]
     table = "\n".join(("| parameter | type | range | meaning |", "|---|---|---|---|", *rows))
+    if refused := refusals(name):
+        table += "\n\nRefused keys:\n\n" + "\n".join(f"- {x}" for x in refused)
     return f"## {name}\n\n`{name} {files}`\n\n{doc.strip()}\n\n{table}\n"

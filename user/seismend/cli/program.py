@@ -86,7 +86,7 @@ class Program:
         if {"-h", "--help"} & set(argv) or not (argv or self._is_meant_to_run(stdin)):
             sys.stdout.write(self.manual())
             return
-        arguments = read_arguments(argv, self.parameters)
+        arguments = read_arguments(self.name, argv, self.parameters)
         if arguments.words and not self.takes_words:
             if self.files.startswith("<") and not (stdin and stdin.peek(1)):
                 raise SeismendError(f"the input goes on stdin: {self.name} {self.files}")

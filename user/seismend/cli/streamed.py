@@ -38,7 +38,7 @@ class Streamed:
 class Stream:
     def __init__(self, filling: Filling) -> None:
         self._filling, job, function = filling, filling.job, filling.function
-        for name in "curve", "grid":
+        for name in "curve", "grid", "dipout":
             if job.arguments.values.get(name):
                 raise SeismendError(
                     f"{name}= needs all the data in memory; drop it, or raise memory="

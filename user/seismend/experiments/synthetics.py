@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seismend.arrays import Array, Floats
+from seismend.experiments import published
 from seismend.geometry.axes import Axis
 
 # From the coordinates of the traces, fastest axis first, to each event's times and amplitudes.
@@ -26,9 +27,7 @@ class Model:
 
     def resized(self, *lengths: int | None) -> "Model":
         """The same events and spacing, on a longer or shorter grid."""
-        padded = (*lengths, *[None] * len(self.axes))
-        axes = (replace(axis, n=n or axis.n) for axis, n in zip(self.axes, padded, strict=False))
-        return replace(self, axes=tuple(axes))
+        return replace(self, axes=_resized(self.axes, lengths))
 
     def compute(self, points: Array | None = None) -> Floats:
         """On the grid, or at `points` of shape (..., spatial axes)."""
@@ -42,6 +41,26 @@ class Model:
             wavelet = np.where(phase < 30, (1 - 2 * phase) * np.exp(-np.minimum(phase, 30)), 0)
             gather += np.asarray(amplitude)[..., None] * wavelet
         return gather
+
+
+@dataclass(frozen=True)
+class Published:
+    """A 2D gather whose `traces` are a function of times and trace numbers."""
+
+    axes: tuple[Axis, ...]
+    traces: Callable[[Array, Array], Array]
+
+    def resized(self, *lengths: int | None) -> "Published":
+        return replace(self, axes=_resized(self.axes, lengths))
+
+    def compute(self, points: Array | None = None) -> Floats:
+        time, numbers = (axis.coordinates for axis in self.axes)
+        return self.traces(time, numbers if points is None else points[..., 0]).astype(np.float32)
+
+
+def _resized(axes: tuple[Axis, ...], lengths: tuple[int | None, ...]) -> tuple[Axis, ...]:
+    padded = (*lengths, *[None] * len(axes))
+    return tuple(replace(axis, n=n or axis.n) for axis, n in zip(axes, padded, strict=False))
 
 
 def _shot(offset: Array) -> Iterator[tuple[Array, Array]]:
@@ -112,7 +131,7 @@ _FOUR_AXES = (
 )
 _TRACES = Axis(256, 0, 1, "Trace")
 
-MODELS = {
+MODELS: dict[str, Model | Published] = {
     "shot": Model((_time(751, 0.004), Axis(241, 100, 12.5, "Offset", "m")), 25, _shot),
     "hyperbolas": Model((_time(501, 0.004), _TRACES), 15, _hyperbolas),
     "crossing": Model((_time(401, 0.004), _TRACES), 20, _crossing),
@@ -123,4 +142,6 @@ MODELS = {
         _seabed,
     ),
     "five": Model((_time(200, 0.004), *_FOUR_AXES), 25, _volume),
+    "gan-hyperbolas": Published((_time(501, published.DT), _TRACES), published.hyperbolas),
+    "gan-crossing": Published((_time(401, published.DT), _TRACES), published.crossing),
 }

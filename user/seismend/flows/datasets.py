@@ -121,6 +121,14 @@ DATASETS = {
         "Desarrollo/ReDS/data/shots/cub4_sample.npy",
         "118905b2499b161e92f2a442cfc0a39657097358271a69715e38906420906995",
     ),
+    "field0.rsf": Dataset(
+        "Field gather of Gan et al. (2015), by Yangkang Chen",
+        "no licence stated",
+        "chenyk1990/reproducible_research",
+        "795d2e2217f21261a0372abc5f503a1d6b601fc6",
+        "dealiase1/field/field0.rsf",
+        "a3ef423446bd4bc73a668e98c154427d1de65c5b69b2fddcae23708dbe250f96",
+    ),
     "f3.sgy": Dataset(
         "F3 crop",
         *_SEGYIO,

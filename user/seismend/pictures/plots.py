@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -38,32 +39,65 @@ class Panel:
         return np.asarray(self.data[tuple(n // 2 for n in self.data.shape[:-dimensions])])
 
 
+Row = tuple[str, Sequence[Panel | None]]  # a kind of picture, and its panels; None leaves a blank
+Limits = tuple[tuple[float | None, float | None], ...]  # the first and last shown, on axes 1 and 2
+
+
 @dataclass(frozen=True)
 class Style:
     clip: float
     color: str
     bar: str | None
+    from_zero: bool = False
+    limits: Limits = ((None, None), (None, None))
 
     @classmethod
     def of(
-        cls, panels: list[Panel], pclip: float, clip: float | None, color: str, bar: str | None
+        cls,
+        panels: list[Panel],
+        pclip: float,
+        clip: float | None,
+        color: str,
+        bar: str | None,
+        *more: Any,
     ) -> "Style":
         if color not in mpl.colormaps:
             raise SeismendError(f"color={color} is no Matplotlib colour map; try gray or RdBu")
         sizes = [np.abs(panel.data[np.abs(panel.data) > 0]) for panel in panels]
         found = max((float(np.percentile(x, pclip)) for x in sizes if x.size), default=1.0)
-        return cls(clip or found, color, bar and _plain(bar))
+        return cls(clip or found, color, bar and _plain(bar), *more)
 
 
-def draw(panels: list[Panel], rows: Sequence[str], style: Style) -> Figure:
-    columns = 2 if set(rows) == {"curve"} else len(panels)
-    heights = [{"section": 5.0, "cube": 5.0}.get(row, 3.6) for row in rows]
-    width = (5.0 if "cube" in rows else 3.6) * columns + 1.2
+def draw(panels: list[Panel], kinds: Sequence[str], style: Style) -> Figure:
+    """A row of the `panels` for each of the `kinds`."""
+    return draw_rows([(kind, panels) for kind in kinds], style)
+
+
+def draw_rows(rows: Sequence[Row], style: Style) -> Figure:
+    """All sections share the clip of the `style`, and all spectra one peak."""
+    kinds = [kind for kind, _ in rows]
+    columns = max((len(panels) for kind, panels in rows if kind != "curve"), default=2)
+    heights = [{"section": 5.0, "cube": 5.0}.get(kind, 3.6) for kind in kinds]
+    width = (5.0 if "cube" in kinds else 3.6) * columns + 1.2
     figure = Figure(figsize=(width, sum(heights)), dpi=110, layout="constrained")
     strips = figure.subfigures(len(rows), 1, squeeze=False, height_ratios=heights)[:, 0]
-    for strip, row in zip(strips, rows, strict=True):
-        _ROWS[row](strip, panels, style)
+    spectra = [_spectrum(x) for kind, panels in rows if kind == "fk" for x in panels if x]
+    peak = max((x.max() for x in spectra), default=0) or 1.0
+    for strip, (kind, panels) in zip(strips, rows, strict=True):
+        padded = [*panels, *[None] * (columns - len(panels))]
+        if kind == "fk":
+            _spectra(strip, padded, peak)
+        else:
+            _ROWS[kind](strip, padded, style)
     return figure
+
+
+def _frames(strip: SubFigure, panels: Sequence[Panel | None]) -> list[tuple[Axes, Panel]]:
+    frames = strip.subplots(1, len(panels), squeeze=False)[0]
+    for frame, panel in zip(frames, panels, strict=True):
+        if panel is None:  # still there, so that the columns line up
+            frame.axis("off")
+    return [(frame, panel) for frame, panel in zip(frames, panels, strict=True) if panel]
 
 
 def readable(text: str) -> str:
@@ -94,28 +128,27 @@ def image(
 
 
 def _amplitudes(frame: Axes, values: Array, across: Axis, down: Axis, style: Style) -> AxesImage:
-    return image(frame, values, across, down, style.color, -style.clip, style.clip)
+    low = 0 if style.from_zero else -style.clip
+    return image(frame, values, across, down, style.color, low, style.clip)
 
 
-def sections(strip: SubFigure, panels: list[Panel], style: Style) -> None:
-    frames = strip.subplots(1, len(panels), squeeze=False)[0]
-    for frame, panel in zip(frames, panels, strict=True):
+def sections(strip: SubFigure, panels: Sequence[Panel | None], style: Style) -> None:
+    for frame, panel in _frames(strip, panels):
         drawn = _amplitudes(frame, panel.middle(2), panel.axes[1], panel.axes[0], style)
-        frame.set_title(panel.title)
+        frame.set(title=panel.title, ylim=style.limits[0][::-1], xlim=style.limits[1])
     if style.bar is not None:
-        strip.colorbar(drawn, ax=frames, label=style.bar)
+        strip.colorbar(drawn, ax=strip.axes, label=style.bar)
 
 
-def _spectra(strip: SubFigure, panels: list[Panel], style: Style) -> None:
-    # A sample stands for its cell, so that a densified gather is as bright as its source.
-    spectra = [
-        np.abs(np.fft.rfft2(np.nan_to_num(panel.middle(2).astype(float))))
-        * abs(panel.axes[0].d * panel.axes[1].d)
-        for panel in panels
-    ]
-    peak = max(spectrum.max() for spectrum in spectra) or 1.0
-    frames = strip.subplots(1, len(panels), squeeze=False)[0]
-    for frame, panel, spectrum in zip(frames, panels, spectra, strict=True):
+def _spectrum(panel: Panel) -> Array:
+    """A sample stands for its cell, so that a densified gather is as bright as its source."""
+    cell = abs(panel.axes[0].d * panel.axes[1].d)
+    return np.asarray(np.abs(np.fft.rfft2(np.nan_to_num(panel.middle(2).astype(float)))) * cell)
+
+
+def _spectra(strip: SubFigure, panels: Sequence[Panel | None], peak: float) -> None:
+    for frame, panel in _frames(strip, panels):
+        spectrum = _spectrum(panel)
         time, space = panel.axes[:2]
         unit = {"s": "Hz", "ms": "kHz", "": ""}.get(time.unit, f"1/{time.unit}")
         frequency = Axis(spectrum.shape[1], 0, 1 / (time.n * time.d), "Frequency", unit)
@@ -129,11 +162,13 @@ def _spectra(strip: SubFigure, panels: list[Panel], style: Style) -> None:
         drawn = image(frame, decibels, wavenumber, frequency, "magma", -SPECTRUM_RANGE, 0)
         frame.set_title(panel.title)
         frame.locator_params("x", nbins=5)
-    strip.colorbar(drawn, ax=frames, label="dB", location="bottom", shrink=0.3, aspect=30)
+    strip.colorbar(drawn, ax=strip.axes, label="dB", location="bottom", shrink=0.3, aspect=30)
 
 
-def _cubes(strip: SubFigure, panels: list[Panel], style: Style) -> None:
+def _cubes(strip: SubFigure, panels: Sequence[Panel | None], style: Style) -> None:
     for part, panel in zip(strip.subfigures(1, len(panels), squeeze=False)[0], panels, strict=True):
+        if panel is None:
+            continue
         if panel.data.ndim < 3:
             raise SeismendError("type=cube needs three axes; use type=section")
         cube, (time, inline, crossline) = panel.middle(3), panel.axes[:3]
@@ -151,8 +186,8 @@ def _cubes(strip: SubFigure, panels: list[Panel], style: Style) -> None:
             part.colorbar(drawn, cax=corner.inset_axes((0.1, 0, 0.1, 1)), label=style.bar)
 
 
-def _curves(strip: SubFigure, panels: list[Panel], style: Style) -> None:
-    frame = strip.subplots()
+def _curves(strip: SubFigure, row: Sequence[Panel | None], style: Style) -> None:
+    frame, panels = strip.subplots(), [panel for panel in row if panel]
     for panel in panels:
         curves = panel.middle(2)
         if len(curves) > MOST_CURVES:
@@ -162,6 +197,7 @@ def _curves(strip: SubFigure, panels: list[Panel], style: Style) -> None:
             marker = "o" if len(values) == 1 else None
             frame.plot(panel.axes[0].coordinates, values, label=name, marker=marker)
     frame.set(xlabel=label(panels[0].axes[0]), ylabel=style.bar or "")
+    frame.set(xlim=style.limits[0], ylim=style.limits[1])
     frame.grid(alpha=0.3)
     if len(frame.lines) == 1:
         frame.set_title(panels[0].title)
@@ -169,4 +205,4 @@ def _curves(strip: SubFigure, panels: list[Panel], style: Style) -> None:
         frame.legend()
 
 
-_ROWS = {"section": sections, "fk": _spectra, "cube": _cubes, "curve": _curves}
+_ROWS = {"section": sections, "cube": _cubes, "curve": _curves}

@@ -10,7 +10,7 @@ from seismend.arrays import Flags, Floats
 from seismend.gathers.filters import smooth
 from seismend.gathers.measures import dominant_period, live_spacing
 from seismend.kernels import sinc
-from seismend.slopes.estimate import COLD_STEPS, SlopeEstimator
+from seismend.slopes.equations import Estimator
 from seismend.slopes.maps import moved_along, shift_maps
 
 # Events cross where one slope leaves over this share of the energy of the time derivative.
@@ -18,11 +18,11 @@ CROSSING = 0.03
 
 
 def two_slopes(
-    estimator: SlopeEstimator,
+    estimator: Estimator,
     gather: Floats,
     live: Flags,
     start: Floats | None = None,
-    steps: int = COLD_STEPS,
+    steps: int | None = None,
 ) -> Floats:
     """Shape (2, *gather.shape), the smaller slope first. Each field takes `steps` steps."""
     if start is None:
@@ -34,7 +34,7 @@ def two_slopes(
             first[where], second[where] = _label(*sections, live_spacing(live[where]))
     else:
         first, second = start
-    for _ in range(steps):
+    for _ in range(estimator.cold_steps if steps is None else steps):
         first = estimator(*_destroy(gather, live, second), first, steps=1)
         second = estimator(*_destroy(gather, live, first), second, steps=1)
     return np.sort([first, second], axis=0)

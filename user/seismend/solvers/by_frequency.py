@@ -15,7 +15,6 @@ from seismend.gathers.iterates import Watch, together
 from seismend.gathers.measures import NEGLIGIBLE, occupied, power_by_frequency, span
 from seismend.runtime import each
 from seismend.solvers.batch import BATCH, Batch, Recipe, iterate
-from seismend.solvers.schedules import DECAYS
 from seismend.transforms.base import Design, Transform
 from seismend.transforms.fourier import Fourier
 from seismend.transforms.slice_fourier import GROUP, whole_groups
@@ -25,8 +24,12 @@ from seismend.transforms.wavenumbers import Wavenumbers
 
 def goes_by_frequency(recipe: Recipe, transform: Transform) -> bool:
     """Whether time can be transformed once, and each frequency then solved by itself."""
-    set_beforehand = recipe.schedule.name in DECAYS and not recipe.tolerance
-    return isinstance(transform, Wavenumbers) or (isinstance(transform, Fourier) and set_beforehand)
+    schedule = recipe.schedule
+    # A rule of the user's may look at all of a window's coefficients together.
+    separable = schedule.is_set_beforehand and isinstance(schedule.mode, str)
+    return isinstance(transform, Wavenumbers) or (
+        isinstance(transform, Fourier) and separable and not recipe.tolerance
+    )
 
 
 def by_frequency(recipe: Recipe, whole: Transform, batch: Batch, watch: Watch) -> Iterator[Array]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.solvers.proximal import Shrink
-from seismend.solvers.shrinkage import percentile_level, shrink
+from seismend.solvers.shrinkage import Rule, percentile_level, shrink, shrink_by_rule
 from seismend.solvers.thresholds import percentile_levels
 
 # From the first and last thresholds and the share of the iterations done, to the threshold.
@@ -21,18 +21,33 @@ SCHEDULES = ("percentile", *DECAYS)
 
 @dataclass(frozen=True)
 class Schedule:
-    """`pmax` and `pmin` are shares of a window's largest coefficient; `keep` is a percentage."""
+    """`pmax` and `pmin` are shares of a window's largest coefficient; `keep` is a percentage.
+
+    `keep` may be a first and a last. A schedule named "listed" has a share for each iteration in
+    `levels`. The `mode` is one of `thresholds.MODES`, or the user's own rule.
+    """
 
     name: str
-    mode: str
+    mode: str | Rule
     niter: int
     pmax: float
     pmin: float
-    keep: float = 100
+    keep: float | tuple[float, float] = 100
+    levels: tuple[float, ...] = ()
 
     @property
     def lowest(self) -> float:
         return self.pmax if self.name == "constant" else self.pmin
+
+    @property
+    def is_set_beforehand(self) -> bool:
+        return self.name != "percentile"
+
+    def _kept(self, done: float) -> float:
+        """A ramp is quadratic in the share of the iterations `done`, and levels off at its end."""
+        if isinstance(self.keep, tuple):
+            return self.keep[1] + (self.keep[0] - self.keep[1]) * (1 - done) ** 2
+        return self.keep
 
     def shrinkage(
         self,
@@ -59,7 +74,12 @@ class Schedule:
             levels = levels.astype(np.float32).reshape(len(levels), *[1] * (like.ndim - 2), -1)
             return levels if emphasis is None else levels / emphasis
 
-        if self.name in DECAYS:
+        def threshold(coefficients: Array, levels: Array, dual: Array | None) -> Array:
+            if isinstance(self.mode, str):
+                return shrink(coefficients, levels, self.mode, dual)
+            return shrink_by_rule(coefficients, levels, self.mode, emphasis, dual)
+
+        if self.is_set_beforehand:
             sizes = np.abs(recorded()) if emphasis is None else np.abs(recorded()) * emphasis
             peaks = spread(columns(sizes).max(axis=1), sizes)
             first, last = self.pmax * peaks, self.pmin * peaks
@@ -73,14 +93,17 @@ class Schedule:
                 return np.asarray(coefficients - apply(iteration, coefficients.copy()))
             if allowed is not None:
                 coefficients *= allowed
-            if self.name in DECAYS:
-                done = iteration / (self.niter - 1) if self.niter > 1 else 1.0
-                return shrink(coefficients, DECAYS[self.name](first, last, done), self.mode, dual)
+            done = iteration / (self.niter - 1) if self.niter > 1 else 1.0
+            if self.levels:
+                return threshold(coefficients, self.levels[iteration] * peaks, dual)
+            if self.is_set_beforehand:
+                return threshold(coefficients, DECAYS[self.name](first, last, done), dual)
+            keep = self._kept(done)
             total = coefficients if dual is None else coefficients + dual
             if by_slice:
-                levels = percentile_levels(columns(total), self.keep, axis=1)
+                levels = percentile_levels(columns(total), keep, axis=1)
             else:
-                levels = np.array([percentile_level(x, emphasis, self.keep) for x in total])
-            return shrink(coefficients, spread(levels, coefficients), self.mode, dual)
+                levels = np.array([percentile_level(x, emphasis, keep) for x in total])
+            return threshold(coefficients, spread(levels, coefficients), dual)
 
         return apply

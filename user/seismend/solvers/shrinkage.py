@@ -1,14 +1,19 @@
 """Thresholding inside the solvers' loops: what `thresholds` does, on kernels."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from seismend.arrays import Array, Floats
+from seismend.errors import SeismendError
 from seismend.kernels import thresholding
 
 _MODES = {"soft": thresholding.SOFT, "hard": thresholding.HARD, "garrote": thresholding.GARROTE}
 _SUBSAMPLE = 61  # a prime, so that it does not fall into step with the length of a trace
+
+Rule = Callable[[Array, Any], Array]  # from a window's coefficients and a level, to those kept
 
 
 def shrink(coefficients: Array, levels: Floats, mode: str, dual: Array | None = None) -> Array:
@@ -28,6 +33,25 @@ def shrink(coefficients: Array, levels: Floats, mode: str, dual: Array | None = 
     added = values[:0] if dual is None else dual.view(np.float32).reshape(rows, -1)
     thresholding.shrink(values, coefficients.itemsize // 4, levels, _MODES[mode], added)
     return coefficients
+
+
+def shrink_by_rule(
+    coefficients: Array, levels: Floats, rule: Rule, emphasis: Array | None, dual: Array | None
+) -> Array:
+    """The same with the user's `rule`, for each member of the batch on the first axis.
+
+    It sees the coefficients times their `emphasis`, so that one level serves them all.
+    """
+    total = coefficients if dual is None else coefficients + dual
+    weights = np.float32(1) if emphasis is None else emphasis
+    kept = np.empty_like(total)
+    for member, level in enumerate(levels * weights):
+        level = level if emphasis is None and level.size > 1 else float(level.flat[0])
+        found = rule(total[member] * weights, level)
+        if np.shape(found) != total[member].shape or not np.isfinite(found).all():
+            raise SeismendError("mode= must return finite coefficients, of the shape that it gets")
+        kept[member] = found / weights
+    return kept if dual is None else total - kept
 
 
 def percentile_level(coefficients: Array, emphasis: Floats | None, keep: float) -> float:

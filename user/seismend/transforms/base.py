@@ -11,6 +11,7 @@ from seismend.arrays import Array
 # In a multiscale transform, each coarser level across traces counts this much more against a
 # threshold. Otherwise a missing trace is as sparse as a filled one (docs/methods.md).
 COARSE_EMPHASIS = 2.0
+_POWER_STEPS = 20
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Design:
     step: tuple[int, ...] | None = None
     pad: tuple[float, ...] | None = None
     wavelet: str | None = None
+    emphasis: float | None = None
 
 
 class Transform(ABC):
@@ -74,3 +76,11 @@ class Transform(ABC):
 
     def crop(self, grid: Array) -> Array:
         return grid[(slice(None),) * (grid.ndim - len(self.shape)) + self.inner]
+
+
+def norm_by_power_method(transform: Transform, shape: tuple[int, ...]) -> float:
+    """On arrays of `shape`, with some room because the method converges from below."""
+    vector: Array = np.random.default_rng(0).standard_normal(shape, np.float32)
+    for _ in range(_POWER_STEPS):
+        vector = transform.adjoint(transform.forward(vector / np.linalg.norm(vector)))
+    return 1.05 * float(np.sqrt(np.linalg.norm(vector)))

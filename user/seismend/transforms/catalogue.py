@@ -8,6 +8,7 @@ from seismend.arrays import Flags
 from seismend.errors import SeismendError
 from seismend.gathers.measures import window_length
 from seismend.transforms.base import Design, Transform
+from seismend.transforms.supplied import Operator
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Entry:
 
 # The seislet has no maker here: it is made from slopes, not from a Design.
 CATALOGUE = {
-    "seislet": Entry("", ("wavelet",)),
+    "seislet": Entry("", ("wavelet", "emphasis")),
     "dreamlet": Entry(
         "dreamlet.Dreamlet", ("win", "step", "pad"), 3, (24, 12), (8, 4), fourier=True
     ),
@@ -57,9 +58,19 @@ CATALOGUE = {
 }
 
 
-def check_axes(name: str, axes: int) -> None:
-    """Refuse a gather with more axes, time included, than the transform `name` takes."""
-    if axes > (most := CATALOGUE[name].most_axes):
+def entry_of(transform: str | Operator) -> Entry:
+    """An operator of the user's has no settings, and takes the gather as one window."""
+    return CATALOGUE[transform] if isinstance(transform, str) else Entry("")
+
+
+def name_of(transform: str | Operator) -> str:
+    return transform if isinstance(transform, str) else "supplied"
+
+
+def check_axes(transform: str | Operator, axes: int) -> None:
+    """Refuse a gather with more axes, time included, than the `transform` takes."""
+    name = name_of(transform)
+    if axes > (most := entry_of(transform).most_axes):
         raise SeismendError(
             f"the {name} transform has at most {most} axes, and a gather here has {axes};"
             f" give dim={most}, or choose another method"

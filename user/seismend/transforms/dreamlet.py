@@ -24,7 +24,7 @@ class _Gabor:
     """The frame on one axis. Its arrays wait until they are used, since shapes are asked first."""
 
     def __init__(self, data: int, win: int, step: int, pad: float, real: bool) -> None:
-        margins = 2 * (win - step) if real else (win - step) // 2
+        self._margins = margins = 2 * (win - step) if real else (win - step) // 2
         self.win, self.step = win, step
         self.window_count = 1 + max(math.ceil((data + margins - win) / step), 0)
         self.length = (self.window_count - 1) * step + win
@@ -32,6 +32,15 @@ class _Gabor:
         if win * self._padded > _MOST_TERMS:
             raise SeismendError(f"win={win} is too long for the dreamlet transform; shorten it")
         self.frequencies = (np.fft.rfftfreq if real else np.fft.fftfreq)(self._padded)
+
+        # In the mosaic, each window has so many values, and `spare` zeros follow the last.
+        self.values = len(self.frequencies) * (2 if real else 1)
+        self.spare = self.length - margins - data
+
+    def data_length(self, mosaic: int) -> int:
+        """From that of an axis of the mosaic. There are fewer spare zeros than a window has."""
+        count, spare = divmod(mosaic, self.values)
+        return (count - 1) * self.step + self.win - self._margins - spare
 
     @cached_property
     def windows(self) -> Array:
@@ -101,6 +110,7 @@ class Dreamlet(Transform):
         self.coefficient_shape = tuple(
             n for a in axes for n in (a.window_count, len(a.frequencies))
         )
+        self.mosaic_shape = tuple(a.window_count * a.values + a.spare for a in axes)
         # Real and imaginary parts side by side, so that real samples need only a real product.
         self._cosines = np.ascontiguousarray(self._time.waves.T).view(np.float32)
 
@@ -125,6 +135,28 @@ class Dreamlet(Transform):
         frames = frames.reshape(-1, time.window_count, time.win)
         frames *= time.windows
         return time.overlap_add(frames[..., None]).reshape(*batch, *self.shape)
+
+    def to_mosaic(self, coefficients: Array) -> Array:
+        """As a real array with the gather's axes: the windows' spectra side by side.
+
+        Real and imaginary parts alternate along time. Each axis ends in as many zeros as its last
+        window reaches past the data, so the mosaic's shape tells the data's.
+        """
+        axes, batch = (*self._space, self._time), coefficients.shape[: -2 * len(self.shape)]
+        lengths = (a.window_count * a.values for a in axes)
+        values = np.ascontiguousarray(coefficients).view(np.float32).reshape(*batch, *lengths)
+        return np.pad(values, [(0, 0)] * len(batch) + [(0, a.spare) for a in axes])
+
+    def from_mosaic(self, mosaic: Array) -> Array:
+        used = [slice(None)] * (mosaic.ndim - len(self.shape))
+        used += [slice(a.window_count * a.values) for a in (*self._space, self._time)]
+        values = np.ascontiguousarray(mosaic[tuple(used)], np.float32).view(np.complex64)
+        return values.reshape(*mosaic.shape[: -len(self.shape)], *self.coefficient_shape)
+
+    def data_shape(self, mosaic: Sequence[int]) -> tuple[int, ...]:
+        """Of the gather that has a mosaic of this shape, in a frame with these windows."""
+        axes = *self._space, self._time
+        return tuple(a.data_length(n) for a, n in zip(axes, mosaic, strict=True))
 
     def frequencies(self) -> list[Array]:
         axes = *self._space, self._time

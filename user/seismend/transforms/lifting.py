@@ -80,6 +80,14 @@ class Lifting:
         )
         return gather
 
+    def inverse_adjoint(self, gather: Floats) -> Floats:
+        """The transpose of `inverse`. It takes a gather to coefficients, as `forward` does."""
+        plan, lifted = self._plan, np.array(gather, np.float32, order="C")
+        lift_adjoint(
+            lifted, plan.forward.moves, -plan.forward.weights, self._positions, sinc.table()
+        )
+        return _copied(lifted, plan.traces, 1 / plan.gains, plan.coefficient_rows, gather.shape[1])
+
     def _lift(self, padded: Floats, steps: Steps, parts: list[tuple[int, int]]) -> None:
         plan = steps.moves, steps.weights, self._positions, self._spans
         each(lambda part: lift(*part, padded, *plan), parts)

@@ -20,14 +20,16 @@ from seismend.gathers.windows import Windows
 from seismend.runtime import each
 from seismend.solvers.mwni import exact, iterative
 from seismend.solvers.mwni.slices import Estimate, Reached, Settings, Slices, across_frequencies
-from seismend.solvers.schedules import Schedule
+from seismend.solvers.shrinkage import shrink
 from seismend.transforms.slice_fourier import GROUP, whole_groups
 from seismend.transforms.time_fourier import to_spectra, to_traces
 
 MOST_EXACT = 160  # live traces in a window; beyond, conjugate gradients are quicker
 UNSOLVED = 3e-4  # share of the energy that is left out where conjugate gradients are needed
 UPDATES, POCS_ITERATIONS = 7, 4
-POCS_LEVELS = 0.002, 0.0005  # first and last threshold, as shares of a slice's largest coefficient
+# The threshold of the closing POCS, in RMS coefficients of what MWNI leaves unfitted: after an
+# exact solve, and after conjugate gradients. A higher one removes more artefacts, and more signal.
+EXACT_LEVEL, ITERATIVE_LEVEL = 0.25, 3.0
 _BATCH = 2**16
 
 
@@ -114,7 +116,8 @@ def fill_windows(
         for estimate in solve(slices, settings):
             yield estimate.traces
         if settings.pocs:
-            yield partial(_sharpened, slices, estimate, settings.pocs)
+            level = EXACT_LEVEL if few else ITERATIVE_LEVEL
+            yield partial(_sharpened, slices, estimate, settings.pocs, level)
 
     def put(traces: Callable[[int], Array], spectra: Array, first: int) -> None:
         wanted = spectra[..., band][..., first : first + GROUP]
@@ -139,21 +142,23 @@ def _in_whole_groups(band: slice, frequencies: int) -> slice:
     return slice(first, min(first + band.stop - band.start + spare, frequencies))
 
 
-def _sharpened(slices: Slices, estimate: Estimate, niter: int, group: int) -> Array:
-    """A few POCS iterations at a low threshold, from MWNI's estimate and its extrapolation.
+def _sharpened(slices: Slices, estimate: Estimate, niter: int, level: float, group: int) -> Array:
+    """A few POCS iterations, from MWNI's estimate and its extrapolation.
 
+    The threshold follows MWNI's misfit, so it cannot spoil a slice that is well fitted already.
     Reinsertion adds the spectrum of the misfit, so only the window's own traces are ever formed.
     """
     sampling, spectrum = iterative.Sampling(slices.live, slices.grid), estimate.spectrum(group)
-    schedule = Schedule("exponential", "garrote", niter, *POCS_LEVELS)
-    shrink = schedule.shrinkage(lambda: spectrum, by_slice=True)
-    if slices.noise is None:
-        data = whole_groups(np.moveaxis(slices.data[group * GROUP : (group + 1) * GROUP], 0, -1))
-    else:
-        data = sampling.recorded(spectrum)
-    for k in range(niter):
-        spectrum += sampling.spectrum((data - sampling.recorded(spectrum)) / math.prod(slices.grid))
-        spectrum = shrink(k, spectrum)
+    data = whole_groups(np.moveaxis(slices.data[group * GROUP : (group + 1) * GROUP], 0, -1))
+    fitted, cells = sampling.recorded(spectrum), math.prod(slices.grid)
+    levels = level / cells * np.linalg.norm(data - fitted, axis=1)
+    levels = levels.reshape(len(levels), *[1] * slices.live.ndim, GROUP)
+    if slices.noise is not None:  # which must not be put back
+        data = fitted
+    for iteration in range(niter):
+        fitted = sampling.recorded(spectrum) if iteration else fitted
+        spectrum += sampling.spectrum((data - fitted) / cells)
+        spectrum = shrink(spectrum, levels, "garrote")
     traces = sampling.fourier.adjoint(spectrum)
     traces[:, slices.live] = data
     return traces
