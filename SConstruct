@@ -1,4 +1,7 @@
-"""Targets: demo (the default), books or one of them by name, test, lint, reference, install."""
+"""Targets: demo (the default), test, lint, reference, install, and books or one of them by name.
+
+books.lock keeps the books' figures, and books.test fails if one has changed since.
+"""
 
 import importlib.util
 import os
@@ -36,23 +39,13 @@ score = f"sfmendsnr < build/demo/filled.rsf ref=build/demo/true.rsf > {os.devnul
 where = Action(lambda **_: print(f"Picture: {picture[0].abspath}"), None)
 Default(task("demo", [score, where], picture))
 
-BOOKS = {
-    "seislet": "sparsity hyperbolas crossing field steps",
-    "dreamlet": "atoms compression sampling missing marine",
-    "denoising": "alpha layers marine raw",
-    "proximal": "lines dithered-lines points dithered-points off-grid",
-    "mwni": "iterations density",
-    "survey": "avo land near steep texas",
-    "madagascar": "mixed",
-}
-# Examples side by side, on one thread each, keep the cores busier than one example on all.
+# Books side by side, on one thread each, keep the cores busier than one book on all.
 SetOption("num_jobs", os.cpu_count() or 1)
-for book, examples in BOOKS.items():
-    built = [
-        task(f"{book}/{example}", f"OMP_NUM_THREADS=1 $PYTHON -m SCons -Q -C book/{book}/{example}")
-        for example in examples.split()
-    ]
-    env.Alias("books", task(book, f"$PYTHON book/page.py book/{book} {examples}", built))
+for book in "proximal", "survey", "dreamlet", "mwni", "denoising", "seislet", "madagascar":
+    build = f"OMP_NUM_THREADS=1 $PYTHON -m SCons -Q -C book/{book}"
+    env.Alias("books", task(book, build))
+    for verb in "lock", "test":
+        env.Alias(f"books.{verb}", task(f"{book}.{verb}", f"{build} {verb}"))
 
 task("test", "$PYTHON -m pytest -n 2 --dist worksteal")
 task("lint", ["$PYTHON -m ruff check", "$PYTHON -m ruff format --check", "$PYTHON -m mypy"])

@@ -25,7 +25,8 @@ CALL = "python -m contestants"
 
 
 def paper(folder: Path) -> None:
-    case = gather("hyperbolas-regular")
+    truth = seismend.synth("gan-hyperbolas")
+    seen, live = seismend.sample(truth, first=1)
     flow = f"""sfcp < seen.rsf > out.rsf && for i in $(seq 0 199); do
         if ((i % 3 == 0)); then {THEIR_SLOPES.format("out", "dip")} || exit; fi;
         {THEIR_SEISLET} adj=y < out.rsf | sfthreshold1 ifperc=1 mode=s thr=8 | {THEIR_SEISLET} |
@@ -34,8 +35,11 @@ def paper(folder: Path) -> None:
     race(
         "the seislet paper's run",
         folder,
-        {"true": case.truth, "seen": case.seen, "gaps": 0 * case.seen + ~case.live[:, None]},
-        [Side("`sfmendpocs`", f"{PAPER} < seen.rsf > out.rsf")],
+        {"true": truth, "seen": seen, "gaps": 0 * seen + ~live[:, None]},
+        [
+            Side("the paper's method", f"{PAPER} order=1 emphasis=1.07 < seen.rsf > out.rsf"),
+            Side("with our slopes and weights", f"{PAPER} < seen.rsf > out.rsf"),
+        ],
         [Side("the paper's flow", flow, "sfseislet sfdip sfthreshold1")],
     )
 

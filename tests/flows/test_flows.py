@@ -146,8 +146,38 @@ def test_pictures(world):
     )
     world(SCONS)
     assert (world.folder / "p.png").read_bytes().startswith(b"\x89PNG")
-    (result,) = (world.folder / "Fig").iterdir()
-    assert result.name == ("a.vpl" if "PYTHONPATH" in world.env else "a.png")
+    results = sorted(path.name for path in (world.folder / "Fig").iterdir())
+    assert results == (["a.vpl"] if "PYTHONPATH" in world.env else ["a.pdf", "a.png"])
+
+
+def test_results_are_locked_tested_and_viewed(world):
+    rules = f"Flow('a', None, '{SMALL} | mendthresh keep=%d')\nResult('a', 'mendplot')"
+    world.env |= {"RSFFIGS": str(world.folder / "figs"), "SEISMEND_VIEWER": "basename"}
+    write(world, rules % 50)
+    assert "run scons lock first" in world(f"{SCONS} test", 2).stderr
+    world(f"{SCONS} lock")
+    assert sorted(path.name for path in world.folder.glob("figs/**/a.*")) == ["a.pdf", "a.png"]
+    assert {b"a.png", b"locked"} <= set(world(f"{SCONS} test view").stdout.split())
+    write(world, rules % 10)
+    assert "a.png has changed" in world(f"{SCONS} a.test", 2).stderr
+
+
+def test_a_result_goes_into_a_users_own_paper(sh):
+    use_madagascar(sh)
+    if (
+        not shutil.which("kpsewhich")
+        or not sh("kpsewhich geophysics.cls || true", HOME=str(Path.home())).stdout
+    ):
+        pytest.skip("Madagascar's TeX classes are not installed")
+    (sh.folder / "mine").mkdir()
+    flow = f"Flow('a', None, '{SMALL}')\nResult('a', 'mendplot')"
+    (sh.folder / "mine/SConstruct").write_text(f"from seismend.proj import *\n{flow}\nEnd()\n")
+    write(sh, "", "rsf.tex")
+    text = "\\title{Mine}\\maketitle\n\\inputdir{mine}\n\\plot{a}{width=5cm}{A gather.}\n"
+    (sh.folder / "paper.tex").write_text(text)
+    folders = {name: str(sh.folder / name) for name in ("RSFFIGS", "RSFBOOK")}
+    sh(f"{SCONS} -C mine lock && rm -r mine/Fig && {SCONS}", HOME=str(Path.home()), **folders)
+    assert "mine/Fig/a.pdf" in (sh.folder / "paper.log").read_text("latin-1")
 
 
 def test_split_gives_the_result_of_one_process(world, rng):
@@ -181,6 +211,7 @@ def registered(sh):
 def test_after_install_madagascar_knows_the_programs(registered):
     sh = registered
     assert b"also remove random noise" in sh("root/bin/sfdoc sfmend").stdout
+    assert b"sfmendslope" in sh("root/bin/sfdoc -k dip").stdout
     write(sh, f"Flow('a', None, '{SMALL} | bandpass fhi=60 | mend ratio=2')", "rsf.proj")
     sh(f"{SCONS} CHECKPAR=y")
     sh(f"sf{SMALL} | sfbandpass fhi=60 | sfmend ratio=2 > by-hand.rsf")

@@ -92,7 +92,7 @@ def test_fetch_from_a_server_without_madagascar(sh, server):
 def test_a_book_says_which_data_are_missing(sh):
     (sh.folder / "a/b").mkdir(parents=True)
     shutil.copy(ROOT / "book/booktools.py", sh.folder)
-    shutil.copy(ROOT / "book/dreamlet/marine/SConstruct", sh.folder / "a/b")
+    shutil.copy(ROOT / "book/seislet/marine/SConstruct", sh.folder / "a/b")
     assert b"Skipped: gom_data.npz is not in" in sh(f"{SCONS} -C a/b", **sh.no_data).stdout
     assert "gom_data.npz" in (sh.folder / "a/b/summary.json").read_text()
 

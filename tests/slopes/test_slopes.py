@@ -84,3 +84,31 @@ def test_estimating_in_strips_changes_no_bit(rng, monkeypatch):
         monkeypatch.setattr("seismend.slopes.estimate.STRIP", strip)
         found.append(seismend.slope(gather, rect2=3, threads=3))
     np.testing.assert_array_equal(*found)
+
+
+@pytest.mark.parametrize("order", [None, 1, 3])
+def test_bounds_hold_and_a_start_replaces_the_scan(order):
+    gather = planes((30, 160), (0.8,), period=24)
+    assert seismend.slope(gather, order=order, pmin=-0.2, pmax=0.3).max() == pytest.approx(0.3)
+    assert (seismend.slope(gather, order=order, p0=0.25, niter=0) == 0.25).all()
+    found = seismend.slope(gather * (np.arange(30) % 3 != 1)[:, None], order=order, p0=0)
+    assert np.median(abs(found - 0.8)) < 0.02
+
+
+def test_a_stretched_filter_reaches_steep_slopes():
+    gather = planes((30, 300), (4.5,), period=40)
+    short, stretched = (
+        np.median(abs(seismend.slope(gather, order=1, nj1=x) - 4.5)) for x in (1, 3)
+    )
+    assert stretched < min(0.02, short / 2)
+
+
+def test_smoothing_across_lines_evens_out_noise_and_fills_a_dead_line(rng):
+    cube = planes((12, 16, 120), (-0.4, 0.7), period=20)
+    noisy = cube + 0.5 * rng.standard_normal(cube.shape, "f4")
+    alone, pooled = (seismend.slope(noisy, rect1=5, rect2=3, rect3=x, p0=0) for x in (1, 5))
+    assert np.std(pooled) < 0.6 * np.std(alone)
+    cube[6] = 0
+    assert np.median(seismend.slope(cube, rect3=3)[6]) == pytest.approx(0.7, abs=0.02)
+    assert np.median(seismend.slope(cube, n4=1, rect3=5)) == pytest.approx(-0.4, abs=0.02)
+    assert seismend.slope(cube[0], n4=2).shape == cube[0].shape

@@ -46,7 +46,7 @@ def Flow(target: Any, source: Any, flow: Any, **keywords: Any) -> Any:
 
 
 def Plot(target: str, source: Any, flow: Any = None, **keywords: Any) -> Any:
-    """A picture: `target.png` from a program of ours, or whatever Madagascar makes of its own plots."""
+    """A picture: `target.png` from our programs, or whatever Madagascar makes of its own plots."""
     return _draw("Plot", target, source, flow, keywords)
 
 
@@ -55,9 +55,7 @@ def Result(target: str, source: Any, flow: Any = None, **keywords: Any) -> Any:
     return _draw("Result", target, source, flow, keywords)
 
 
-def _draw(
-    rule: str, target: str, source: Any, flow: Any, keywords: dict[str, Any]
-) -> Any:
+def _draw(rule: str, target: str, source: Any, flow: Any, keywords: dict[str, Any]) -> Any:
     if not flow:
         source, flow = target, source
     flow = commands.with_full_names(flow)
@@ -73,7 +71,10 @@ def _draw(
         flow = f"{flow[: word.start]}sfmendplot type={_STOCK_PLOTS[program]} {shared}"
     if rule == "Plot":
         return Flow([f"{target}.png"], source, f"{flow} out=$TARGET", stdout=-1, **keywords)
-    files, flow = [f"Fig/{target}.png", f"Fig/{target}.pdf"], f"{flow} out=$TARGET pdf=${{TARGETS[1]}}"
+    files, flow = (
+        [f"Fig/{target}.png", f"Fig/{target}.pdf"],
+        f"{flow} out=$TARGET pdf=${{TARGETS[1]}}",
+    )
     pictures = Flow(files, source, flow, stdout=-1, **keywords)
     figures.add_targets(project, target, pictures)
     return pictures[:1]

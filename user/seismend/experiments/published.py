@@ -32,7 +32,11 @@ def hyperbolas(time: Array, trace: Array) -> Array:
     peak = np.abs(curve(np.linspace(0, curve.x[-1], 32 * len(reflections)))).max()
     offset = 2 * (12.5 * trace[..., None] - 1600)
     squared = time**2 - (offset / 4500) ** 2
-    return np.asarray(np.nan_to_num(curve(np.sqrt(squared.clip(0)))) * (squared >= 0) / peak)
+    gather = np.nan_to_num(curve(np.sqrt(squared.clip(0)))) * (squared >= 0)
+    # This faint noise is in the recipe, and it moves the level of a percentile threshold.
+    length = max(len(time), len(reflections))
+    noise = 1e-5 * _noise(trace.size * length, seed=2007).reshape(*trace.shape, length)
+    return np.asarray((gather + noise[..., : len(time)]) / peak)
 
 
 def crossing(time: Array, trace: Array) -> Array:
