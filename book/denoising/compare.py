@@ -27,7 +27,7 @@ def Compare(
         "Weighted POCS": ("weighted", f"{POCS} pmin={pmin} alpha=0.6"),
         "Adaptive": ("adaptive", "menddenoise"),
     }
-    panels = {}
+    panels: dict[str, str] = {}
     for (title, (name, command)), paper in zip(methods.items(), published, strict=True):
         Flow(name, "seen", command)
         Errors(name)

@@ -32,7 +32,7 @@ def Atoms() -> None:
 
 def Compared(seen: str, pmin: float, caption: str, number: str) -> Mapping[str, str]:
     """POCS with each frame, and their figure. Gives each result's name; `NAME-curve` is its SNR."""
-    results, panels = {name: f"{seen}-{name}" for name in FRAMES}, {}
+    results, panels = {name: f"{seen}-{name}" for name in FRAMES}, dict[str, str]()
     for name, result in results.items():
         Flow([result, f"{result}-curve"], [seen, "true"], f"{POCS} {FRAMES[name]} pmin={pmin}")
         Errors(result)

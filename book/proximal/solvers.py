@@ -4,11 +4,17 @@ from seismend.proj import Flow
 
 # The paper's windows. The time shift suits our reflections.
 COMMON = "mendpocs transform=fk win=32 overlap=6,8,8 niter=80 mode=hard vshift=2500 source=0,0,300"
-SOLVERS = {
-    "POCS": "solver=pocs momentum=0 pmax=0.99 pmin=0.001 pad=2",
-    "ADMM": "solver=admm schedule=constant pmax=0.25 pad=2",
-    "Primal-dual": "solver=pd schedule=constant pmax=0.25 pad=2",
-}
+# The constant threshold, as a share of a window's largest coefficient. Missing lines leave strong
+# artefacts, which it must exceed. Single missing receivers leave weak ones.
+FOR_LINES, FOR_RECEIVERS = 0.25, 0.07
+
+
+def solvers(threshold: float) -> dict[str, str]:
+    return {
+        "POCS": "solver=pocs momentum=0 pmax=0.99 pmin=0.001 pad=2",
+        "ADMM": f"solver=admm schedule=constant pmax={threshold} pad=2",
+        "Primal-dual": f"solver=pd schedule=constant pmax={threshold} pad=2",
+    }
 
 
 def Solve(name: str, seen: str, options: str, also: str = "") -> None:

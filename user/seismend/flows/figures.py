@@ -33,8 +33,11 @@ def add_targets(project: Any, name: str, pictures: Any) -> None:
     """`name.lock`, `name.test` and `name.view`. The first of the `pictures` is the PNG."""
     folder = locked_folder(project) / Path(name).parent
     files = [Path(node.abspath) for node in pictures]
-    actions = {"lock": partial(_lock, folder), "test": partial(_test, folder), "view": _view}
-    for verb, action in actions.items():
+    for verb, action in (
+        ("lock", partial(_lock, folder)),
+        ("test", partial(_test, folder)),
+        ("view", partial(_view)),
+    ):
         alias = project.Alias(f"{name}.{verb}", pictures, _on(files, action))
         project.Alias(verb, project.AlwaysBuild(alias))
         getattr(project, verb, []).append(alias)  # from which Madagascar's End makes its own
