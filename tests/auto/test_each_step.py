@@ -6,7 +6,7 @@ import pytest
 import seismend
 from seismend.auto.corrections import trial
 from seismend.auto.predictors.base import Predictions
-from seismend.auto.recording import Recording
+from seismend.auto.recording import Options, Recording
 from seismend.auto.validation.blend import Blend, best_weights
 from seismend.auto.validation.choice import worth_keeping
 from seismend.auto.validation.splits import Split
@@ -19,14 +19,16 @@ from support.surveys import line
 
 
 def on_a_grid(traces, live):
-    return Recording(Grid(live.shape), live, traces.__getitem__, traces.shape[1])
+    return Recording.of(Grid(live.shape), live, traces.__getitem__, traces.shape[1], Options())
 
 
 def splits_of(recorded, targets):
     """Of a line whose sources and receivers are the columns of both."""
     geometry = Irregular(np.concatenate([recorded, targets]), len(recorded), prestack=True)
     live = geometry.recorded
-    recording = Recording(geometry, live, np.ones((len(live), 50), "f4").__getitem__, 50)
+    recording = Recording.of(
+        geometry, live, np.ones((len(live), 50), "f4").__getitem__, 50, Options()
+    )
     return np.concatenate([recorded, targets])[geometry.order], split(recording, ~live)
 
 
@@ -112,7 +114,7 @@ def test_a_predictor_stays_only_if_it_adds_to_the_others(rng):
     first, second = rng.standard_normal((2, 41, 160), "f4")
     errors = np.array([first, first, second, 50 * second[::-1]])
     assert worth_keeping(errors, [1, 1, 1, 1], 0.03) == [0, 2]
-    assert worth_keeping(errors, [1, 1, 1, -np.inf], 0.03) == [0, 2, 3]
+    assert worth_keeping(errors, [1, 1, 1, 1], 0.03, protected=[3]) == [0, 2, 3]
 
 
 def test_held_out_errors_are_scaled_by_how_much_harder_their_traces_were(rng):

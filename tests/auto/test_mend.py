@@ -135,7 +135,7 @@ def test_large_data_are_sifted_on_patches(monkeypatch):
 
     monkeypatch.setattr(Mwni, "fill", useless)
     monkeypatch.setitem(
-        EFFORTS, "normal", replace(EFFORTS["normal"], tested=(2e4, 2e4), sifted=10_000)
+        EFFORTS, "normal", replace(EFFORTS["normal"], tested=(2e4, 2e4), patch=10_000)
     )
     result = seismend.assess(seen)
     assert 0 < max(sizes) <= 15_000

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import seismend
-from seismend.auto.effort import EFFORTS, SHORT_WAVES
+from seismend.auto.effort import EFFORTS
+from seismend.auto.predictors.waves import SHORT_WAVES
 from seismend.gathers.filters import smooth
 from seismend.kernels import plane_waves as kernels
 from seismend.solvers.linear import linear

@@ -7,6 +7,7 @@ from typing import Annotated, TypeVar
 from numpy.typing import ArrayLike
 
 from seismend.api.options import Choice, Flag, Number, Option, Samples
+from seismend.auto.effort import EFFORTS
 from seismend.errors import warn
 from seismend.gathers.growth import MOST_BYTES, MOST_GROWTH
 from seismend.gathers.layout import MOST_DIMENSIONS
@@ -67,7 +68,7 @@ Scheduler = Annotated[
 Workers = Annotated[
     int | None, Number("processes for scheduler=local", least=1, most=1024, whole=True)
 ]
-Effort = Annotated[str, Choice("trades run time for accuracy", ("quick", "normal", "thorough"))]
+Effort = Annotated[str, Choice("trades run time for accuracy", tuple(EFFORTS))]
 Coord = Annotated[
     ArrayLike | None,
     Samples("each trace's true coordinates along axes 2, 3, ..., listed on axis 1"),

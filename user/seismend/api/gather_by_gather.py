@@ -49,7 +49,7 @@ def assessed(
     live = survey.live_by_gather.reshape(len(survey.live_by_gather), -1)
     warn_of_gathers(live, only_fills=not (repaired or layout.receivers))
     gathers, grid = np.flatnonzero(live.any(axis=1)).tolist(), Grid(survey.gather_shape[:-1])
-    shares = options.effort != "thorough" and not layout.receivers
+    shares = options.effort.shares_tests and not layout.receivers
     reference_of, estimates = references(gathers) if shares else {}, dict[int, Estimate]()
     tested = sorted({*reference_of.values()})
     # With two scouts at least, so that they keep two threads busy.

@@ -12,6 +12,7 @@ from seismend.api.assessment import UNTESTED, expected_snr, warn_of_edits
 from seismend.api.common import Denoise, Dt, Effort, Repair, Threads
 from seismend.api.options import Flag, checked
 from seismend.arrays import Array, as_samples, describe
+from seismend.auto.effort import EFFORTS
 from seismend.errors import SeismendError
 from seismend.gathers.edits import Edit
 from seismend.gathers.layout import live_among
@@ -93,7 +94,7 @@ def mend_at(
     check_near(known, wanted, "at", prestack)
     moveout = None if velocity is None else velocity_from(np.asarray(velocity, float), dt, 0.0)
     geometry = Irregular(np.concatenate([known, wanted]), len(known), prestack)
-    options = Options(effort, denoise, velocity=moveout)
+    options = Options(EFFORTS[effort], denoise, velocity=moveout)
     with reporting(progress):
         found = AtCoordinates(geometry, traces[live].__getitem__, options, repair)
 

@@ -27,6 +27,7 @@ from seismend.api.geometry import Layout
 from seismend.api.options import Choice, checked
 from seismend.api.settings import tiling_of
 from seismend.arrays import Array
+from seismend.auto.effort import EFFORTS
 from seismend.auto.predictors import FORCIBLE
 from seismend.errors import SeismendError, warn
 from seismend.gathers.engine import Callback
@@ -109,7 +110,7 @@ def assess(
     layout = Layout.of(data, mask, coord, optional(grid), x0, dx, several(ratio), dim)
     tiling = tiling_of(layout.survey, win, overlap)
     options = Options(
-        effort, denoise, None if method == "auto" else method, tiling, offsets=offsets
+        EFFORTS[effort], denoise, None if method == "auto" else method, tiling, offsets=offsets
     )
     result = assessed(layout, options, repair, progress)
     if callback:

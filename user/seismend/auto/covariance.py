@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.auto.effort import Effort
+from seismend.auto.effort import KrigingEffort
+from seismend.auto.policy import Policy
 from seismend.errors import warn
 from seismend.gathers.measures import SHORTEST_PERIOD
 from seismend.gathers.spectra import power_of
-from seismend.geometry.geometry import Geometry
 from seismend.geometry.velocity import Velocity
 from seismend.runtime import each
 from seismend.solvers.noise import white_variance
@@ -37,7 +37,7 @@ class Covariance:
     coordinates: Array
     known: Array
     neighbours: Neighbours
-    effort: Effort
+    effort: KrigingEffort
 
     @classmethod
     def learnt(
@@ -45,7 +45,7 @@ class Covariance:
         readings: list[tuple[Array, bool]],
         live: Flags,
         read: Callable[[Array], Floats],
-        effort: Effort,
+        effort: KrigingEffort,
         velocity: Velocity | None,
         start: float | None,
         earlier: Model | None = None,
@@ -84,13 +84,13 @@ class Covariance:
         missed = [x.left_out(read)[0] / (SIMPLER if x.model.space.prestack else 1) for x in found]
         return found[int(np.argmin(missed))]
 
-    def across_stations(self, geometry: Geometry) -> "Covariance":
+    def across_stations(self, policy: Policy) -> "Covariance":
         """For seeking statics, which show only between traces of different stations.
 
         A station's traces share its delay, so in 3D the likeliest lengths keep to one azimuth, and
         so to few stations.
         """
-        if geometry.dimensions < 3 or not self.model.space.prestack:
+        if not (policy.across_azimuths and self.model.space.prestack):
             return self
         at = self.coordinates[self.known]
         space = self.model.space.blind_to_direction(at, SHORTER)
@@ -125,7 +125,7 @@ def _some(total: int, count: int) -> Array:
 
 
 def _first_guess(
-    at: Array, prestack: bool, read: Callable[[Array], Floats], effort: Effort
+    at: Array, prestack: bool, read: Callable[[Array], Floats], effort: KrigingEffort
 ) -> Model:
     sample = evened(read(_some(len(at), 1000)))
     white = white_variance(sample)

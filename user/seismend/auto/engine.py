@@ -14,7 +14,7 @@ from seismend.auto.editing.step import edited
 from seismend.auto.estimate import Estimate
 from seismend.auto.executor import Executor, Results, blocks_of
 from seismend.auto.filling import Filler
-from seismend.auto.predictors.base import predictors_for
+from seismend.auto.predictors.base import check_forced
 from seismend.auto.recording import ONLY_NOISE, SAMPLED, Options, Read, Recording
 from seismend.auto.validation import splitter
 from seismend.auto.validation.validation import validate
@@ -61,9 +61,10 @@ def mend(
     )  # no wild trace's
     length, dtype = some.shape[1], some.dtype
     del some
-    recording = Recording(geometry, live, read, length, options).changed(_Scaled(read, gain))
-    for predictor in predictors_for(recording) if options.method else ():
-        predictor.check(recording)
+    recording = Recording.of(geometry, live, read, length, options).changed(_Scaled(read, gain))
+    policy = recording.policy
+    if options.method:
+        check_forced(options.method, recording)
 
     follows = reference is not None and not options.shared
     trials = Trials([x.name for x in reference.corrections] if reference and follows else None)
@@ -72,7 +73,7 @@ def mend(
         if lost := misplaced(recording):
             live = live & ~np.isin(np.arange(len(live)), [x.trace for x in lost])
             recording = recording.changed(recording.read, live)
-    with stage(0.5 if len(geometry.shape) == 1 and follows else 0.2):
+    with stage(policy.editing_time if follows else 0.2):
         recording, edits = edited(recording, executor)
     edits, targets = sorted(edits + lost), targets | (live & ~recording.live)
     recording, kept = trials.corrected(recording, targets, after_editing=True), trials.kept
@@ -87,11 +88,11 @@ def mend(
             noise=recording.measured_noise,
             learnt=vars(recording).get("covariance", recording.learnt),
         )
-        if options.denoise or len(geometry.shape) == 1:  # whose last pass needs all its traces
+        if options.denoise or (policy.wiener and policy.wiener.unasked):  # which needs all traces
             targets = targets | recording.live
 
     corrections = [x.correction for x in kept]
-    blocks = blocks_of(geometry, targets, recording.length)
+    blocks = blocks_of(recording, targets)
     like = reference if reference and _is_like(recording, targets, reference) else None
     if like and follows:
         hardness = _hardness(like.results)

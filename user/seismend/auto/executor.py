@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from seismend.arrays import Array, Flags
+from seismend.auto.recording import Recording
 from seismend.gathers.progress import stage
-from seismend.geometry.geometry import Geometry
 from seismend.paging import page_out, release
 from seismend.solvers.scattered.blocks import divided
 
@@ -23,13 +23,12 @@ Block = dict[str, Array]  # its "rows" say which trace each row of its other arr
 Step = Callable[[Array], Block]
 
 
-def blocks_of(geometry: Geometry, rows: Flags, length: int) -> list[Array]:
+def blocks_of(recording: Recording, rows: Flags) -> list[Array]:
     """Compact groups of the `rows`. A grid has been cut to size already."""
-    if geometry.shape:
+    if not recording.policy.in_blocks:
         return [np.flatnonzero(rows)] if rows.any() else []
-    is_areal = geometry.prestack and geometry.dimensions > 2
-    points = geometry.coordinates[:, :2] if is_areal else geometry.points
-    count = math.ceil(len(points) / max(BLOCK // length, FEWEST))
+    points = recording.geometry.block_points
+    count = math.ceil(len(points) / max(BLOCK // recording.length, FEWEST))
     return [x[rows[x]] for x in divided(points, count) if rows[x].any()]
 
 

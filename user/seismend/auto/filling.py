@@ -43,9 +43,9 @@ class Filler:
     def __call__(self, rows: Array) -> Block:
         recording = self.recording
         mean, variance, tails, lacking, taken, hardness = self._blended(rows)
-        axes = len(recording.geometry.shape)
-        if recording.noise and (axes == 1 or (axes == 2 and recording.options.denoise)):
-            mean = wiener_pass(mean, recording) * (mean != 0)
+        wiener = recording.policy.wiener
+        if recording.noise and wiener and (wiener.unasked or recording.options.denoise):
+            mean = wiener_pass(mean, recording, wiener) * (mean != 0)
         if (off := recording.geometry.unsampled(rows)).any():
             lost = 2 - 2 * np.exp(-np.square(2 * np.pi * UNSEEN_DIP * off) / 2)
             lacking *= lost < 0.1  # what is mistimed is still there

@@ -95,11 +95,11 @@ def groups_of(recording: Recording) -> list[Groups]:
     """Sources and receivers; a streamer's shots and channels; or else lines, and files."""
     geometry, given, live = recording.geometry, recording.options.acquisition, recording.live
     keys = [x for x in geometry.keys if x.name in ("source", "receiver", "inline", "crossline")]
-    found = [Groups(x.name, _at_stations(x, live), x.values) for x in keys if not geometry.shape]
+    found = [Groups(x.name, _at_stations(x, live), x.values) for x in keys]
     if given.records is not None:
         found = [_by_record(x, given.records, live) for x in found]
-    is_towed = geometry.dimensions > 1 and [x.name for x in found] in (["source"], ["receiver"])
-    if is_towed and given.channels is not None:
+    is_towed = [x.name for x in found] in (["source"], ["receiver"])
+    if is_towed and recording.policy.channel_terms and given.channels is not None:
         found.append(_numbered("channel", given.channels, live, geometry.coordinates[:, 2:4]))
     if given.files is not None and "source" not in [x.name for x in found]:
         found.append(_numbered("file", given.files, live, geometry.points))

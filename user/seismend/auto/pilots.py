@@ -50,7 +50,7 @@ class Pilots:
     """Correlations have a column for each of the `lags`, in samples."""
 
     def __init__(self, recording: Recording) -> None:
-        self._covariance = recording.covariance.across_stations(recording.geometry)
+        self._covariance = recording.covariance.across_stations(recording.policy)
         self._live = recording.live
         self.period = self._covariance.model.period
         self._read = recording.changed(_Evened(recording.read, self.period)).read

@@ -9,7 +9,8 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.covariance import Covariance
-from seismend.auto.effort import EFFORTS, Effort
+from seismend.auto.effort import NORMAL, Effort
+from seismend.auto.policy import Policy, policy_for
 from seismend.gathers.measures import dominant_period, periodic
 from seismend.gathers.windows import Tiling
 from seismend.geometry.domains import Section
@@ -23,6 +24,7 @@ from seismend.solvers.scattered.kriging import Model
 PIECE = 2**21  # samples that are read at once
 ONLY_NOISE = 0.85  # share of the power that is white, beyond which no signal can be told from it
 RAW = 0.1  # share of the energy that kriging misses, from which much is taken to be incoherent
+DEAD_LINES = 0.3  # share of a grid in dead lines, from which tests hide lines and so see aliases
 SAMPLED = 1000  # traces that stand for all, in a spectrum or a level
 TESTED = 1.5e6  # samples that the tests take about as long to predict
 
@@ -60,7 +62,7 @@ class Options:
     than `memory` bytes. What is learnt from them is `shared` if other gathers will use it.
     """
 
-    effort: str = "normal"
+    effort: Effort = NORMAL
     denoise: bool = False
     method: str | None = None
     tiling: Tiling = field(default_factory=Tiling)
@@ -97,7 +99,8 @@ class Recording:
     live: Flags
     read: Read
     length: int
-    options: Options = field(default_factory=Options)
+    options: Options
+    policy: Policy
     noise: NoiseSpectrum | None = None
     learnt: Covariance | None = None
     earlier: Model | None = None
@@ -108,6 +111,13 @@ class Recording:
     times: tuple[int, int | None] = (0, None)
     kept: dict[object, Any] = field(default_factory=dict)  # by predictors, between their runs
 
+    @classmethod
+    def of(
+        cls, geometry: Geometry, live: Flags, read: Read, length: int, options: Options
+    ) -> "Recording":
+        """This is where a run looks up its policy."""
+        return cls(geometry, live, read, length, options, policy_for(geometry, options.effort))
+
     def __getstate__(self) -> dict[str, Any]:
         """For a worker. Locks cannot be sent, and what predictors keep is of one process."""
         return {key: x for key, x in vars(self).items() if not key.endswith("_lock")} | {"kept": {}}
@@ -116,11 +126,15 @@ class Recording:
         live = self.live if hidden is None else self.live & ~hidden
         return replace(self, live=live, whole=self.root, hidden=hidden, kept={}, **cut)
 
+    def in_haste(self) -> "Recording":
+        """For predictions that only have to rank their options."""
+        return replace(self, policy=self.policy.hasty or self.policy, whole=self.root, kept={})
+
     def changed(self, read: Read, live: Flags | None = None, relearn: bool = True) -> "Recording":
         """With other samples, which are loaded if they fit."""
         live = self.live if live is None else live
         learnt = vars(self).get("covariance", self.learnt)
-        earlier = learnt.model if learnt and not self.geometry.shape else None
+        earlier = learnt.model if learnt and self.policy.refines_covariance else None
         length = read(np.flatnonzero(live)[:1]).shape[1]
         found = replace(self, read=read, live=live, length=length, kept={})
         found = replace(found, learnt=None if relearn else learnt, earlier=earlier)
@@ -130,7 +144,9 @@ class Recording:
         traces = np.empty((len(rows), length), np.float32)
         for some, piece in found.pieces():
             traces[np.searchsorted(rows, some)] = piece
-        return replace(found, read=InMemory(rows, traces if self.geometry.shape else paged(traces)))
+        return replace(
+            found, read=InMemory(rows, paged(traces) if self.policy.in_blocks else traces)
+        )
 
     def pieces(self) -> Iterator[tuple[Array, Floats]]:
         """All live traces, with their rows."""
@@ -154,10 +170,6 @@ class Recording:
     @property
     def root(self) -> "Recording":
         return self.whole or self
-
-    @property
-    def effort(self) -> Effort:
-        return EFFORTS[self.options.effort]
 
     @property
     def sampled_share(self) -> float:
@@ -201,10 +213,16 @@ class Recording:
 
         An alias then fits held-out traces as well as its event, so no test would reject it.
         """
-        if self.whole or len(self.geometry.shape) < 2 or self.live.all():
+        if self.whole or not self.policy.may_be_checkered or self.live.all():
             return bool(self.whole and self.whole.is_checkered)
-        lacks_lines = any(x.absent(self.live).mean() > 0.3 for x in self.geometry.keys)
+        lacks_lines = any(x.absent(self.live).mean() > DEAD_LINES for x in self.geometry.keys)
         return not lacks_lines and periodic(self.live.reshape(self.geometry.shape))
+
+    @once
+    def is_aliased_survey(self) -> bool:
+        """Whether a grid holds a survey's midpoints and offsets, which crossing lines alias."""
+        is_periodic = self.geometry.has_crossing_lines(self.live)
+        return is_periodic and self.covariance.model.space.prestack
 
     @once
     def _left_out(self) -> tuple[float, Floats]:
@@ -222,17 +240,14 @@ class Recording:
 
     @property
     def is_raw(self) -> bool:
-        return self.missed > RAW
+        return self.policy.may_be_raw and self.missed > RAW
 
     @once
     def covariance(self) -> Covariance:
         """Of the traces at their true coordinates."""
         if self.whole:
             return self.whole.covariance
-        effort, options = self.effort, self.options
-        if self.geometry.shape:  # on a grid it is one predictor of several, and gets less time
-            brief = replace(EFFORTS["quick"], samples=3)
-            effort = EFFORTS["normal"] if options.effort == "thorough" else brief
-        start = None if self.geometry.shape else options.start
-        arguments = self.geometry.readings(self.live), self.live, self.read, effort
+        options, policy = self.options, self.policy
+        start = options.start if policy.scans_velocity else None
+        arguments = self.geometry.readings(self.live), self.live, self.read, policy.kriging
         return self.learnt or Covariance.learnt(*arguments, options.velocity, start, self.earlier)

@@ -73,7 +73,7 @@ def solve(geometry: Irregular, read: Read, options: Options) -> Solution:
 
     options = replace(options, acquisition=options.acquisition.reordered(order))
     page_out(options.acquisition)
-    recording = Recording(geometry, live, scaled, some.shape[1], options).changed(scaled)
+    recording = Recording.of(geometry, live, scaled, some.shape[1], options).changed(scaled)
     recording = (trials := Trials()).corrected(recording, ~live, after_editing=False)
     lost = sorted(x._replace(trace=int(order[x.trace])) for x in misplaced(recording))
     return Solution(geometry, recording, trials.kept, lost)

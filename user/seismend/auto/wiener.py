@@ -3,20 +3,16 @@
 import numpy as np
 
 from seismend.arrays import Array, Floats
+from seismend.auto.policy import WienerPass
 from seismend.auto.recording import Recording
 from seismend.gathers.measures import window_length
 from seismend.transforms.base import Design
 from seismend.transforms.dreamlet import Dreamlet
 
-TRACES, PERIODS = (32, 16), 8  # of a window, on one axis and on two, as the dreamlet has them
-# An estimate holds some noise, so its power overstates the signal's: on one axis, and on two.
-CAUTION = 1.5, 10
-# The share of the noise that a cube's recorded traces keep, because the predictors have learnt
-# their spectra from that very noise. It is spread over all wavenumbers.
-LEAKED = 0.1
+PERIODS = 8  # in a window, as the dreamlet has them
 
 
-def wiener_pass(estimate: Floats, recording: Recording) -> Floats:
+def wiener_pass(estimate: Floats, recording: Recording, settings: WienerPass) -> Floats:
     """The mean of an `estimate` and the recorded data, Wiener-filtered in the dreamlet domain.
 
     It has a row for each cell of a grid with one or two axes.
@@ -24,7 +20,7 @@ def wiener_pass(estimate: Floats, recording: Recording) -> Floats:
     if recording.noise is None or not recording.noise.sigma:
         return estimate
     axes, density = len(recording.geometry.shape), float(recording.live.mean())
-    length, width = window_length(PERIODS, recording.period), TRACES[axes - 1]
+    length, width = window_length(PERIODS, recording.period), settings.traces
     design = Design(
         (*[width] * axes, length), (*[width // 4] * axes, length // 2), (*[2] * axes, 1)
     )
@@ -41,12 +37,14 @@ def wiener_pass(estimate: Floats, recording: Recording) -> Floats:
         return np.asarray(frame.crop(frame.inverse(coefficients)).reshape(estimate.shape))
 
     levels, rows = recording.noise(frame.frequencies()[-1]), np.flatnonzero(recording.live)
-    if axes > 1:
+    if settings.leaked:  # it is spread over all wavenumbers
         coefficients = analysed(estimate)
-        estimate = filtered(coefficients, np.abs(coefficients) ** 2, LEAKED)
+        estimate = filtered(coefficients, np.abs(coefficients) ** 2, settings.leaked)
     # Scaled up, the misfit on the live traces stands for that on all.
-    noisy = estimate.copy() if axes == 1 else np.zeros_like(estimate)
+    noisy = np.zeros_like(estimate) if settings.leaked else estimate.copy()
     noisy[rows] += (recording.read(rows) - estimate[rows]) / np.float32(density)
     signal = np.abs(analysed(estimate)) ** 2
-    found = filtered(analysed(noisy), signal, CAUTION[axes - 1] / density)
-    return np.asarray((estimate + found) / 2 if axes == 1 else estimate + found / 2, np.float32)
+    found = filtered(analysed(noisy), signal, settings.noise_factor / density)
+    # An estimate that was filtered already is not filtered again; only its misfit was.
+    mean = estimate + found / 2 if settings.leaked else (estimate + found) / 2
+    return np.asarray(mean, np.float32)

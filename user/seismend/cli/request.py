@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from seismend.auto.effort import EFFORTS, Tier
 from seismend.cli.job import Job
 from seismend.cli.outputs import Output
 from seismend.errors import SeismendError
@@ -54,7 +55,7 @@ class Filling:
         gather = self.output.shape[-(job["dim"] or 0) :]
         if name == "assess" and len(gather) == 3 and min(gather) > 1:
             chosen = any(map(job.given, ("coord", "win", "overlap"))) or job["method"] != "auto"
-            if not (chosen or job["denoise"] or job["effort"] == "thorough"):
+            if not (chosen or job["denoise"] or EFFORTS[job["effort"]].tier >= Tier.THOROUGH):
                 return CUBE_APPETITE
         return APPETITES[name]
 

@@ -6,7 +6,7 @@ Its nodes come from the recorded traces alone. For a target between them they ar
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -38,15 +38,19 @@ class Section:
     shifts: tuple[Array, Array] | None = None
 
 
+# Gathers on nodes, with one spatial axis, two, or more; or on two axes with traces off the nodes.
+Form = Literal["line", "cube", "volume", "off-grid"]
+
+
 class Domain(Protocol):
-    """Its gathers have `ndim` spatial axes. Off a `regular` one, traces have shifts on two axes."""
+    """Its gathers have `ndim` spatial axes."""
 
     @property
     def name(self) -> str: ...
     @property
     def ndim(self) -> int: ...
     @property
-    def regular(self) -> bool: ...
+    def form(self) -> Form: ...
 
     def sections(self, live: Flags, rows: Array, halo: int | None) -> list[Section]:
         """The gathers that can predict some of `rows`, cut to a `halo` around those.
@@ -68,6 +72,12 @@ class Lattice:
     @property
     def ndim(self) -> int:
         return int(self.nodes.shape[1])
+
+    @property
+    def form(self) -> Form:
+        if not self.regular:
+            return "off-grid"
+        return "line" if self.ndim == 1 else "cube" if self.ndim == 2 else "volume"
 
     def sections(self, live: Flags, rows: Array, halo: int | None) -> list[Section]:
         known = np.flatnonzero(live)
@@ -101,7 +111,7 @@ class Lines:
     positions: Array
     recorded: Flags
     ndim: int = 1
-    regular: bool = True
+    form: Form = "line"
     _order: Array = field(init=False, repr=False)
     _edges: Array = field(init=False, repr=False)
 

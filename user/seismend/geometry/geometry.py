@@ -12,6 +12,7 @@ from seismend.geometry.keys import Key
 from seismend.geometry.search import connected, nearest
 
 CLUSTER = 6  # traces that touch, from which one cannot be tested while the others are known
+ALIASED = 0.3  # the size of an alias, over its event's, from which it can be taken for the event
 
 
 class Geometry:
@@ -47,6 +48,19 @@ class Geometry:
         """From `rows` to the nearest `live` trace. Beyond `reach` they may be given as infinite."""
         return nearest(self.points[live], self.points[rows], 1.001 * reach)[0]
 
+    def worked_on(self, live: Flags) -> int:
+        """How many traces a predictor handles: the `live` ones, or all the cells of a grid."""
+        return int(live.sum())
+
+    @property
+    def block_points(self) -> Array:
+        """By which the traces are cut into blocks: the midpoints of a 3D survey, or the points."""
+        return self.coordinates[:, :2] if self.prestack and self.dimensions > 2 else self.points
+
+    def has_crossing_lines(self, live: Flags) -> bool:
+        """Whether lines of sources and receivers sample a grid's four axes periodically."""
+        return False
+
     def unsampled(self, rows: Array) -> Array:
         """How many trace spacings `rows` lie off, in a direction that was never sampled."""
         return np.zeros(len(rows))
@@ -76,6 +90,17 @@ class Grid(Geometry):
 
     def spacing(self, live: Flags) -> float:
         return float(np.mean(live) ** (-1 / self.dimensions))
+
+    def worked_on(self, live: Flags) -> int:
+        return len(self)
+
+    def has_crossing_lines(self, live: Flags) -> bool:
+        if self.dimensions != 4 or self.clusters(live) is None:
+            return False
+        waves = np.abs(np.fft.fftn(live.reshape(self.shape)))
+        outline = np.ix_(*(np.abs(np.fft.fftfreq(n, 1 / n)) <= 2 for n in self.shape))
+        waves[outline] = 0
+        return bool(waves.max() > ALIASED * live.sum())
 
     def clusters(self, live: Flags) -> Array | None:
         """Crossing lines of sources and receivers leave many small ones on four axes."""

@@ -34,6 +34,7 @@ from seismend.api.segy import (
     names_of,
 )
 from seismend.arrays import Array, Flags, Floats
+from seismend.auto.effort import EFFORTS
 from seismend.errors import SeismendError, notify, warn
 from seismend.gathers.progress import Progress, reporting, stage
 from seismend.runtime import memory_allowed
@@ -336,7 +337,7 @@ class Survey:
         )
         room = _room(given["memory"])
         options = Options(
-            given["effort"], denoise, velocity=moveout, start=time.o / time.d, memory=room
+            EFFORTS[given["effort"]], denoise, velocity=moveout, start=time.o / time.d, memory=room
         )
         options = replace(options, acquisition=statics.acquisition)
         read = storage.Reader(for_samples(table.traces), self._timing, known, table.starts[known])

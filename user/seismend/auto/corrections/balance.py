@@ -30,9 +30,9 @@ class Balance(Correction):
     @classmethod
     def fit(cls, recording: Recording) -> "Balance | None":
         options, live = recording.options, recording.live
-        if options.denoise or options.method or options.effort == "quick" or live.sum() < 4:
+        if options.denoise or options.method or live.sum() < 4:
             return None
-        if not (recording.geometry.shape or recording.is_raw):
+        if "balance" in recording.policy.if_needed and not recording.is_raw:
             return None
         levels = np.zeros(len(live))
         for rows, traces in recording.pieces():

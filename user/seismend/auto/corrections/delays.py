@@ -13,7 +13,6 @@ from seismend.auto.pilots import Pilots
 from seismend.auto.recording import Recording
 
 GLANCE, FOLD = 6, 20  # traces of a group: for the first look, and for the solve
-STACKED = 10, 28  # traces in a pilot, in 2D and 3D; fewer lie to one side, and flatten the dips
 MISALIGNED = 0.88  # the match at zero lag, over the best, below which all groups need delays
 OUTLIER = 0.6  # a group's match at zero lag, over the usual, below which it alone may have one
 ROUNDS, SETTLED = 4, 0.04  # at most; and the RMS change, in periods, at which they end
@@ -36,7 +35,7 @@ class Delays(Terms):
         if not any(x.any() for x in free):
             return None
 
-        stacked = STACKED[recording.geometry.dimensions > 2]
+        stacked = recording.policy.pilot_traces
         terms, delays, pairs = [np.zeros((x.count, 5)) for x in kinds], np.zeros(len(live)), []
         for groups, moves in zip(kinds, free, strict=True):
             rows = groups.sample(live & moves[groups.index], FOLD)

@@ -41,7 +41,7 @@ class Envelope(Correction):
     @classmethod
     def fit(cls, recording: Recording) -> "Envelope | None":
         geometry, known = recording.geometry, np.flatnonzero(recording.live)
-        if not geometry.prestack or recording.options.denoise:  # which needs one level of noise
+        if recording.options.denoise:  # which needs one level of noise
             return None
         offsets = np.log1p(geometry.offsets(np.arange(len(geometry))))
         offsets = (offsets - offsets[known].min()) / (np.ptp(offsets[known]) + 1e-9) * (NODES - 1)

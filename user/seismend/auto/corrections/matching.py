@@ -33,10 +33,10 @@ from seismend.solvers.scattered.filters import Sensitivity, lags_of, sensitivity
 BLOCK = 160  # the most traces that are compared at once; the work grows as their square
 BATCH = 32  # blocks whose matrices are held before they are summed
 GLANCE = 6  # blocks that show whether there is anything to find
-# The share of the misfit that a factor for each trace explains, from which terms are sought: in 3D,
-# and where there are fewer traces to spend time on.
-SCALED, SCALED_IN_2D = 0.25, 0.05
-UNEVEN = 0.15  # or the scatter of the gains, in nepers
+# Where delays were found, terms are sought once a factor for each trace explains this share of the
+# misfit. Elsewhere the policy sets it.
+SCALED = 0.05
+UNEVEN = 0.15  # nepers; a scatter of the gains from which they are sought in any case
 FOLD = 100  # traces of a group, on average, beyond which more blocks would add little
 STEPS, SETTLED = 7, 0.01  # at most; and the RMS change of the filters at which they end
 RELEARNT = 2  # steps, after which the covariance is learnt again
@@ -56,8 +56,7 @@ class Matching(Terms):
         glance = each(
             solver.linearised, blocks[len(blocks) // GLANCE // 2 :: len(blocks) // GLANCE + 1]
         )
-        is_areal = recording.geometry.dimensions > 2
-        least = SCALED if is_areal and not earlier else SCALED_IN_2D
+        least = SCALED if earlier else recording.policy.least_scaled
         gains = _gains(recording, kinds)
         # Neighbours of one channel share its gain, and so hide it from the glance.
         is_uneven = any(np.diff(x).std() > UNEVEN * np.sqrt(2) for x in gains)
@@ -68,7 +67,9 @@ class Matching(Terms):
         for step in range(STEPS):
             if step == RELEARNT:  # under statics, traces seemed alike over far too short a distance
                 matched = recording.changed(solver.read)
-                learnt = (replace(matched, earlier=None) if is_areal else matched).covariance
+                if recording.policy.across_azimuths:  # the last lengths kept to one azimuth
+                    matched = replace(matched, earlier=None)
+                learnt = matched.covariance
                 blocks = solver.blocks(learnt)
             with stage(0.08):  # of what is left of the whole run
                 change = solver.step(blocks)
@@ -114,7 +115,7 @@ class _Solver:
         )
 
     def blocks(self, covariance: Covariance) -> list[Array]:
-        self._covariance = covariance.across_stations(self._recording.geometry)
+        self._covariance = covariance.across_stations(self._recording.policy)
         known = np.flatnonzero(self._recording.live)
         blocks = [known[x] for x in halved(self._covariance.points(known), BLOCK) if len(x) > 8]
         taken = np.random.default_rng(0).random(len(blocks)) * len(known) < FOLD * max(

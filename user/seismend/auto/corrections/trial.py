@@ -10,7 +10,7 @@ from seismend.arrays import Array, Flags, Floats, energy
 from seismend.auto.corrections import registered
 from seismend.auto.corrections.base import Corrected, Correction
 from seismend.auto.pilots import evening
-from seismend.auto.predictors.base import Predictor, predictors_for
+from seismend.auto.predictors.base import Predictor, predictors_for, screens
 from seismend.auto.recording import Recording
 from seismend.auto.validation import splitter
 from seismend.auto.validation.choice import blended_error
@@ -19,6 +19,7 @@ from seismend.auto.validation.splits import Fold, Split
 from seismend.gathers.progress import stage
 from seismend.runtime import each
 
+REGIONS = 8  # of held-out traces, on which a correction is tested; more take time
 WORST = 10  # times its own energy; a trace that is missed by more counts no more
 
 
@@ -43,7 +44,8 @@ class Trials:
         trusted, judge = self._trusted, None
         for name, kind in registered().items():
             is_rejected = kind.tested and trusted is not None and name not in trusted
-            if kind.after_editing != after_editing or is_rejected:
+            is_left_out = is_rejected or name in recording.policy.left_out
+            if kind.after_editing != after_editing or is_left_out:
                 continue
             if (correction := kind.fit(recording)) is None:
                 continue
@@ -74,15 +76,15 @@ class _Judge:
 
     def __init__(self, recording: Recording, targets: Flags, chosen: list[Predictor]) -> None:
         """It chooses its `predictors`, unless they are already `chosen`."""
-        self._is_grid, self._folds = bool(recording.geometry.shape), list[Fold]()
+        policy, self._folds = recording.policy, list[Fold]()
         self.predictors = chosen
         if not (splits := splitter.split(recording, targets if targets.any() else recording.live)):
             return
-        split = max(splits, key=lambda x: (not (x.is_gap and self._is_grid), x.targets.sum()))
-        self._folds = split.folds[: 8 if split.is_local else 2 if self._is_grid else 1]
-        self._is_gap_in_line = split.is_gap and recording.geometry.dimensions < 3
+        split = max(splits, key=lambda x: (policy.tried_in_gaps or not x.is_gap, x.targets.sum()))
+        self._folds = split.folds[: REGIONS if split.is_local else policy.trial_folds]
+        self._refits = split.is_gap and policy.refits_for_gaps
         self.predictors = chosen or _quickest(recording, split)
-        if self.predictors[1:] and not (self._is_grid or chosen):
+        if self.predictors[1:] and policy.tried_by != "any" and not chosen:
             # A gather method that kriging beats would decide nothing, at several times the cost.
             folds = splitter.patches(recording, split) or self._folds[:1]
             gather, kriging = np.sum(each(partial(self._misfits, recording), folds), axis=0)
@@ -105,7 +107,7 @@ class _Judge:
         """In dB. Each held-out trace counts relative to its own amplitude, as on a display."""
         if not self._folds:
             return 0.0
-        if correction.learnt and self._is_gap_in_line:
+        if correction.learnt and self._refits:
             # Terms that were fitted to the hidden traces too would lead their neighbours to them.
             fewer = plain.live & ~np.any([x.hidden for x in self._folds], axis=0)
             if not (refitted := correction.fit(plain.changed(plain.read, fewer))):
@@ -117,7 +119,7 @@ class _Judge:
             before, after = each(lambda x: self._predicted(x, index), [plain, trial])
             truth = plain.read(rows)
             errors = np.array([before, [blind.restore(x, rows) for x in after]])
-            if not self._is_grid:  # where zero is a predictor too, and each stretch counts alike
+            if plain.policy.balances:  # zero is a predictor too, and each stretch counts alike
                 gains = evening(truth, plain.period)
                 errors = np.pad(errors, ((0, 0), (0, 1), (0, 0), (0, 0))) * gains
                 truth = truth * gains
@@ -132,12 +134,12 @@ class _Judge:
 
 def _quickest(recording: Recording, split: Split) -> list[Predictor]:
     """In a survey, kriging; and on a 2D line first its cube, or else the first of its gathers."""
-    predictors, geometry = predictors_for(recording), recording.geometry
-    if geometry.shape:
+    predictors, tried_by = predictors_for(recording), recording.policy.tried_by
+    if tried_by == "any":
         return predictors
-    pilots = [x for x in predictors if x.is_pilot(recording)]
-    irregular = [x for x in pilots if not x.domain][:1]
-    for predictor in pilots if geometry.dimensions < 3 else ():
+    quick = [x for x in predictors if screens(x, recording)]
+    kriging = [x for x in quick if not x.domain][:1]
+    for predictor in quick if tried_by == "gather or kriging" else ():
         if predictor.domain and reaching(recording, split, [predictor]):
-            return [predictor, *irregular]
-    return irregular or predictors
+            return [predictor, *kriging]
+    return kriging or predictors

@@ -8,7 +8,7 @@ from seismend.arrays import Array, Floats
 from seismend.auto.editing.editor import FEWEST, POOR
 from seismend.auto.editing.leave_out import edit_scattered, edit_section
 from seismend.auto.executor import Block, Executor, Results, blocks_of
-from seismend.auto.predictors.base import predictors_for
+from seismend.auto.predictors.base import predictors_for, screens
 from seismend.auto.recording import Read, Recording
 from seismend.auto.validation.folds import by_pilots
 from seismend.gathers.edits import KINDS, Edit, without_spikes
@@ -31,11 +31,11 @@ class Repaired:
 
 def edited(recording: Recording, executor: Executor) -> tuple[Recording, list[Edit]]:
     """With its traces repaired, and the useless ones no longer live. Edits count its rows."""
-    geometry, live = recording.geometry, recording.live.copy()
+    live = recording.live.copy()
     step = _Editor(recording, _long_lines(recording))
     if not step.domain and live.sum() >= FEWEST:
         _ = recording.covariance  # once, and not on each worker
-    found = executor.map("editing", step, blocks_of(geometry, live, recording.length))
+    found = executor.map("editing", step, blocks_of(recording, live))
     columns = found.rows.tolist(), found.column("kind"), found.column("size").tolist()
     edits = sorted(
         Edit(row, list(KINDS)[kind], size) for row, kind, size in zip(*columns, strict=True)
@@ -50,10 +50,10 @@ def edited(recording: Recording, executor: Executor) -> tuple[Recording, list[Ed
 def _long_lines(recording: Recording) -> Domain | None:
     """The domain with the longest lines, if nearly all traces are on long ones."""
     geometry, rows, best = recording.geometry, np.flatnonzero(recording.live), None
-    if geometry.dimensions == 1 and geometry.domains:
-        return geometry.domains[0]
+    if (along := recording.policy.edited_along) != "long lines":
+        return next(iter(geometry.domains), None) if along == "the gather" else None
     rows, longest = rows[:: len(rows) // 30 + 1], 0.0
-    for domain in (x for x in geometry.domains if x.ndim == 1 and geometry.prestack):
+    for domain in (x for x in geometry.domains if x.form == "line"):
         lengths = np.zeros(len(rows))
         for some in np.split(np.arange(len(rows)), [4]):  # the first few rule out most domains
             for section in domain.sections(recording.live, rows[some], 2 * LONG):
@@ -116,7 +116,7 @@ class _Editor:
     def _acquitted(self, traces: Floats, known: Array, useless: Array) -> Array:
         """A second opinion, since the editor follows only one event at a time."""
         offered = predictors_for(self.recording) if len(useless) else []
-        others = [x for x in offered if x.domain and x.is_pilot(self.recording) and not x.for_gaps]
+        others = [x for x in offered if x.domain and screens(x, self.recording) and not x.for_gaps]
         if not others:
             return useless[:0]
         hidden = np.zeros_like(self.recording.live)

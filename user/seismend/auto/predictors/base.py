@@ -12,9 +12,9 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.predictors import PREDICTORS
 from seismend.auto.recording import Recording
-from seismend.errors import warn
+from seismend.errors import SeismendError, warn
 from seismend.gathers.progress import in_parts
-from seismend.geometry.domains import Domain
+from seismend.geometry.domains import Domain, Form
 
 
 @dataclass(frozen=True)
@@ -32,74 +32,97 @@ class Predicted:
 
 @dataclass(frozen=True)
 class Predictor:
-    """One that works on gathers has a `domain`, and is offered once for each."""
+    """A subclass says how to `predict`, and perhaps when it `suits` and what it `cost`s.
+
+    All else is data that it declares. One that has `forms` works on gathers, and is offered once
+    for each `domain` of such a form. The `method` is its name in the registry.
+    """
 
     method: str
     domain: Domain | None = None
-    for_gaps: ClassVar[bool] = False  # whether it is worth a test only where targets lie in one
 
-    @classmethod
-    def offered(cls, method: str, recording: Recording) -> "list[Predictor]":
-        return [cls(method)]
-
-    @property
-    def name(self) -> str:
-        return (
-            f"{self.method} by {self.domain.name}"
-            if self.domain and self.domain.name
-            else self.method
-        )
-
-    @property
-    def resolves_aliases(self) -> bool:
-        """If not, held-out traces would flatter it where the sampling is periodic."""
-        return True
+    forms: ClassVar[tuple[Form, ...]] = ()
+    along_lines: ClassVar[bool] = False  # it takes a cube or a volume line by line
+    # The forms on which it is quick enough to screen a correction, a trace or a domain; "points"
+    # if it works on no gathers. Then those on which it is, but only where noise is removed.
+    screens_on: ClassVar[tuple[str, ...]] = ()
+    screens_noise_on: ClassVar[tuple[str, ...]] = ()
+    # The forms on which it cannot tell an alias from its event, so that tests would overrate it.
+    aliased_on: ClassVar[tuple[str, ...]] = ()
+    for_gaps: ClassVar[bool] = False  # it is worth a test only where targets lie in one
+    is_fallback: ClassVar[bool] = False  # it reaches every target, and stays for that
+    # For `method=`: whether it can denoise, and the keys of the windows that it has no use for.
+    denoises: ClassVar[bool] = True
+    ignores: ClassVar[tuple[str, ...]] = ()
 
     def suits(self, recording: Recording) -> bool:
-        """Whether it is worth a test."""
+        """Whether it is worth a test on these data. The policy may leave it out all the same."""
         return True
 
-    def check(self, recording: Recording) -> None:
-        """Refuse a job that `method=` forces on it, and that it cannot do."""
-
     def cost(self, recording: Recording) -> float:
-        """How many times the usual gain it must bring to be worth its time."""
-        return 1.0
-
-    def is_last_resort(self, recording: Recording) -> bool:
-        """Whether it stays whatever it adds, for the targets that no other reaches."""
-        return False
-
-    def is_pilot(self, recording: Recording) -> bool:
-        """Whether it is quick enough to judge a correction, a trace, or its own domain."""
-        return False
-
-    def reaches(self, recording: Recording, rows: Array) -> Flags:
-        """The targets that it will cover, as far as the geometry tells."""
-        return np.ones(len(rows), bool)
+        """How many times the policy's least gain it must bring, to be worth its time."""
+        return recording.policy.costs.get(self.method, 1.0)
 
     def predict(self, recording: Recording, rows: Array) -> Predicted:
         """These rows of the geometry, from the live ones."""
         raise NotImplementedError
 
+    @property
+    def name(self) -> str:
+        if self.domain and self.domain.name:
+            return f"{self.method} by {self.domain.name}"
+        return self.method
 
-def no_windows(
-    predictor: Predictor, recording: Recording, keys: Sequence[str] = ("win", "overlap")
-) -> None:
-    """For the `check` of one that has no use for these parameters."""
-    for key in keys:
-        if getattr(recording.options.tiling, key) is not None:
-            warn(f"{key}= has no effect on method={predictor.method}")
+    @property
+    def form(self) -> str:
+        return self.domain.form if self.domain else "points"
+
+    @property
+    def resolves_aliases(self) -> bool:
+        return self.form not in self.aliased_on
+
+
+def screens(predictor: Predictor, recording: Recording) -> bool:
+    """Whether it is one of the quick predictors, by which options are screened."""
+    noisy = predictor.screens_noise_on if recording.noise is not None else ()
+    return predictor.form in (*predictor.screens_on, *noisy)
 
 
 def predictors_for(recording: Recording) -> list[Predictor]:
     """Those that suit it, the cheapest first; or the one that `method=` names."""
-    forced, found = recording.options.method, []
-    for method in [forced] if forced else PREDICTORS:
-        for predictor in resolve_name(PREDICTORS[method]).offered(method, recording):
-            if forced or predictor.suits(recording):
-                found.append(predictor)
-    return found
+    if forced := recording.options.method:
+        return _in_each_domain(forced, recording)
+    methods = [x for x in PREDICTORS if x not in recording.policy.left_out]
+    offered = (x for method in methods for x in _in_each_domain(method, recording))
+    return [predictor for predictor in offered if predictor.suits(recording)]
+
+
+def _in_each_domain(method: str, recording: Recording) -> list[Predictor]:
+    kind: type[Predictor] = resolve_name(PREDICTORS[method])
+    if not kind.forms:
+        return [kind(method)]
+    takes_any = kind.along_lines and recording.policy.line_by_line
+    return [
+        kind(method, x) for x in recording.geometry.domains if takes_any or x.form in kind.forms
+    ]
+
+
+def check_forced(method: str, recording: Recording) -> None:
+    """Refuse a job that `method=` forces on a predictor, and that it cannot do."""
+    kind: type[Predictor] = resolve_name(PREDICTORS[method])
+    if not _in_each_domain(method, recording):
+        most = 3 if "cube" in kind.forms else 2
+        raise SeismendError(
+            f"method={method} works on gathers of at most {most} axes, with their traces on nodes;"
+            f" give dim={most}, or choose another method"
+        )
+    if recording.options.denoise and not kind.denoises:
+        raise SeismendError(
+            f"method={method} only predicts missing traces; to denoise, choose another"
+        )
+    for key in kind.ignores:
+        if getattr(recording.options.tiling, key) is not None:
+            warn(f"{key}= has no effect on method={method}")
 
 
 @dataclass(frozen=True)

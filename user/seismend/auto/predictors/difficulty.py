@@ -11,7 +11,6 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.predictors.gather import SparseGather
-from seismend.auto.recording import Recording
 from seismend.gathers.filters import smooth
 from seismend.gathers.measures import power_by_frequency
 from seismend.runtime import each
@@ -21,21 +20,6 @@ from seismend.transforms.time_fourier import to_spectra
 
 MANY = 10_000  # traces, over which chance evens out with half of the draws
 STEPS = 50  # of conjugate residuals, after which the error is within about a tenth of its limit
-ALIASED = 0.3  # the size of an alias, over its event's, from which it can be taken for the event
-DEAR = 17.0  # the cost of a predictor on three or four axes, where either of two can stand alone
-
-
-def is_aliased_survey(recording: Recording) -> bool:
-    """Whether crossing lines sample a grid of midpoints and offsets periodically.
-
-    An alias then fits held-out traces as well as its event, so no test would reject it.
-    """
-    shape, live = recording.geometry.shape, recording.live
-    if len(shape) != 4 or recording.geometry.clusters(live) is None:
-        return False
-    waves = np.abs(np.fft.fftn(live.reshape(shape)))
-    waves[np.ix_(*(np.abs(np.fft.fftfreq(n, 1 / n)) <= 2 for n in shape))] = 0  # the outline's
-    return waves.max() > ALIASED * live.sum() and recording.covariance.model.space.prestack
 
 
 def rough_variance(gather: SparseGather, whole: Floats) -> Callable[[], Floats]:
@@ -48,7 +32,7 @@ def rough_variance(gather: SparseGather, whole: Floats) -> Callable[[], Floats]:
         if gather.live.shape == root.geometry.shape:  # the targets' own will be asked for next
             patterns.append(root.live.reshape(gather.live.shape))
         difficulty = Difficulty()  # a survey's blocks share none, since each may run elsewhere
-        if root.geometry.shape:
+        if not root.policy.in_blocks:
             difficulty = root.kept.setdefault("difficulty", difficulty)
         return np.asarray(difficulty(whole, patterns)[gather.wanted], np.float32)
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from seismend.arrays import Floats
-from seismend.auto.predictors.base import Predicted, no_windows
+from seismend.auto.predictors.base import Predicted
 from seismend.auto.predictors.difficulty import rough_variance
 from seismend.auto.predictors.gather import GatherPredictor, SparseGather
 from seismend.auto.recording import Recording
@@ -20,29 +20,18 @@ from seismend.solvers.batch import Recipe
 from seismend.solvers.schedules import Schedule
 from seismend.solvers.sparse_method import SparseMethod, adaptive_recipe
 from seismend.transforms.base import Design
-from seismend.transforms.catalogue import check_axes
 
 ITERATIONS = 30
 
 
 class Dreamlet(GatherPredictor):
-    @property
-    def resolves_aliases(self) -> bool:
-        return False
+    forms = aliased_on = ("line", "cube")
+    ignores = ("overlap",)
 
     def suits(self, recording: Recording) -> bool:
-        """In a survey's cube it takes longer than the others, and adds only to raw records."""
-        helps = self.domain.ndim == 2 or (self.domain.ndim == 1 and recording.noise is not None)
-        if recording.geometry.dimensions > 1 and not recording.geometry.shape:
-            helps = helps and recording.geometry.dimensions == 2 and recording.is_raw
-        return helps and recording.options.effort != "quick"
-
-    def cost(self, recording: Recording) -> float:
-        return 1 if recording.geometry.shape else 2
-
-    def check(self, recording: Recording) -> None:
-        check_axes("dreamlet", self.domain.ndim + 1)
-        no_windows(self, recording, ["overlap"])
+        """On lines it helps only against noise. Where time is short, it needs raw records."""
+        helps = self.form == "cube" or recording.noise is not None
+        return helps and (self.method not in recording.policy.if_needed or recording.is_raw)
 
     def fill(self, gather: SparseGather) -> Predicted:
         """From zero it cannot tell aliases apart, so on a regular pattern kriging starts it."""
@@ -69,11 +58,11 @@ class Dreamlet(GatherPredictor):
 def _enough_samples(gather: SparseGather) -> int:
     """Raw field records are often sampled several times as finely as their signal needs."""
     recording, samples = gather.recording, gather.samples.shape[-1]
-    if recording.geometry.shape or recording.noise or not recording.is_raw:
+    if recording.noise or not recording.is_raw:
         return int(samples)
     power = power_of(recording.coherent).sum(axis=0)
     needed = math.ceil(
-        samples * int(span(occupied(power, recording.effort.negligible)).stop) / len(power)
+        samples * int(span(occupied(power, recording.policy.effort.negligible)).stop) / len(power)
     )
     return int(min(max(needed, 32), samples))
 

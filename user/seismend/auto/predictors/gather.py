@@ -92,28 +92,15 @@ def _later(traces: Floats, delays: Array) -> Floats:
 
 @dataclass(frozen=True)
 class GatherPredictor(Predictor):
-    """A subclass says which domains it `works_in`, and how to `fill` one gather."""
+    """A subclass declares the `forms` of the gathers that it works on, and how to `fill` one."""
 
     domain: Domain
     on_nodes: ClassVar[bool] = True  # or else it predicts each target at its true position
-
-    @classmethod
-    def offered(cls, method: str, recording: Recording) -> list[Predictor]:
-        found = [cls(method, domain) for domain in recording.geometry.domains]
-        return [x for x in found if x.works_in(recording)]
-
-    def works_in(self, recording: Recording) -> bool:
-        return self.domain.regular
+    has_variance: ClassVar[bool] = False  # whether `fill` finds one at no further cost
 
     def fill(self, gather: SparseGather) -> Predicted:
         """A row for each wanted node."""
         raise NotImplementedError
-
-    def reaches(self, recording: Recording, rows: Array) -> Flags:
-        found = np.zeros(len(rows), bool)
-        for section in self.domain.sections(recording.live, rows, recording.halo):
-            found[section.targets] = True
-        return found
 
     def predict(self, recording: Recording, rows: Array) -> Predicted:
         with recording.kept.setdefault("lock", Lock()):  # the domain's methods share its gathers
@@ -146,8 +133,3 @@ class GatherPredictor(Predictor):
             return gathered([x() if callable(x) else x for x in variances])
 
         return Predicted(mean, variance() if self.has_variance else variance, covered)
-
-    @property
-    def has_variance(self) -> bool:
-        """Whether `fill` finds one at no further cost."""
-        return False

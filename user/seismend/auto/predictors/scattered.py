@@ -5,37 +5,25 @@ from collections.abc import Callable
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.auto.predictors.base import Predicted, Predictor, no_windows
-from seismend.auto.predictors.difficulty import DEAR, is_aliased_survey
+from seismend.auto.predictors.base import Predicted, Predictor
 from seismend.auto.recording import Recording
 from seismend.gathers.progress import in_parts
 from seismend.solvers.scattered.kriging import krige
 
 BLOCK = 300_000  # the most samples of targets that share their neighbours; it bounds the memory
-FEWEST = 20  # live traces of a grid, from which the lengths of its covariance can be learnt
 
 
 class Scattered(Predictor):
+    screens_on = ("points",)
+    is_fallback = True
+    ignores = ("win", "overlap")
+
     def suits(self, recording: Recording) -> bool:
-        """A grid of one or two axes has quicker predictors that do better."""
-        if not (shape := recording.geometry.shape):
-            return True
-        if len(shape) < 3 or recording.live.sum() <= FEWEST:
+        """Where time is short, it is needed only against aliases."""
+        if recording.live.sum() < recording.policy.fewest_to_krige:
             return False
-        in_time = recording.options.effort != "quick"
-        return in_time or recording.is_checkered or is_aliased_survey(recording)
-
-    def check(self, recording: Recording) -> None:
-        no_windows(self, recording)
-
-    def cost(self, recording: Recording) -> float:
-        return DEAR if recording.geometry.shape else 1
-
-    def is_last_resort(self, recording: Recording) -> bool:
-        return not recording.geometry.shape
-
-    def is_pilot(self, recording: Recording) -> bool:
-        return True
+        in_time = self.method not in recording.policy.if_needed
+        return in_time or recording.is_checkered or recording.is_aliased_survey
 
     def predict(self, recording: Recording, rows: Array) -> Predicted:
         covariance = recording.covariance
@@ -58,7 +46,7 @@ def by_blocks(fill: Callable[[Array, Array], None], recording: Recording, rows: 
     neighbours = covariance.neighbours
     usable = recording.live[known]
     most = max(BLOCK // recording.length, 32)
-    if recording.halo is not None and recording.geometry.dimensions > 2 and len(rows) <= most:
+    if recording.halo is not None and recording.policy.neighbourhoods and len(rows) <= most:
         blocks = [np.arange(len(rows))]  # a region of held-out traces
     else:
         blocks = neighbours.blocks(points, covariance.effort.core, most)

@@ -5,11 +5,10 @@ from functools import partial
 import numpy as np
 
 from seismend.arrays import Flags, Floats
-from seismend.auto.predictors.base import Predicted, no_windows
-from seismend.auto.predictors.difficulty import is_aliased_survey, rough_variance
+from seismend.auto.predictors.base import Predicted
+from seismend.auto.predictors.difficulty import rough_variance
 from seismend.auto.predictors.gather import GatherPredictor, SparseGather
 from seismend.auto.recording import Recording
-from seismend.errors import SeismendError
 from seismend.gathers.measures import live_spacing, window_length
 from seismend.gathers.sections import along_each_axis
 from seismend.gathers.windows import Tiling
@@ -19,18 +18,16 @@ from seismend.solvers.linear import linear
 from seismend.solvers.mwni.flattened import flattened_mwni
 from seismend.solvers.mwni.slices import Settings
 
-SHORTEST = 48  # traces; among four or five axes, a shorter section is too short to find slopes in
 WINDOW = 12  # live traces, and dominant periods, in a flattened window
 
 
 class _OnLines(GatherPredictor):
-    def works_in(self, recording: Recording) -> bool:
-        """A grid is taken line by line. The lines of a survey are domains of their own."""
-        return self.domain.ndim == 1 or bool(recording.geometry.shape)
+    forms = ("line",)
+    along_lines = True
 
     def suits(self, recording: Recording) -> bool:
-        shape = recording.geometry.shape
-        return len(shape) < 3 or (max(shape) >= SHORTEST and not is_aliased_survey(recording))
+        is_long = max(recording.geometry.shape, default=0) >= recording.policy.shortest_line
+        return is_long and not recording.is_aliased_survey
 
     @staticmethod
     def inside(gather: SparseGather) -> Flags | None:
@@ -44,26 +41,16 @@ class _OnLines(GatherPredictor):
 class AlongSlopes(_OnLines):
     """Kriging from the nearest live traces, which are first moved along the local slopes."""
 
+    screens_on = ("line",)
+    has_variance = True
+    denoises = False
+    ignores = ("win", "overlap")
+
     def suits(self, recording: Recording) -> bool:
-        options, ndim = recording.options, self.domain.ndim
-        in_time = (
-            options.effort != "quick" or ndim == 1 or (ndim == 2 and options.tiling == Tiling())
-        )
+        """Where time is short it runs only beside plane waves, so not in the user's windows."""
+        is_needed = recording.options.tiling == Tiling()
+        in_time = is_needed or self.method not in recording.policy.if_needed
         return super().suits(recording) and in_time and not recording.noise
-
-    def check(self, recording: Recording) -> None:
-        no_windows(self, recording)
-        if recording.options.denoise:
-            raise SeismendError(
-                f"method={self.method} only predicts missing traces; to denoise, choose another"
-            )
-
-    def is_pilot(self, recording: Recording) -> bool:
-        return self.domain.ndim == 1
-
-    @property
-    def has_variance(self) -> bool:
-        return True
 
     def fill(self, gather: SparseGather) -> Predicted:
         mean, variance, _ = gather.kriged
@@ -77,8 +64,7 @@ class Level(_OnLines):
     """
 
     def suits(self, recording: Recording) -> bool:
-        is_section = recording.geometry.dimensions == 1  # a survey's gathers have moveout
-        return is_section and not recording.noise and recording.options.effort != "quick"
+        return not recording.noise
 
     def fill(self, gather: SparseGather) -> Predicted:
         kriged, variance = krige(gather.samples, gather.live, np.zeros_like(gather.samples))
@@ -89,18 +75,13 @@ class Level(_OnLines):
 class Flattened(_OnLines):
     """MWNI in windows that are first flattened along smooth slopes. It picks up what they miss."""
 
+    screens_noise_on = ("line",)
+    ignores = ("overlap",)
+
     def suits(self, recording: Recording) -> bool:
-        in_time = recording.options.effort != "quick" or self.is_pilot(recording)
+        """It is needed against noise, which kriging along the slopes cannot remove."""
+        in_time = recording.noise is not None or self.method not in recording.policy.if_needed
         return super().suits(recording) and in_time
-
-    def check(self, recording: Recording) -> None:
-        no_windows(self, recording, ["overlap"])
-
-    def cost(self, recording: Recording) -> float:
-        return 1 if recording.geometry.shape or recording.geometry.dimensions == 1 else 1.5
-
-    def is_pilot(self, recording: Recording) -> bool:
-        return self.domain.ndim == 1 and recording.noise is not None
 
     def fill(self, gather: SparseGather) -> Predicted:
         fallback, _, first_slopes = gather.kriged

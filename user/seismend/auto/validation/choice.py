@@ -1,35 +1,37 @@
 """Dropping the predictors that are not worth their time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from seismend.arrays import Floats
 from seismend.auto.validation.blend import best_weights
 
-# The dB that a predictor must add to the others. It trades time for accuracy: at least, among the
-# many of a survey, for data that take long, and at effort=quick.
-EARNS, IN_SURVEY, IN_LARGE, IN_HASTE = 0.03, 0.08, 0.2, 0.7
-AT_MOST = 0.5  # dB, however dear a predictor is
+AT_MOST = 0.5  # dB that a predictor must add to the others, however dear it is
 MEASURABLE = 0.03  # the least share of a misfit that is taken to be error, and not noise
 
 
 def worth_keeping(
-    errors: Floats, costs: Sequence[float], earns: float, noise: float = 0
+    errors: Floats,
+    costs: Sequence[float],
+    least_gain: float,
+    noise: float = 0,
+    protected: Collection[int] = (),
 ) -> list[int]:
     """Of `errors` (predictors, traces, samples), the cheapest first; the dearest are dropped first.
 
-    One whose cost is -inf stays. `noise` is the variance that no predictor can remove.
+    Each must add its cost times the `least_gain`, in dB, unless it is `protected`. `noise` is the
+    variance that no predictor can remove.
     """
     rows = errors.reshape(len(errors), -1).astype(np.float64)
     products, kept = rows @ rows.T, list(range(len(errors)))
     for index in reversed(range(len(errors))):
-        if rest := [i for i in kept if i != index]:
+        if index not in protected and (rest := [i for i in kept if i != index]):
             without, with_it = (
                 blended_error(products[np.ix_(x, x)], noise * rows.shape[1]) for x in (rest, kept)
             )
-            if without < with_it + min(earns * costs[index], max(earns, AT_MOST)):
+            if without < with_it + min(least_gain * costs[index], max(least_gain, AT_MOST)):
                 kept = rest
     return kept
 

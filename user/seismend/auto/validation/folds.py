@@ -1,31 +1,37 @@
 """Predicting the traces that a fold hides."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from seismend.arrays import Array, Floats
 from seismend.auto.corrections.base import Correction
-from seismend.auto.predictors.base import Predictions, Predictor
+from seismend.auto.predictors.base import Predictions, Predictor, screens
 from seismend.auto.recording import Recording
 from seismend.auto.validation.splits import Fold, Split
+from seismend.geometry.domains import Domain
 from seismend.runtime import each
 
 REACHED = 0.2  # share of the targets that a predictor must reach to be worth a test
+EXAMPLES = 20  # targets on which that is measured
 
 Tried = tuple[Predictions, Floats]  # of a fold, with the truth
 
 
 def reaching(recording: Recording, split: Split, predictors: list[Predictor]) -> list[Predictor]:
-    if recording.geometry.shape:
-        return predictors
-    predictors = [x for x in predictors if split.is_gap or not x.for_gaps]
+    """The `predictors` that are for such targets, and whose gathers hold enough of them."""
+    if not (split.is_gap or recording.options.method):
+        predictors = [x for x in predictors if not x.for_gaps]
     rows = np.flatnonzero(split.targets)
-    rows = np.sort(np.random.default_rng(0).permutation(rows)[:20])
-    domains = {id(x.domain): x for x in predictors}
-    reached = {key: x.reaches(recording, rows).mean() >= REACHED for key, x in domains.items()}
-    return [x for x in predictors if reached[id(x.domain)]]
+    rows = np.sort(np.random.default_rng(0).permutation(rows)[:EXAMPLES])
+
+    def share_in(domain: Domain) -> float:
+        sections = domain.sections(recording.live, rows, recording.halo)
+        return len({row for x in sections for row in x.targets.tolist()}) / len(rows)
+
+    domains = {id(x.domain): x.domain for x in predictors if x.domain}
+    missed = {key for key, domain in domains.items() if share_in(domain) < REACHED}
+    return [x for x in predictors if id(x.domain) not in missed]
 
 
 def try_fold(
@@ -56,13 +62,8 @@ def joined(tried: Sequence[Tried], predictors: Sequence[Predictor]) -> Tried:
     return held, np.concatenate([truth for _, truth in tried])
 
 
-def in_haste(recording: Recording) -> Recording:
-    options = replace(recording.options, effort="quick")
-    return replace(recording, options=options, whole=recording.root, kept={})
-
-
 def by_pilots(view: Recording, predictors: Sequence[Predictor], rows: Array) -> Floats:
     """The `rows` as the quickest predictors give them: (pilots, rows, samples)."""
-    view = in_haste(view)
-    pilots = [x for x in predictors if x.is_pilot(view)] or predictors[:1]
+    view = view.in_haste()
+    pilots = [x for x in predictors if screens(x, view)] or predictors[:1]
     return Predictions.by(pilots, view, rows).completed()

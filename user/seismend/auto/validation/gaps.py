@@ -1,6 +1,6 @@
 """Finding the targets in big gaps, and making like gaps among the recorded traces."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -8,11 +8,14 @@ import numpy as np
 from seismend.arrays import Array, Flags
 from seismend.auto.validation.splits import Fold
 from seismend.geometry.geometry import Geometry
+from seismend.geometry.keys import Key
 from seismend.geometry.search import Search, nearest
 from seismend.paging import paged, release
 
 DEEP = 2.5  # trace spacings from any live trace; random sampling rarely leaves a target so far
 MOST_HIDDEN = 0.4  # share of the live traces; hiding more would test another survey
+
+GapTest = Callable[[Array], list[Fold]]  # from some targets in gaps, to folds that are as hard
 
 
 def in_gaps(geometry: Geometry, live: Flags, targets: Flags) -> Flags:
@@ -35,7 +38,7 @@ def in_gaps(geometry: Geometry, live: Flags, targets: Flags) -> Flags:
 def copied(geometry: Geometry, live: Flags, examples: Array) -> list[Fold]:
     """On a line, a run of dead gathers is copied to each side, where it has live ones around it."""
     keys = [x for x in geometry.keys if x.absent(live)[examples].mean() > 0.5]
-    if geometry.dimensions > 2 or not keys:
+    if not keys:
         return []
     key, folds = keys[0], []
     centres = key.centres[:, axis := np.ptp(key.centres, axis=0).argmax()]
@@ -56,12 +59,17 @@ def copied(geometry: Geometry, live: Flags, examples: Array) -> list[Fold]:
     return folds
 
 
-def widening(geometry: Geometry, live: Flags) -> Callable[[Array], list[Fold]]:
-    """From some targets in gaps, as examples, to the fold that widens their gaps, if one can."""
-    return partial(_widened, geometry, live, Search(geometry.points[live]))
+def widening(geometry: Geometry, live: Flags, keys: Sequence[Key]) -> GapTest:
+    """From some targets in gaps, as examples, to the fold that widens their gaps, if one can.
+
+    Where the examples lack whole gathers of these `keys`, it hides whole gathers too.
+    """
+    return partial(_widened, geometry, live, keys, Search(geometry.points[live]))
 
 
-def _widened(geometry: Geometry, live: Flags, search: Search, examples: Array) -> list[Fold]:
+def _widened(
+    geometry: Geometry, live: Flags, keys: Sequence[Key], search: Search, examples: Array
+) -> list[Fold]:
     """The trace nearest to each example loses all that the example lacks around itself."""
     known = np.flatnonzero(live)
     depths, edge = (x[:, 0] for x in search.nearest(geometry.points[examples], 1))
@@ -69,7 +77,7 @@ def _widened(geometry: Geometry, live: Flags, search: Search, examples: Array) -
         scored = np.unique(known[search.within(search.known[edge], scale * depths)[1]])
         hidden = np.zeros_like(live)
         hidden[scored] = True
-        for key in geometry.keys if not geometry.shape else ():
+        for key in keys:
             # One example speaks only for its own gather, and many for a kind of gap.
             if key.occupied(live).sum() > 2 and (lacks := key.absent(live)[examples]).mean() > 0.3:
                 gaps = nearest(key.centres[key.occupied(live)], key.values[examples[lacks]])[0]

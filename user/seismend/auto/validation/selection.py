@@ -1,21 +1,21 @@
 """Choosing the predictors for one kind of target: first on small patches, then fold by fold."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from seismend.arrays import Floats, decibels, energy
 from seismend.auto.corrections.base import Correction
-from seismend.auto.predictors.base import Predictor
+from seismend.auto.predictors.base import Predictor, screens
 from seismend.auto.recording import Recording
 from seismend.auto.validation import choice, splitter
-from seismend.auto.validation.folds import Tried, in_haste, try_fold
+from seismend.auto.validation.folds import Tried, try_fold
 from seismend.auto.validation.splits import Fold, Split
 from seismend.auto.validation.weighing import balanced
 from seismend.gathers.progress import in_parts, stage
 
-LARGE = 2_000_000  # samples of a grid, from which its folds take turns to spare memory
+SHARED_GAIN = 0.2  # dB that a predictor must add, if it is to run on many gathers
 # A few patches may put a predictor behind the best by chance: by this share of the best SNR, and by
 # so many dB at least and at most.
 CHANCE, RIVAL = 0.4, (0.8, 2)
@@ -38,13 +38,14 @@ class Selection:
         corrections: Sequence[Correction],
     ) -> None:
         self._recording, self._split, self._corrections = recording, split, corrections
-        self._is_grid, self._is_large = bool(recording.geometry.shape), splitter.is_large(recording)
+        self._policy, self._is_large = recording.policy, splitter.is_large(recording)
         self.scores: dict[str, float] = {}
         self.predictors = offered
-        is_sifted = offered[1:] and (self._is_large or not self._is_grid)
-        if is_sifted and (patches := splitter.patches(recording, split)):
-            (self._sift_grid if self._is_grid else self._sift_survey)(patches)
-        count = len(split.folds) if split.is_local and recording.geometry.dimensions > 2 else 1
+        by_domain = self._policy.screening != "all if large"
+        is_screened = offered[1:] and (by_domain or self._is_large)
+        if is_screened and (patches := splitter.patches(recording, split)):
+            (self._screen_domains if by_domain else self._screen_all)(patches)
+        count = len(split.folds) if split.is_local and self._policy.neighbourhoods else 1
         self.tried = self._run(split.folds[:count])
         if recording.is_checkered and self.predictors[1:]:
             self._drop_flattered()
@@ -57,28 +58,30 @@ class Selection:
         """The one that a survey keeps for its reach, if it adds nothing where others reach too."""
         recording, predictors = self._recording, self.predictors
         # Without it, another must model the error.
-        if self._is_grid or not any(x.domain and x.is_pilot(recording) for x in predictors):
+        has_quick = any(x.domain and screens(x, recording) for x in predictors)
+        if not (has_quick and any(map(self._is_fallback, predictors))):
             return None
-        costs = [1 if x.is_last_resort(recording) else -np.inf for x in predictors]
-        needed = self._worth_keeping(predictors, self.tried, costs, with_zero=True)
-        return next(
-            (x for x in predictors if x.is_last_resort(recording) and x not in needed), None
-        )
+        others = [i for i, x in enumerate(predictors) if not self._is_fallback(x)]
+        needed = self._worth_keeping(predictors, self.tried, [1] * len(predictors), others, True)
+        return next((x for x in predictors if self._is_fallback(x) and x not in needed), None)
 
-    def _sift_grid(self, patches: list[Fold]) -> None:
+    def _is_fallback(self, predictor: Predictor) -> bool:
+        return predictor.is_fallback and self._policy.always_kept == "fallback"
+
+    def _screen_all(self, patches: list[Fold]) -> None:
         """One that adds next to nothing on the middle patch is not tried on the others."""
         tried = self._run([patches.pop(len(patches) // 2)])
         self.predictors = self._chosen(self.predictors, tried, LENIENT)
         self.predictors = self._chosen(self.predictors, tried + self._run(patches))
 
-    def _sift_survey(self, patches: list[Fold]) -> None:
+    def _screen_domains(self, patches: list[Fold]) -> None:
         """Only the pilots are tried. Another stays if its domain's pilot is near the best.
 
         The dearer a predictor, the nearer that must be.
         """
         recording, scores = self._recording, self.scores
-        pilots = [x for x in self.predictors if x.is_pilot(recording)]
-        hurried = in_haste(recording) if recording.geometry.dimensions < 3 else recording
+        pilots = [x for x in self.predictors if screens(x, recording)]
+        hurried = recording.in_haste() if self._policy.screening == "in haste" else recording
         tried, hopeful = list[Tried](), pilots
         for patch in patches:
             with stage(0.12):
@@ -86,13 +89,13 @@ class Selection:
             self._errors(hopeful, tried)
             best = max(scores[x.name] for x in hopeful)
             least = best - np.clip(2 * CHANCE * best, *HOPELESS)
-            hopeful = [x for x in hopeful if x.is_last_resort(recording) or scores[x.name] > least]
+            hopeful = [x for x in hopeful if self._is_fallback(x) or scores[x.name] > least]
         kept, margin = self._chosen(hopeful, tried), np.clip(CHANCE * best, *RIVAL)
         pilots.sort(key=lambda x: scores[x.name])
         behind = {id(x.domain): best - scores[x.name] for x in pilots}
         if self._split.nearness < 1:
             # Between evenly spaced gathers, the tests are aliased where the targets are not.
-            lines = [x for x in pilots if x.domain and x.domain.ndim == 1]
+            lines = [x for x in pilots if x.form == "line"]
             behind |= {id(x.domain): 0 for x in lines[-1:]}
             self.predictors = [x for x in self.predictors if x.resolves_aliases]
         self.predictors = [
@@ -113,8 +116,10 @@ class Selection:
         def run(fold: Fold) -> Tried:
             return try_fold(self._recording, self.predictors, fold, self._corrections)
 
-        is_bulky = len(self._recording.geometry) * self._recording.length > LARGE
-        if self._is_grid and is_bulky and folds and not folds[0].halo:
+        is_bulky = (
+            len(self._recording.geometry) * self._recording.length > self._policy.in_turn_from
+        )
+        if is_bulky and folds and not folds[0].halo:
             return [in_parts(run, [x], 0.5)[0] for x in folds]
         return in_parts(run, folds, 0.5)
 
@@ -132,29 +137,28 @@ class Selection:
         self, among: list[Predictor], tried: list[Tried], share: float = 1
     ) -> list[Predictor]:
         """Those that bring this `share` of the gain that they must."""
-        recording = self._recording
-        costs = [
-            -np.inf if x.is_last_resort(recording) else share * x.cost(recording) for x in among
-        ]
-        if self._is_grid and costs[0] <= share:  # a grid's cheapest also models the error
-            costs[0] = -np.inf
-        with_zero = not self._is_grid and self._split.nearness == 1
-        return self._worth_keeping(among, tried, costs, with_zero)
+        costs = [share * x.cost(self._recording) for x in among]
+        protected = [i for i, x in enumerate(among) if self._is_fallback(x)]
+        if self._policy.always_kept == "cheapest" and costs[0] <= share:  # unless it is dear too
+            protected.append(0)
+        with_zero = self._policy.balances and self._split.nearness == 1
+        return self._worth_keeping(among, tried, costs, protected, with_zero)
 
     def _worth_keeping(
-        self, among: list[Predictor], tried: list[Tried], costs: list[float], with_zero: bool
+        self,
+        among: list[Predictor],
+        tried: list[Tried],
+        costs: Sequence[float],
+        protected: Collection[int],
+        with_zero: bool,
     ) -> list[Predictor]:
         errors, truth, weights = self._errors(among, tried)
         if with_zero:
-            errors, costs = np.concatenate([errors, [-truth]]), [*costs, -np.inf]
+            errors, protected = np.concatenate([errors, [-truth]]), [*protected, len(among)]
         noise = self._recording.noise_variance * float(np.square(weights).mean())
-        kept = choice.worth_keeping(errors, costs, self._least_gain(), noise)
+        kept = choice.worth_keeping(errors, costs, self._least_gain(), noise, protected)
         return [among[i] for i in kept if i < len(among)]
 
     def _least_gain(self) -> float:
-        options, is_areal = self._recording.options, self._recording.geometry.dimensions > 2
-        if options.effort == "quick":
-            return choice.IN_HASTE
-        if options.shared or (self._is_large and (self._is_grid or is_areal)):
-            return choice.IN_LARGE
-        return choice.EARNS if self._is_grid else choice.IN_SURVEY
+        least = self._policy.least_gain_if_large if self._is_large else self._policy.least_gain
+        return max(least, SHARED_GAIN) if self._recording.options.shared else least

@@ -12,9 +12,8 @@ import numpy as np
 from seismend.arrays import Array, Flags
 from seismend.auto.recording import Recording
 from seismend.auto.validation import nearer
-from seismend.auto.validation.gaps import copied, in_gaps, widening
+from seismend.auto.validation.gaps import GapTest, copied, in_gaps, widening
 from seismend.auto.validation.splits import Fold, Split
-from seismend.geometry.geometry import Geometry
 from seismend.geometry.keys import Key
 from seismend.paging import by_pieces
 
@@ -24,30 +23,27 @@ COLOURS = 4  # a fold hides one in this many gathers, so that each keeps its nea
 # gaps, whose errors are larger.
 RARE, RARE_GAP = 0.08, 0.01
 SMALL = 600_000  # samples, up to which data are cheap enough for several folds
-FOLDS = {"quick": 0.6, "normal": 1.0, "thorough": 2.0}  # and by effort, a factor on that
 REGION = 150  # live traces of a 3D survey that can be kriged from the same neighbours
+FEWEST_REGIONS = 4  # of those, for a kind of targets; with fewer, one bad region decides
 REGIONS, REGION_LEAST = 2, 300  # of large data on one or two axes, and the live traces of each
 PATCHES, PATCH_LEAST = 3, 60  # the same for the first test of the predictors
 HALO = 9  # nodes of a line that are used around a region; a wider one costs more than it changes
 
 
 def is_large(recording: Recording) -> bool:
-    """Whether traces are held out only in regions. Four or five axes of a grid are too short."""
-    geometry = recording.geometry
-    if geometry.dimensions > 2:
-        return not geometry.shape
-    traces = len(geometry) if geometry.shape else int(recording.live.sum())
-    return traces * recording.length > 2 * recording.effort.tested[geometry.dimensions - 1]
+    """Whether traces are held out only in regions."""
+    samples = recording.geometry.worked_on(recording.live) * recording.length
+    return samples > 2 * recording.policy.tested
 
 
 def split(recording: Recording, targets: Flags) -> list[Split]:
     """The kinds of `targets`, the commonest first. None, if too few traces are live."""
-    geometry, live = recording.geometry, recording.live
+    geometry, live, policy = recording.geometry, recording.live, recording.policy
     if live.sum() < FEWEST:
         return []
     found, gap = list[Split](), in_gaps(geometry, live, targets & ~live)
     is_fair = True
-    if not geometry.shape and gap.any():
+    if policy.merges_gaps and gap.any():
         share = gap.sum() / targets.sum()
         gap = gap & False if share < RARE_GAP else targets.copy() if share > 1 - 2 * RARE else gap
     if gap.any():
@@ -55,9 +51,9 @@ def split(recording: Recording, targets: Flags) -> list[Split]:
         is_fair = bool(gaps.folds)
         gaps = replace(gaps, is_fair=any(x.is_full for x in gaps.folds))
         found, gap = ([gaps], gap) if is_fair else ([], gap & False)
-    for rows, keys in _kinds(geometry, live, targets & ~gap):
+    for rows, keys in _kinds(recording, targets & ~gap):
         whole = Split(rows, _folds(recording, keys), keys, is_fair=is_fair)
-        if keys and geometry.dimensions < 3 and whole.folds:
+        if keys and policy.measures_nearness and whole.folds:
             asked = np.flatnonzero(rows & ~live), whole.folds[0].scored
             reaches = [nearer.reaches(keys[0], live, x) for x in asked]
             whole = replace(whole, nearness=nearer.nearness(*(x[np.isfinite(x)] for x in reaches)))
@@ -65,19 +61,21 @@ def split(recording: Recording, targets: Flags) -> list[Split]:
     return sorted(found, key=lambda x: (x.is_gap, -x.targets.sum()))
 
 
-def _kinds(geometry: Geometry, live: Flags, targets: Flags) -> list[tuple[Flags, tuple[Key, ...]]]:
+def _kinds(recording: Recording, targets: Flags) -> list[tuple[Flags, tuple[Key, ...]]]:
+    """The targets of each kind, and the keys of which they have no live gather."""
+    geometry, live, policy = recording.geometry, recording.live, recording.policy
     if not targets.any():
         return []
     keys = [x for x in geometry.keys if x.occupied(live).sum() > 1]
     absent = np.array([x.absent(live) for x in keys], bool).reshape(len(keys), len(live))
     if (
-        geometry.shape
+        policy.kinds == "one"
     ):  # a fold costs as much as the fill, so the hardest common kind stands for all
         shares = (absent & targets).sum(axis=1) / max((targets & ~live).sum(), 1)
-        lines = len(geometry.shape) == 1 or shares.max(initial=0) > 0.3
+        lines = shares.max(initial=0) > policy.whole_lines_from
         return [(targets, (keys[shares.argmax()],) if lines else ())]
     codes = (absent * 2 ** np.arange(len(keys))[:, None]).sum(axis=0)
-    if geometry.dimensions < 3:  # hiding gathers of two kinds would leave too little of a line
+    if policy.kinds == "by first key":  # hiding gathers of two kinds would leave too little
         codes &= -codes
     counts = np.bincount(codes[targets])
     common = [x for x in np.argsort(-counts, kind="stable")[:3] if counts[x] >= RARE * counts.sum()]
@@ -91,15 +89,11 @@ def _kinds(geometry: Geometry, live: Flags, targets: Flags) -> list[tuple[Flags,
 
 def _folds(recording: Recording, keys: tuple[Key, ...]) -> list[Fold]:
     geometry, live, generator = recording.geometry, recording.live, np.random.default_rng(0)
-    traces = len(geometry) if geometry.shape else int(live.sum())
     # Most of the error may be in a few traces, as beside a fault, which one fold would miss.
-    afforded = SMALL / (traces * recording.length) * FOLDS[recording.options.effort]
-    if len(geometry.shape) == 1:
-        count = 1 if afforded < 1 else 2 if recording.noise else 3
-    elif len(geometry.shape) > 2:
-        count = 1
-    else:  # a fold of a cube, or of a survey, costs more
-        count = int(np.clip(afforded, 1, 6) if geometry.shape else min(1 + afforded**0.5, COLOURS))
+    affordable = SMALL / (geometry.worked_on(live) * recording.length)
+    count = recording.policy.folds(
+        affordable * recording.policy.effort.folds, bool(recording.noise)
+    )
     if not keys:
         labels = geometry.clusters(live)
         labels = np.arange(len(live)) if labels is None else labels
@@ -134,28 +128,48 @@ def _colour(count: int, colours: int, generator: np.random.Generator) -> Array:
 
 def _in_regions(recording: Recording, whole: Split, share: float) -> Split:
     """Large data are tested only around some of the targets, which are this `share` of all."""
-    geometry, live, rows = recording.geometry, recording.live, np.flatnonzero(whole.targets)
+    geometry, live, policy = recording.geometry, recording.live, recording.policy
     if not is_large(recording):
-        folds = copied(geometry, live, rows) if whole.is_gap else whole.folds
-        if whole.is_gap and (geometry.shape or not folds):  # a grid's copies are few traces
-            folds += widening(geometry, live)(rows)
-        return replace(whole, folds=folds)
-    if geometry.dimensions > 2:
-        count, size = max(round(share * recording.effort.regions), 4), REGION
+        return replace(whole, folds=_gap_folds(recording, whole)) if whole.is_gap else whole
+    if policy.neighbourhoods:
+        count, size = max(round(share * policy.neighbourhoods), FEWEST_REGIONS), REGION
     else:
-        traces = recording.effort.tested[geometry.dimensions - 1] / recording.length / REGIONS
-        count = REGIONS
-        size = max(round(traces * (live.mean() if geometry.shape else 1)), REGION_LEAST)
-    if not whole.is_gap:
-        return replace(whole, folds=regions(recording, whole, count, size) or whole.folds)
-    folds, taken, widened = [], np.zeros_like(live), widening(geometry, live)
+        traces = policy.tested / recording.length / REGIONS
+        live_share = live.sum() / geometry.worked_on(live)
+        count, size = REGIONS, max(round(traces * live_share), REGION_LEAST)
+    if whole.is_gap:
+        return replace(whole, folds=_gap_regions(recording, whole, count, size))
+    return replace(whole, folds=regions(recording, whole, count, size) or whole.folds)
+
+
+def _gap_tests(recording: Recording) -> tuple[GapTest, GapTest]:
+    """Copying the gaps of some targets, and widening them, as far as the policy has each."""
+    geometry, live, tests = recording.geometry, recording.live, recording.policy.gap_tests
+
+    def copy(examples: Array) -> list[Fold]:
+        return copied(geometry, live, examples) if "copy" in tests else []
+
+    return copy, widening(geometry, live, geometry.keys if "gathers" in tests else ())
+
+
+def _gap_folds(recording: Recording, gaps: Split) -> list[Fold]:
+    (copy, widen), rows = _gap_tests(recording), np.flatnonzero(gaps.targets)
+    copies = copy(rows)
+    return copies + (widen(rows) if "widen" in recording.policy.gap_tests or not copies else [])
+
+
+def _gap_regions(recording: Recording, gaps: Split, count: int, size: int) -> list[Fold]:
+    """Boxes share no trace. Kriging's neighbourhoods may, since each stands for one target."""
+    (copy, widen), rows = _gap_tests(recording), np.flatnonzero(gaps.targets)
+    folds, taken, in_boxes = [], np.zeros_like(recording.live), not recording.policy.neighbourhoods
     for i, example in enumerate(_spread(recording, rows, count)):
-        near = _around(recording, rows, example, size) if geometry.dimensions < 3 else example[None]
-        for fold in (copied(geometry, live, near) * count)[i : i + 1] or widened(near):
+        near = _around(recording, rows, example, size) if in_boxes else example[None]
+        for fold in (copy(near) * count)[i : i + 1] or widen(near):
             scored = _around(recording, fold.scored[~taken[fold.scored]], example, size)
-            folds += [replace(fold, scored=scored, halo=3 * HALO)] * bool(len(scored))
-            taken[scored] = geometry.dimensions < 3
-    return replace(whole, folds=folds)
+            if len(scored):
+                folds.append(replace(fold, scored=scored, halo=3 * HALO))
+            taken[scored] = in_boxes
+    return folds
 
 
 def regions(recording: Recording, whole: Split, count: int, size: int) -> list[Fold]:
@@ -174,9 +188,10 @@ def regions(recording: Recording, whole: Split, count: int, size: int) -> list[F
 
 def patches(recording: Recording, whole: Split) -> list[Fold]:
     """A few small regions, for a first test. On a grid each also has only a part of the times."""
-    geometry, samples, length = recording.geometry, recording.effort.sifted, recording.length
-    if not geometry.shape:
-        size = max(samples // length, PATCH_LEAST) if geometry.dimensions < 3 else REGION
+    geometry, policy, length = recording.geometry, recording.policy, recording.length
+    samples = policy.effort.patch
+    if policy.screening != "all if large":
+        size = REGION if policy.neighbourhoods else max(samples // length, PATCH_LEAST)
         return regions(recording, whole, PATCHES - 1, size * max(len(whole.keys), 1))
     # With time about six times as long as the other axes.
     kept = min(round(6 * (samples / 6) ** (1 / (geometry.dimensions + 1))), length)
@@ -190,7 +205,7 @@ def patches(recording: Recording, whole: Split) -> list[Fold]:
 
 def _spread(recording: Recording, rows: Array, count: int) -> Array:
     """The middles of `count` like parts of the `rows`; in 3D, where parts differ in kind, any."""
-    if recording.geometry.dimensions > 2:
+    if recording.policy.neighbourhoods:
         return np.asarray(np.random.default_rng(1).choice(rows, count, replace=len(rows) < count))
     points = recording.geometry.points[rows]
     order = np.argsort(points[:, points.std(axis=0).argmax()], kind="stable")
@@ -205,7 +220,7 @@ def _around(recording: Recording, rows: Array, centre: int, count: int) -> Array
 
     def distances(some: Array) -> Array:
         both = np.append(some, centre)
-        if recording.geometry.dimensions > 2:
+        if recording.policy.neighbourhoods:
             points = recording.covariance.points(both)
             return np.asarray(np.square(points[:-1] - points[-1]).sum(axis=1))
         points = recording.geometry.points[both]

@@ -94,7 +94,7 @@ def validate(
     tests: list[Test] = []
     suiting = predictors_for(recording)
     for split in splitter.split(recording, targets):
-        if tests and recording.geometry.shape:  # the gap of a grid is not worth a choice of its own
+        if tests and recording.policy.chooses_once:
             predictors = tests[0].predictors
             tried = [try_fold(recording, predictors, x, corrections) for x in split.folds]
             tests.append(Test(split, predictors, *joined(tried, predictors), {}))

@@ -55,7 +55,7 @@ def balanced(recording: Recording, truth: Floats) -> Floats:
 
     It is the root of an AGC's gain; with all of that, the quiet times would decide.
     """
-    if recording.geometry.shape:
+    if not recording.policy.balances:
         return np.ones((1, 1), np.float32)
     gains = np.sqrt(evening(truth, recording.period))
     return np.asarray(gains / np.median(gains))
@@ -63,7 +63,7 @@ def balanced(recording: Recording, truth: Floats) -> Floats:
 
 def _boldness(recording: Recording, split: Split) -> int:
     """A raw survey's traces are much noise, which nearer neighbours do not predict either."""
-    if recording.geometry.shape:
+    if recording.policy.softens_fade == "always":
         return 3
     return 1 if split.nearness == 1 else 2 if recording.is_raw else 3
 
@@ -108,10 +108,10 @@ class Weighing:
         )
         self._exponent = steepness(modelled, energy(errors) / (energy(truth) + _TINY))
         self._held, self._even = held, False
-        if split.keys and recording.geometry.dimensions < 3:
+        if split.keys and recording.policy.measures_nearness:
             self._reaches = nearer.reaches(split.keys[0], recording.live, held.rows)
             gaps = np.diff(recording.geometry.points[recording.live, 0])
-            self._even = len(recording.geometry.shape) == 1 and bool(gaps.std() < gaps.mean() / 2)
+            self._even = recording.policy.even_caution and bool(gaps.std() < gaps.mean() / 2)
         self._traits_held, self._calibrations = traits, dict[bool, Calibration]()
         # An estimate and its error add up to the truth, unless the estimate holds error of its own.
         lacking = energy(weights * truth) - energy(weights * self.blended)
@@ -126,7 +126,7 @@ class Weighing:
         """What makes traces err alike: their position, and off a grid their offset and hardness."""
         geometry, rows = recording.geometry, predictions.rows
         groups = [geometry.points[rows]] * (not self._split.is_local)
-        if not geometry.shape:
+        if recording.policy.pools_by_difficulty:
             modelled, mean = self._modelled(predictions), predictions.means[self._best]
             if modelled.ndim > 1:
                 modelled = modelled.sum(axis=1)
@@ -167,7 +167,7 @@ class Weighing:
             if modelled.ndim == 1
             else modelled.sum(dtype=float) / (energy(mean) + _TINY)
         )
-        if recording.geometry.dimensions > 1 and self.names[1:] and modelled.ndim > 1:
+        if recording.policy.uses_disagreement and self.names[1:] and modelled.ndim > 1:
             # One predictor's variance does not know where another has failed. So it is averaged
             # with their disagreement, if that makes the targets seem harder.
             before = self._disagreement(self._held, self.blended)
@@ -183,13 +183,13 @@ class Weighing:
         tails = np.full(
             len(mean), (calibration.widening * (GAP_CAUTION if self._split.is_gap else 1)) ** 2
         )
-        if self._split.keys and recording.geometry.dimensions < 3:
+        if self._split.keys and recording.policy.measures_nearness:
             reaches = nearer.reaches(self._split.keys[0], recording.live, new.rows)
             between, harder = np.isfinite(reaches), hardness / (reference or hardness or 1)
             inner = reaches[between & ~recording.live[new.rows]]
             share = self._remaining(inner, mean, variance, between, noise, harder, calibration)
             share **= max(1 - self._share, 0)  # noise from the neighbours is none the less
-            if not recording.geometry.shape and recording.is_raw:  # nor is what scatters
+            if recording.is_raw:  # nor is what scatters
                 share **= 0.5
             variance[between] *= np.float32(share)
             tails[between] /= share**0.5  # where the errors are is less sure than their sum

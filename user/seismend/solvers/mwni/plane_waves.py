@@ -12,6 +12,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.gathers.filters import blurred
 from seismend.kernels import plane_waves as kernels
+from seismend.solvers.mwni.wave_plan import Plan
 
 STEEPEST, USUAL = 1.25, 0.25  # slopes in dominant periods a trace, as in `Settings`
 RADIUS = 8  # frequencies that the first update after the scans pools
@@ -21,25 +22,6 @@ GOLDEN = 0.618  # of their spacing, by which they move from one update to the ne
 SURPRISE = 0.01  # weight of the prior beside a neighbour's weights, for events that are new
 TURNING = 0.15  # share of a neighbour's weight that goes to each next slope, since events curve
 _TINY = np.float32(1e-20)
-
-
-@dataclass(frozen=True)
-class Plan:
-    """What is spent on a window.
-
-    `scans` are updates that pool all frequencies, and the `updates` follow them. For each, the plan
-    has the share of the frequencies that it solves where the signal is strongest.
-    """
-
-    traces: int  # live ones in it
-    periods: float  # its length
-    laps: tuple[float, float]  # the shares by which it overlaps the next in space and in time
-    unsolved: float  # share of the energy in the frequencies that are left out
-    cells: float  # slopes to a period across the window
-    scans: tuple[float, ...]
-    updates: tuple[float, ...]
-    blur: float = 0.0  # share of a weight that each update gives to each neighbouring slope
-    run: int = 8  # columns, of which each but the first starts from the one before
 
 
 @dataclass(frozen=True)
