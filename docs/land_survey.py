@@ -9,12 +9,11 @@ import sys
 from pathlib import Path
 
 import numpy as np
-import segyio
-from segyio import su
 
 import seismend
 from seismend.arrays import Array
 from seismend.experiments import land
+from seismend.segy.plain_file import read_traces, write_traces
 
 ORIGIN, TURN = 500_000 + 4_200_000j, np.exp(1j * np.radians(20))  # locations are x + iy, in metres
 POND, POND_RADIUS = 30 + 20j, 70
@@ -24,25 +23,10 @@ def make(path: str) -> None:
     sources, receivers = land.crossing_lines()
     live = np.minimum(abs(sources - POND), abs(receivers - POND)) > POND_RADIUS
     shots = np.unique(sources, return_inverse=True)[1]
-    spec = segyio.spec()
-    spec.format, spec.samples, spec.tracecount = (
-        5,
-        1000 * land.DT * np.arange(land.SAMPLES),
-        len(live),
-    )
-    with segyio.create(path, spec) as file:
-        file.trace = land.wavefield(sources, receivers) * live[:, None]
-        for i, (s, g) in enumerate(
-            zip(ORIGIN + TURN * sources, ORIGIN + TURN * receivers, strict=True)
-        ):
-            words = {su.sx: s.real, su.sy: s.imag, su.gx: g.real, su.gy: g.imag}
-            others = {
-                su.scalco: -100,
-                su.offset: round(abs(g - s)),
-                su.trid: 2 - int(live[i]),
-                su.fldr: shots[i] + 1,
-            }
-            file.header[i] = {byte: round(100 * value) for byte, value in words.items()} | others
+    s, g = ORIGIN + TURN * sources, ORIGIN + TURN * receivers
+    words = {"sx": 100 * s.real, "sy": 100 * s.imag, "gx": 100 * g.real, "gy": 100 * g.imag}
+    words |= {"scalco": -100, "offset": abs(g - s), "trid": 2 - live, "fldr": shots + 1}
+    write_traces(path, land.wavefield(sources, receivers) * live[:, None], land.DT, words)
 
 
 def shoot(path: str) -> None:
@@ -65,22 +49,16 @@ def shoot(path: str) -> None:
     ]
     Path(path).with_suffix(".xps").write_text("".join(relations))
     shot = records % 9 != 4
-    spec = segyio.spec()
-    spec.format = 5
-    spec.samples = 1000 * land.DT * np.arange(land.SAMPLES)
-    spec.tracecount = shot.sum()
-    with segyio.create(path, spec) as file:
-        file.trace = land.wavefield(sources[near][shot], receivers[near][shot])
-        for i, (record, channel) in enumerate(zip(records[shot], channels[shot], strict=True)):
-            file.header[i] = {su.fldr: record + 1, su.tracf: channel + 1}
+    traces = land.wavefield(sources[near][shot], receivers[near][shot])
+    write_traces(path, traces, land.DT, {"fldr": records[shot] + 1, "tracf": channels[shot] + 1})
 
 
 def read(path: str) -> tuple[Array, Array, Array, Array]:
     """The traces, their sources and receivers, and which are new."""
-    with segyio.open(path, ignore_geometry=True) as file:
-        sx, sy, gx, gy = (file.attributes(x)[:] / 100 for x in (su.sx, su.sy, su.gx, su.gy))
-        sources, receivers = ((x - ORIGIN) / TURN for x in (sx + 1j * sy, gx + 1j * gy))
-        return file.trace.raw[:], sources, receivers, file.attributes(233)[:] == 1
+    traces, words = read_traces(path)
+    ends = ((words[f"{x}x"] + 1j * words[f"{x}y"]) / 100 for x in "sg")
+    sources, receivers = ((x - ORIGIN) / TURN for x in ends)
+    return traces, sources, receivers, words["uint1"] == 1
 
 
 def score(path: str) -> None:

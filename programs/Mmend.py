@@ -10,12 +10,12 @@ traces and erratic noise are found, and kept from the new traces.
 from functools import partial
 
 import seismend
-from seismend.api.options import Parameter
 from seismend.cli.assessed import assessed
-from seismend.cli.filling import curve_output, filling_parameters, placed
+from seismend.cli.fill_program import curve_output, filling_parameters, placed
 from seismend.cli.job import Job
 from seismend.cli.outputs import Output, OutputFile
 from seismend.cli.program import Program, quiet_libraries
+from seismend.parameters.options import Parameter
 
 PARAMETERS = filling_parameters(
     seismend.assess,

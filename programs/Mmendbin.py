@@ -9,15 +9,15 @@ traces of `sfsegyread` on stdin, with `tfile=`.
 """
 
 import seismend
-from seismend.api.options import Parameter
 from seismend.cli import tables
 from seismend.cli.job import Job, declared
 from seismend.cli.outputs import Output, OutputFile, Result
 from seismend.cli.program import Program
 from seismend.geometry.axes import Axis
-from seismend.io.header import axis_keys
-from seismend.segy import grid_axes, grid_keys
-from seismend.segy.grid import Grid
+from seismend.io.rsf.header import axis_keys
+from seismend.parameters.options import Parameter
+from seismend.placing import grid_axes, grid_keys
+from seismend.placing.grid import BinnedGrid
 
 PARAMETERS = [
     *tables.PARAMETERS,
@@ -31,7 +31,7 @@ PARAMETERS = [
 def run(job: Job) -> None:
     table = tables.open_table(job, grid_axes.custom_words(grid_axes.names_in(job["axes"])))
     of_files = "su", "endian", "interval", "words", "geometry"
-    grid = Grid.inferred(table, **job.keywords(seismend.read_segy, of_files))
+    grid = BinnedGrid.inferred(table, **job.keywords(seismend.read_segy, of_files))
     keys = grid_keys.keys_of(grid, job.arguments.text.get("tfile"), job["segy"] == "-")
     if job.given("tfile") and job.input.header.get("head"):  # which has the traces' old order
         keys["head"] = ""

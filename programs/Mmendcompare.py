@@ -15,7 +15,7 @@ from seismend.cli.job import Job, declared
 from seismend.cli.pictures import PICTURE, inputs_of, stdout_suffix, write_picture
 from seismend.cli.program import Program, quiet_libraries
 from seismend.errors import warn
-from seismend.io.reader import Source, path_of
+from seismend.io.rsf.reader import Source, path_of
 
 
 def warn_of_other_axes(result: Source, truth: Source) -> None:

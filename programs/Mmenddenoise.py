@@ -6,10 +6,10 @@ Wang et al. (2015) cancels in their equation 18, so it is no parameter here.
 """
 
 import seismend
-from seismend.cli.filling import densified, fill, filling_parameters
+from seismend.cli.fill_program import densified, fill, filling_parameters
+from seismend.cli.fill_request import Filling
 from seismend.cli.job import Job
 from seismend.cli.program import Program
-from seismend.cli.request import Filling
 
 
 def run(job: Job) -> None:

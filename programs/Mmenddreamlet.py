@@ -17,7 +17,7 @@ from seismend.cli.program import Program
 from seismend.cli.stored import recall, record
 from seismend.errors import SeismendError
 from seismend.geometry.axes import Axis
-from seismend.io.header import Header, axis_keys
+from seismend.io.rsf.header import Header, axis_keys
 from seismend.transforms.dreamlet import Dreamlet
 
 KEY, COMPLEX, MOSAIC = "mend_dreamlet", 1, 2  # the versions of the format

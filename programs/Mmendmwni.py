@@ -5,10 +5,10 @@ Windows with up to 160 live traces are solved exactly, and larger ones by conjug
 """
 
 import seismend
-from seismend.cli.filling import densified, fill, filling_parameters
+from seismend.cli.fill_program import densified, fill, filling_parameters
+from seismend.cli.fill_request import Filling
 from seismend.cli.job import Job
 from seismend.cli.program import Program
-from seismend.cli.request import Filling
 
 
 def run(job: Job) -> None:

@@ -11,12 +11,12 @@ samplings combine freely, and what is not given suits those that are. `keep=` im
 from dataclasses import replace
 
 import seismend
-from seismend.api.options import Parameter
 from seismend.arrays import Array
-from seismend.cli.filling import curve_output, filled, filling_parameters, placed
+from seismend.cli.fill_program import curve_output, filled, filling_parameters, placed
 from seismend.cli.job import Job
 from seismend.cli.outputs import Output, OutputFile, Result
 from seismend.cli.program import Program
+from seismend.parameters.options import Parameter
 
 DIPOUT = Parameter("dipout", OutputFile("write the seislet's last slopes"))
 

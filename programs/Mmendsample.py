@@ -5,11 +5,11 @@
 """
 
 import seismend
-from seismend.api.options import Parameter
 from seismend.cli.job import Job, declared
 from seismend.cli.outputs import Output, OutputFile
 from seismend.cli.program import Program
-from seismend.io.header import axis_keys
+from seismend.io.rsf.header import axis_keys
+from seismend.parameters.options import Parameter
 
 MASKOUT = Parameter("maskout", OutputFile("write the mask: an integer a trace, 1 where it is kept"))
 

@@ -9,10 +9,10 @@ is otherwise interpolated between its neighbours. Traces that were made have 1 i
 import os
 
 import seismend
-from seismend.api.options import REQUIRED, Option, Parameter
 from seismend.cli.job import Job, declared
 from seismend.cli.program import Program
-from seismend.io.writer import check_writable
+from seismend.io.rsf.writer import check_writable
+from seismend.parameters.options import REQUIRED, Option, Parameter
 
 PARAMETERS = [
     Parameter("segy", Option("the file to write, or - for stdout"), REQUIRED),
@@ -21,7 +21,7 @@ PARAMETERS = [
 
 
 def run(job: Job) -> None:
-    from seismend.segy.restore import Restoration
+    from seismend.placing.restore import Restoration
 
     source = job.real_input
     restoration = Restoration(source.header, source.shape, job["like"])

@@ -7,12 +7,12 @@ whose default is `type=linear`. With `adj=`, `sfdottest` and `sfconjgrad` can dr
 """
 
 import seismend
-from seismend.api.options import Number, Parameter
 from seismend.api.transforms import direction_of
 from seismend.cli.job import Job, declared
 from seismend.cli.outputs import Output
 from seismend.cli.program import Program
 from seismend.cli.stored import recall, record
+from seismend.parameters.options import Number, Parameter
 
 KEY, FORMAT = "mend_seislet", 1  # of the coefficients
 SETTINGS = ("type", "time", "unit")

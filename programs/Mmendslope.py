@@ -9,11 +9,11 @@ both fields only with `n4=2`.
 from dataclasses import replace
 
 import seismend
-from seismend.api.options import Number, Parameter, Samples
 from seismend.api.slope import slope_fields
-from seismend.cli.filling import densified
+from seismend.cli.fill_program import densified
 from seismend.cli.job import Job, declared
 from seismend.cli.program import Program
+from seismend.parameters.options import Number, Parameter, Samples
 
 PARAMETERS = declared(
     seismend.slope,

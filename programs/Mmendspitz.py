@@ -5,11 +5,11 @@ Give `ratio=`, or data whose live traces are evenly spaced. `win=` counts output
 """
 
 import seismend
-from seismend.api.options import Number, Parameter
-from seismend.cli.filling import densified, fill, filling_parameters
+from seismend.cli.fill_program import densified, fill, filling_parameters
+from seismend.cli.fill_request import Filling
 from seismend.cli.job import Job
 from seismend.cli.program import Program
-from seismend.cli.request import Filling
+from seismend.parameters.options import Number, Parameter
 
 NTRACES = Parameter(
     "ntraces",

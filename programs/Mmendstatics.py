@@ -6,11 +6,11 @@ them, and `inv=y` reads that table and puts them back. The headers' statics say 
 Without `to=` the traces go to stdout as RSF, and their headers to `tfileout=`.
 """
 
-from seismend.api.options import Parameter, parameters_of
 from seismend.cli import tables
 from seismend.cli.job import Job
 from seismend.cli.outputs import OutputFile
 from seismend.cli.program import Program
+from seismend.parameters.options import Parameter, parameters_of
 from seismend.survey.survey import Survey
 
 PARAMETERS = [
@@ -26,7 +26,7 @@ PARAMETERS = [
 
 
 def run(job: Job) -> None:
-    from seismend.cli.statics import correct_survey
+    from seismend.cli.statics_program import correct_survey
 
     correct_survey(job)
 

@@ -6,12 +6,12 @@ in their own headers. `at=`, `axes=`, or `sources=` and its like ask for other t
 `to=` the traces go to stdout as RSF, and their headers to `tfileout=`.
 """
 
-from seismend.api.options import Parameter, parameters_of
 from seismend.cli import tables
-from seismend.cli.filling import VERB
+from seismend.cli.fill_program import VERB
 from seismend.cli.job import Job
 from seismend.cli.outputs import OutputFile
 from seismend.cli.program import Program
+from seismend.parameters.options import Parameter, parameters_of
 from seismend.survey.survey import Survey
 
 PARAMETERS = [

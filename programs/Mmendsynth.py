@@ -12,7 +12,7 @@ from seismend.cli.job import Job, declared
 from seismend.cli.outputs import Output
 from seismend.cli.program import Program
 from seismend.experiments.synthetics import MODELS
-from seismend.io.header import axis_keys
+from seismend.io.rsf.header import axis_keys
 
 
 def run(job: Job) -> None:

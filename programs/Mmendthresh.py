@@ -6,12 +6,12 @@ It also takes the keys of `sfthreshold`, `sfthreshold1` and `sfthr`. Two of them
 """
 
 import seismend
-from seismend.api.options import Choice, Flag, Number, Parameter
 from seismend.arrays import Array
 from seismend.cli.job import Job, declared
 from seismend.cli.outputs import Output
 from seismend.cli.program import Program
 from seismend.errors import SeismendError
+from seismend.parameters.options import Choice, Flag, Number, Parameter
 
 PARAMETERS = declared(
     seismend.threshold,

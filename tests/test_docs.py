@@ -10,7 +10,9 @@ import graphlib
 import re
 import shutil
 import sys
+from collections import Counter
 from functools import cache
+from pkgutil import resolve_name
 
 import numpy as np
 import pytest
@@ -95,3 +97,18 @@ def test_imports_point_down_the_table_of_the_architecture():
 
 def test_imports_go_round_no_circle():
     assert len(list(graphlib.TopologicalSorter(imports()).static_order())) > 100
+
+
+def test_no_two_files_or_classes_have_one_name():
+    paths = sorted((ROOT / "user/seismend").rglob("*.py"))
+    files = [x.name for x in paths if x.name != "__init__.py"]
+    classes = [x for y in paths for x in re.findall(r"^class (\w+)", y.read_text("utf-8"), re.M)]
+    assert [name for name, count in Counter(files + classes).items() if count > 1] == []
+
+
+def test_the_architecture_names_functions_that_exist():
+    text = (ROOT / "docs/architecture.md").read_text("utf-8")
+    places = re.findall(r"`([\w/]+)\.py:([\w.]+)`", text)
+    assert len(places) > 30
+    for path, name in places:
+        resolve_name(f"seismend.{path.replace('/', '.')}:{name}")

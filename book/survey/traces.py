@@ -4,15 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import segyio
 from booktools import Remark, Skip, rule
-from segyio import su
 
 import seismend
 from seismend.arrays import Array
 from seismend.flows import datasets, fielddata
 from seismend.proj import Flow
+from seismend.segy.plain_file import write_traces
 
 DT = 0.004
 TIME = {"d1": DT, "label1": "Time", "unit1": "s"}
@@ -23,16 +21,9 @@ def Recorded(target: str, survey: Callable[[], tuple[Array, Array, Array]]) -> N
 
     def work(target: Any, source: Any, env: Any) -> None:
         sources, receivers, traces = survey()
-        spec = segyio.spec()
-        spec.format = 5
-        spec.samples = 1000 * DT * np.arange(traces.shape[-1])
-        spec.tracecount = sources.size
-        with segyio.create(target[0].abspath, spec) as file:
-            file.trace = np.ascontiguousarray(traces.reshape(sources.size, -1), np.float32)
-            file.bin.update(mfeet=1)
-            for i, (s, g) in enumerate(zip(sources.flat, receivers.flat, strict=True)):
-                words = {su.sx: s.real, su.sy: s.imag, su.gx: g.real, su.gy: g.imag}
-                file.header[i] = {x: round(100 * y) for x, y in words.items()} | {su.scalco: -100}
+        ends = {"sx": sources.real, "sy": sources.imag, "gx": receivers.real, "gy": receivers.imag}
+        words = {name: 100 * x.ravel() for name, x in ends.items()} | {"scalco": -100}
+        write_traces(target[0].abspath, traces.reshape(sources.size, -1), DT, words)
 
     rule(target, [], work, [x.read_bytes() for x in sorted(Path(__file__).parent.glob("*.py"))])
 

@@ -5,7 +5,7 @@ import pytest
 
 import seismend
 from seismend.auto.corrections import trial
-from seismend.auto.predictors.base import Predictions
+from seismend.auto.predictors.predictor import Predictions
 from seismend.auto.recording import Options, Recording
 from seismend.auto.validation.blend import Blend, best_weights
 from seismend.auto.validation.choice import worth_keeping
@@ -125,10 +125,10 @@ def test_held_out_errors_are_scaled_by_how_much_harder_their_traces_were(rng):
         Predictions(
             np.flatnonzero(x),
             {"a": said[x]},
-            {"a": np.full(said[x].shape, hardness, "f4")},
+            {"a": np.full(said[x].shape, relative_error, "f4")},
             {"a": x[x]},
         )
-        for x, hardness in ((hidden, 4), (~live, 1))
+        for x, relative_error in ((hidden, 4), (~live, 1))
     )
     kind = split(recording, ~live)[0]
     weighing = Weighing(recording, Split(kind.targets, kind.folds), held, truth[hidden])
@@ -138,12 +138,12 @@ def test_held_out_errors_are_scaled_by_how_much_harder_their_traces_were(rng):
     )
 
 
-def test_each_judge_predicts_its_own_held_out_traces(rng):
-    """The judge after editing has other folds than the one before, but the same recording."""
+def test_each_test_of_a_correction_predicts_its_own_held_out_traces(rng):
+    """The test after editing has other folds than the one before, but the same recording."""
     traces, live = planes((60, 80)), rng.random(60) < 0.8
     live[24:36] = False
     recording, in_gap = on_a_grid(traces, live), np.isin(np.arange(60), range(26, 34))
     for targets in ~live & (np.arange(60) < 20), in_gap:
-        judge = trial._Judge(recording, targets, [])
-        fresh = judge._predicted(on_a_grid(traces, live), 0)
-        np.testing.assert_array_equal(judge._predicted(recording, 0), fresh)
+        test = trial._CorrectionTest(recording, targets, [])
+        fresh = test._predicted(on_a_grid(traces, live), 0)
+        np.testing.assert_array_equal(test._predicted(recording, 0), fresh)

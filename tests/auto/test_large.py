@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import seismend
-from seismend.api import gather_by_gather
-from seismend.api.gather_by_gather import references
+from seismend.assessing import gather_by_gather
+from seismend.assessing.gather_by_gather import references
 from seismend.auto.validation import validation
 from seismend.auto.validation.selection import Selection
 from seismend.solvers.mwni import iterative
-from seismend.streaming import executor
+from seismend.streaming import stored_executor
 from support.gathers import planes
 
 
@@ -42,7 +42,7 @@ def test_gathers_learn_from_one_like_them_and_an_unlike_one_is_tested_itself(rng
     assert result.error[0, ~live[0]].mean() == pytest.approx(result.error[8, ~live[0]].mean(), 0.2)
 
 
-def test_tested_gathers_try_what_their_scout_kept_unless_it_scores_otherwise(rng, monkeypatch):
+def test_tested_gathers_try_what_a_like_gather_chose_unless_it_scores_otherwise(rng, monkeypatch):
     offered = []
 
     def spy(recording, split, predictors, corrections):
@@ -57,7 +57,7 @@ def test_tested_gathers_try_what_their_scout_kept_unless_it_scores_otherwise(rng
     result = seismend.assess(truth * (rng.random((40, 1)) < 0.7), dim=2, threads=1)
     assert np.flatnonzero(result.held.any(axis=1)).tolist() == [2, 6, 10, 14]
     every = offered[0]
-    # The two scouts; then 2; then 10, whose crossing events make it try all after all.
+    # The two that choose; then 2; then 10, whose crossing events make it try all after all.
     assert [count == every for count in offered] == [True, True, False, False, True]
 
 
@@ -87,8 +87,8 @@ def test_in_4d_the_last_run_goes_on_from_the_held_out_one(monkeypatch):
 )
 def test_a_long_run_says_once_how_long_it_will_take(monkeypatch, total, lines):
     said, clock = [], iter(range(0, 10_000, 3))
-    monkeypatch.setattr(executor, "time", SimpleNamespace(monotonic=clock.__next__))
-    monkeypatch.setattr(executor, "notify", said.append)
-    forecast = executor.Forecast("filling", total)
+    monkeypatch.setattr(stored_executor, "time", SimpleNamespace(monotonic=clock.__next__))
+    monkeypatch.setattr(stored_executor, "notify", said.append)
+    forecast = stored_executor.Forecast("filling", total)
     assert [forecast.count() for _ in range(total)][-1] == 1
     assert said == lines

@@ -12,9 +12,9 @@ import seismend
 from cases.gathers import gather
 from seismend import SeismendWarning
 from seismend.auto.effort import EFFORTS
-from seismend.auto.predictors.base import Predicted
 from seismend.auto.predictors.gather import SparseGather
 from seismend.auto.predictors.mwni import Mwni
+from seismend.auto.predictors.predictor import Predicted
 from seismend.solvers.linear import linear
 from support.gathers import decimated, planes
 

@@ -5,10 +5,10 @@ import pytest
 
 import seismend
 from seismend import SeismendError, SeismendWarning
-from seismend.api.options import parameters_of
 from seismend.cli.arguments import read_arguments
-from seismend.io.header import Header
-from seismend.io.units import time_step
+from seismend.io.rsf.header import Header
+from seismend.io.rsf.units import time_step
+from seismend.parameters.options import parameters_of
 from support import ROOT
 from support.gathers import decimated, planes
 

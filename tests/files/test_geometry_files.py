@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from seismend import SeismendError, SeismendWarning, Survey
-from seismend.io.spreadsheets import read_table
+from seismend.io.text.spreadsheets import read_table
 from seismend.io.velocities import read_velocities
-from seismend.segy.locating import read_geometry
+from seismend.placing.locating import read_geometry
 
 SAVED = [("\n", "ascii"), ("\r\n", "utf-8-sig"), ("\r", "utf-16"), ("", "cp037")]
 

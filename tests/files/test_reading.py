@@ -7,8 +7,8 @@ import pytest
 import seismend
 from seismend import SeismendError, SeismendWarning, Survey
 from seismend.gathers.growth import check_growth
+from seismend.io.rsf.writer import write_file
 from seismend.io.staging import staging
-from seismend.io.writer import write_file
 from support.gathers import planes
 from support.segy import Read
 from support.surveys import earth, line

@@ -6,8 +6,8 @@ import pytest
 
 import seismend
 from seismend import SeismendError, SeismendWarning, Survey
-from seismend.io.spreadsheets import read_table
-from seismend.segy.plans import from_files
+from seismend.io.text.spreadsheets import read_table
+from seismend.placing.plans import from_files
 from seismend.survey.request import fingerprint, velocity_of
 from support.surveys import ORIGIN, line
 

@@ -7,7 +7,7 @@ import socket
 import numpy as np
 import pytest
 
-from seismend.io.datapath import scratch_path
+from seismend.io.rsf.datapath import scratch_path
 
 COPY = "sfmendthresh value=0"
 VALUES = np.arange(1, 13, dtype="f4").reshape(3, 4)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from seismend import SeismendError, read_rsf, write_rsf
-from seismend.io.header import Header
+from seismend.io.rsf.header import Header
 
 VALUES = np.arange(6, dtype="f4").reshape(2, 3)
 

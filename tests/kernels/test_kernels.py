@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from seismend.gathers import filters
-from seismend.kernels import destruction, lifting, semblance, shifts, sinc
+from seismend.kernels import destruction, lifting_steps, semblance, shifts, sinc
 from seismend.runtime.simd import LANES
 from seismend.slopes.maps import moved_along, shift_maps
 from seismend.solvers import shrinkage, spitz, thresholds
@@ -45,8 +45,8 @@ def test_lift(rng, samples, scatter):
     positions = np.where(inside, rounded, sinc.OUTSIDE).astype("f4")
     padded, spans = sinc.pad(gather), np.empty((2, 4, -(-samples // LANES), 2), np.int32)
     for side in range(2):
-        lifting.find_spans(positions[side], spans[side])
-    lifting.lift(0, len(moves), padded, moves, weights, positions, spans)
+        lifting_steps.find_spans(positions[side], spans[side])
+    lifting_steps.lift(0, len(moves), padded, moves, weights, positions, spans)
     np.testing.assert_allclose(padded, sinc.pad(expected), atol=1e-4)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seismend.kernels import kriging, medians, plane_waves, stacking
+from seismend.kernels import kriging_loops, medians, stacking, wave_covariance
 
 
 def triangles(samples, hop):
@@ -17,7 +17,7 @@ def test_neighbours_stand_in_for_one_that_an_event_misses(rng):
     weights = reached * nearness[..., None]
     mean = (weights * moved).sum(axis=1, keepdims=True) / (weights.sum(axis=1)[:, None] + 1e-30)
     expected = np.where(reached, moved, mean)
-    kriging.stand_in(moved, reached, nearness)
+    kriging_loops.stand_in(moved, reached, nearness)
     np.testing.assert_allclose(moved, expected, atol=1e-6)
 
 
@@ -26,7 +26,7 @@ def test_kriging_systems_give_the_inverse_the_weights_and_the_variance(rng):
     lags = abs(at[:, :, None] - at[:, None])
     table = np.exp(-np.arange(9)[:, None] / (1 + 9 * rng.random(11)))
     inverses, found, determinants = np.empty((2, 10, 11)), np.empty((2, 5, 11)), np.empty((2, 11))
-    kriging.solve(table, lags, inverses, found, determinants)
+    kriging_loops.solve(table, lags, inverses, found, determinants)
     found, full = np.moveaxis(found, -1, 1), np.moveaxis(table[lags], -1, 1)
     inverse, cross = np.linalg.inv(full[..., :4, :4]), full[..., 4, :4]
     weights, (i, j) = np.einsum("tmij,tmj->tmi", inverse, cross), np.tril_indices(4)
@@ -39,13 +39,13 @@ def test_kriging_systems_give_the_inverse_the_weights_and_the_variance(rng):
 def test_products_and_weighted_sums_under_triangles(rng):
     band, hats = rng.standard_normal((3, 4, 47), "f4"), triangles(47, 10)
     sums, energies = np.zeros((len(hats), 3, 10)), np.zeros(len(hats))
-    kriging.products(band, hats[1, :10].astype("f4"), sums, energies)
+    kriging_loops.products(band, hats[1, :10].astype("f4"), sums, energies)
     full, (i, j) = np.einsum("ns,tis,tjs->ntij", hats, band, band), np.tril_indices(4)
     np.testing.assert_allclose(sums, full[..., i, j] * (1 + (i != j)), atol=1e-5)
     np.testing.assert_allclose(energies, np.einsum("ntii->n", full), rtol=1e-6)
 
     weights, found = rng.random((3, 5, len(hats)), "f4"), np.ones((2, 3, 47), "f4")
-    kriging.add_weighted(band, hats[1, :10].astype("f4"), weights, found)
+    kriging_loops.add_weighted(band, hats[1, :10].astype("f4"), weights, found)
     spread = weights @ hats
     expected = (spread[:, :4] * band).sum(axis=1), spread[:, 4] * np.square(band).mean(axis=1)
     np.testing.assert_allclose(found - 1, expected, atol=1e-5)
@@ -76,13 +76,13 @@ def test_pilots_are_stacked_after_moveout_and_delays(rng):
 
 
 def test_mixing_rows_and_rescaling_weights(rng):
-    fitted, expected = rng.random((2, 5, plane_waves.CACHED + 21), "f4") ** 9
+    fitted, expected = rng.random((2, 5, wave_covariance.CACHED + 21), "f4") ** 9
     pool, mixed = np.triu(np.tril(rng.random((4, 5), "f4"), 2)), np.empty_like(fitted[:4])
-    plane_waves.banded_product(pool, fitted, mixed)
+    wave_covariance.banded_product(pool, fitted, mixed)
     np.testing.assert_allclose(mixed, pool @ fitted, rtol=1e-5, atol=1e-30)
     for power in 1, 2:
         weights = np.full_like(mixed, 2)
-        plane_waves.rescale(pool, -fitted, expected, power, weights)
+        wave_covariance.rescale(pool, -fitted, expected, power, weights)
         ratio = (mixed / (pool @ expected + 1e-20)).clip(1e-3, 1e3)
         np.testing.assert_allclose(weights, 2 * ratio**power, rtol=1e-4)
 

@@ -8,6 +8,8 @@ from segyio import su
 import seismend
 from seismend.flows.datasets import locate
 from seismend.geometry import lattices
+from seismend.segy.plain_file import read_traces, write_traces
+from seismend.segy.words import STANDARD, WORDS
 from support.gathers import planes
 from support.segy import read, words, write
 
@@ -168,3 +170,21 @@ def test_the_python_api_does_what_the_programs_do(sh):
     assert words(sh.folder / "c.sgy", "xline")[0][:5].tolist() == [6, 8, 10, 12, 6]
     with pytest.raises(seismend.SeismendError, match="overwrite"):
         seismend.write_segy(sh.folder / "in.sgy", data, header)
+
+
+def test_header_words_have_the_bytes_and_names_that_segyio_gives_them():
+    assert sorted(STANDARD) == sorted(int(x) for x in segyio.TraceField.enums())
+    assert all(getattr(segyio.su, name) == word.byte for name, word in WORDS.items())
+    assert sum(word.width for word in WORDS.values()) == 240
+
+
+def test_segyio_reads_a_plain_file_as_we_do(tmp_path, rng):
+    traces = rng.standard_normal((5, 30)).astype("f4")
+    write_traces(tmp_path / "a.sgy", traces, 0.002, {"gx": np.arange(5) - 2.2, "scalco": -10})
+    with segyio.open(tmp_path / "a.sgy", ignore_geometry=True) as file:
+        np.testing.assert_array_equal(file.trace.raw[:], traces)
+        assert file.attributes(segyio.su.gx)[:].tolist() == [-2, -1, 0, 1, 2]
+        assert segyio.dt(file) == 2000
+    found, words = read_traces(tmp_path / "a.sgy")
+    np.testing.assert_array_equal(found, traces)
+    assert words["scalco"].tolist() == [-10] * 5

@@ -81,7 +81,7 @@ def test_two_slopes_from_decimated_data():
 def test_estimating_in_strips_changes_no_bit(rng, monkeypatch):
     gather, found = planes((150, 60)) + 0.1 * rng.standard_normal((150, 60), "f4"), []
     for strip in 1000, 30:
-        monkeypatch.setattr("seismend.slopes.estimate.STRIP", strip)
+        monkeypatch.setattr("seismend.slopes.estimator.STRIP", strip)
         found.append(seismend.slope(gather, rect2=3, threads=3))
     np.testing.assert_array_equal(*found)
 

@@ -9,10 +9,10 @@ import seismend
 from seismend.auto.effort import EFFORTS
 from seismend.auto.predictors.waves import SHORT_WAVES
 from seismend.gathers.filters import smooth
-from seismend.kernels import plane_waves as kernels
+from seismend.kernels import wave_covariance as kernels
 from seismend.solvers.linear import linear
 from seismend.solvers.mwni.columns import Columns
-from seismend.solvers.mwni.plane_waves import Waves, nodes_of
+from seismend.solvers.mwni.plane_waves import WaveTables, nodes_of
 from seismend.solvers.noise import NoiseSpectrum
 from support.gathers import planes
 
@@ -29,7 +29,7 @@ def covariances(table, ones, others):
 
 
 def test_the_kernels_against_numpy(rng):
-    live, waves = rng.random((5, 6)) < 0.6, Waves((5, 6), np.linspace(0.3, 2, 7), 2)
+    live, waves = rng.random((5, 6)) < 0.6, WaveTables((5, 6), np.linspace(0.3, 2, 7), 2)
     weights = waves.prior * rng.random((7, waves.prior.shape[1], 3, waves.prior.shape[3]), "f4")
     table, known, wanted = waves.table(weights), nodes_of(live), nodes_of(~live)
     data, (noise, trust) = rng.random((2 * len(known), 21), "f4"), 0.1 + rng.random((2, 21), "f4")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from seismend.solvers.scattered import kriging, lengths
-from seismend.solvers.scattered.blocks import PROBES, Neighbours
 from seismend.solvers.scattered.fit import SHARES, Fit
+from seismend.solvers.scattered.neighbourhoods import PROBES, Neighbours
 from seismend.solvers.scattered.segments import Segments
 from seismend.solvers.scattered.space import Space, covariance
 from support.surveys import earth
@@ -59,7 +59,7 @@ def test_the_incoherent_share_is_the_likeliest(problem):
 def test_leaving_each_out_is_solving_without_it(rng):
     at = 200 * rng.random((50, 2))
     traces = earth(*[at @ [1, 1j]] * 2) + 0.02 * rng.standard_normal((50, 110), "f4")
-    model = kriging.Model(Space(False, np.full(2, 90.0)), Segments(110, 40, 20, 21), 10.0)
+    model = kriging.KrigingModel(Space(False, np.full(2, 90.0)), Segments(110, 40, 20, 21), 10.0)
     steered, points = kriging.Steered(model, traces, at), model.space.scaled(at)
     kernel, spectra = covariance(points, points), steered.spectra.reshape(50, -1)
     shares = SHARES[Fit(kernel, spectra).share]

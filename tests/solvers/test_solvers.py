@@ -14,9 +14,9 @@ from seismend.solvers import proximal
 from seismend.solvers.projections import on_grid
 from seismend.solvers.schedules import Schedule
 from seismend.solvers.shrinkage import shrink
-from seismend.transforms.base import Design
 from seismend.transforms.catalogue import CATALOGUE
 from seismend.transforms.seislet import Seislet
+from seismend.transforms.transform import Design
 from support.gathers import decimated, planes, ricker
 
 SHAPE, LEVEL, NITER = (16, 32), 0.2, 12

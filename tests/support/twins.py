@@ -3,8 +3,8 @@
 import numpy as np
 
 from seismend.kernels.sinc import PHASES, weights
-from seismend.transforms.base import COARSE_EMPHASIS
 from seismend.transforms.lifting_plan import WAVELETS
+from seismend.transforms.transform import COARSE_EMPHASIS
 
 WEIGHTS = weights(np.arange(PHASES) / PHASES)
 

@@ -4,7 +4,6 @@ import gc
 import os
 import tempfile
 from functools import partial
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,8 +12,8 @@ import seismend
 from cases.land import Land
 from seismend import paging
 from seismend.auto.corrections import matching
-from seismend.solvers.scattered.blocks import divided
-from seismend.streaming.published import Published, loaded
+from seismend.solvers.scattered.neighbourhoods import divided
+from seismend.streaming.shared_step import SharedStep, loaded
 
 
 def bytes_in_memory(root):
@@ -44,13 +43,13 @@ def test_a_survey_with_statics_holds_few_bytes_for_each_trace(tmp_path, monkeypa
 
 def test_arrays_on_disk_keep_their_values_and_can_be_changed(rng):
     values = rng.random((2**15, 3))
-    owner = SimpleNamespace(table=values[:, ::2], flags=values[:9] > 0.5)
-    small = owner.flags
-    paging.page_out(owner)
+    owner, small = paging.Paged(), values[:9] > 0.5
+    owner.table, owner.flags = values[:, ::2], small
     moved = owner.table
     moved[0] = values[0, ::2] = 7
     paging.release()
-    paging.page_out(owner)
+    owner.columns = {"x": values[:, 1]}
+    assert not np.shares_memory(owner.columns["x"], values)
     assert owner.table is moved
     assert owner.flags is small
     assert not np.shares_memory(moved, values)
@@ -68,7 +67,7 @@ def test_arrays_stay_in_memory_if_they_cannot_have_a_file(tmp_path, monkeypatch)
 
 @pytest.mark.parametrize("place", [0, -2])
 def test_a_worker_maps_the_tables_of_a_step_and_refuses_a_changed_file(tmp_path, place):
-    published = Published.of(partial(np.take, np.arange(2**16)), tmp_path / "a.step")
+    published = SharedStep.of(partial(np.take, np.arange(2**16)), tmp_path / "a.step")
     step = loaded(published)
     assert step([5]) == 5
     assert not step.args[0].flags.writeable

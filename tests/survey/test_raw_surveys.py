@@ -8,7 +8,7 @@ import pytest
 
 import seismend
 from seismend import SeismendWarning
-from seismend.api.amplitudes import amplitude_ratio, strongest_reflector
+from seismend.assessing.amplitudes import amplitude_ratio, strongest_reflector
 from support import statics
 from support.gathers import ricker
 from support.statics import LIVE, RECEIVERS, SHOT, SOURCES, random_terms

@@ -7,7 +7,7 @@ import pytest
 
 import seismend
 from seismend import SeismendError, SeismendWarning
-from seismend.auto.corrections import equations, terms
+from seismend.auto.corrections import normal_equations, terms
 from seismend.gathers.filters import extrapolator
 from support import statics
 from support.gathers import planes
@@ -178,8 +178,8 @@ def test_both_ways_to_solve_the_equations_give_the_step_of_dense_matrices(rng, m
     ]
     gradient, now, steps = *rng.standard_normal((2, 30, 3)), []
     for most in 30, 29:
-        monkeypatch.setattr(equations, "DENSE", most)
-        hessians = equations.Hessians(30, [groups for groups, _ in parts])
+        monkeypatch.setattr(normal_equations, "DENSE", most)
+        hessians = normal_equations.Hessians(30, [groups for groups, _ in parts])
         for part in parts:
             hessians.add(*part)
         steps.append(hessians.step(gradient, np.eye(3), now, np.ones((2, 3)), np.array([0, 9, 30])))

@@ -3,7 +3,7 @@ import pytest
 
 import seismend
 from seismend.gathers import filters
-from seismend.transforms.lifting_plan import Plan
+from seismend.transforms.lifting_plan import LiftingPlan
 from support import STORED, twins
 from support.gathers import planes
 
@@ -62,7 +62,7 @@ def test_lifting_in_strips_changes_no_bit(rng, monkeypatch, wavelet):
     found = []
     for strip in 1000, 30:
         monkeypatch.setattr("seismend.transforms.lifting_plan.STRIP", strip)
-        monkeypatch.setattr("seismend.transforms.lifting.plan_for", Plan)
+        monkeypatch.setattr("seismend.transforms.lifting.plan_for", LiftingPlan)
         found.append(
             [seismend.seislet(gather, dip, type=wavelet, inv=x, threads=3) for x in (0, 1)]
         )

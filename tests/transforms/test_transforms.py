@@ -3,9 +3,9 @@ import pylops
 import pytest
 
 import seismend
-from seismend.transforms.base import Design
 from seismend.transforms.catalogue import CATALOGUE
 from seismend.transforms.seislet import Seislet
+from seismend.transforms.transform import Design
 from support import STORED
 from support.gathers import planes, ricker
 

@@ -8,12 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from seismend.api.assessment import Assessment
     from seismend.api.compare import Comparison, compare
     from seismend.api.denoise import denoise
     from seismend.api.experiments import sample, snr, synth
-    from seismend.api.irregular import Prediction, mend_at
     from seismend.api.mend import assess, mend
+    from seismend.api.mend_at import Prediction, mend_at
     from seismend.api.plot import plot
     from seismend.api.pocs import pocs
     from seismend.api.prediction import mwni, spitz
@@ -21,8 +20,9 @@ if TYPE_CHECKING:
     from seismend.api.slope import slope
     from seismend.api.steps import insert, threshold
     from seismend.api.transforms import dreamlet, operator, seislet
+    from seismend.assessing.assessment import Assessment
     from seismend.errors import SeismendError, SeismendWarning
-    from seismend.io.rsf import read_rsf, write_rsf
+    from seismend.io.rsf.by_name import read_rsf, write_rsf
     from seismend.survey.corrected import CorrectedSurvey
     from seismend.survey.mended import MendedSurvey
     from seismend.survey.survey import Survey
@@ -63,12 +63,12 @@ __all__ = [
 ]
 
 _MODULES = {
-    "api.irregular": ("Prediction", "mend_at"),
+    "api.mend_at": ("Prediction", "mend_at"),
     "api.compare": ("Comparison", "compare"),
     "api.denoise": ("denoise",),
     "api.experiments": ("sample", "snr", "synth"),
     "api.mend": ("assess", "mend"),
-    "api.assessment": ("Assessment",),
+    "assessing.assessment": ("Assessment",),
     "api.plot": ("plot",),
     "api.pocs": ("pocs",),
     "api.prediction": ("mwni", "spitz"),
@@ -77,7 +77,7 @@ _MODULES = {
     "api.steps": ("insert", "threshold"),
     "api.transforms": ("dreamlet", "operator", "seislet"),
     "errors": ("SeismendError", "SeismendWarning"),
-    "io.rsf": ("read_rsf", "write_rsf"),
+    "io.rsf.by_name": ("read_rsf", "write_rsf"),
     "survey.corrected": ("CorrectedSurvey",),
     "survey.mended": ("MendedSurvey",),
     "survey.survey": ("Survey",),

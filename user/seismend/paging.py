@@ -1,5 +1,8 @@
 """Keeping a survey's tables on disk, as NumPy arrays that are paged in where they are read.
 
+A class that holds arrays with a row for each trace inherits from `Paged`, and is otherwise written
+as if they were in memory. `paged` makes one such array that has no owner.
+
 The files have no names, so nothing is left behind however the process ends. A page that was read
 counts as the process's memory until `release` gives it back.
 """
@@ -24,7 +27,24 @@ ALIGNMENT = 64  # bytes
 _MAPS: "weakref.WeakValueDictionary[int, mmap.mmap]" = weakref.WeakValueDictionary()
 
 
-def page_out(*owners: Any) -> None:
+class Paged:
+    """Its large arrays move to disk as they are assigned, and with them those of its dictionaries.
+
+    What moves is a copy, so change an array through its attribute, and not through an earlier name.
+    """
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, value)
+        self._to_disk()
+
+    def __post_init__(self) -> None:
+        self._to_disk()  # a frozen dataclass assigns its fields past __setattr__
+
+    def _to_disk(self) -> None:
+        _page_out(self, *(x for x in vars(self).values() if isinstance(x, dict)))
+
+
+def _page_out(*owners: Any) -> None:
     """Move the large arrays of these objects or dictionaries to the temporary folder.
 
     If it has no room, they stay in memory.
@@ -44,7 +64,7 @@ def page_out(*owners: Any) -> None:
 
 def paged(array: Array) -> Array:
     """The same for one array, which is returned."""
-    page_out(table := {"": array})
+    _page_out(table := {"": array})
     return table[""]
 
 

@@ -60,7 +60,7 @@ def _draw(rule: str, target: str, source: Any, flow: Any, keywords: dict[str, An
         source, flow = target, source
     flow = commands.with_full_names(flow)
     stage = next(reversed(shell.stages(flow)), [])
-    word = shell.program_of(stage) or shell.Word(0, flow)
+    word = shell.program_of(stage) or shell.ShellWord(0, flow)
     program = word.text.removeprefix("sf")
     if program not in _OUR_PLOTS:
         if MADAGASCAR:

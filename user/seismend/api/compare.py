@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 from numpy.typing import ArrayLike
 
 from seismend.api.experiments import snr
-from seismend.api.options import Number, Option, Samples, checked
 from seismend.api.plot import Clip, Color, Pclip, panels_of
 from seismend.arrays import Array, as_traces, traces_like
 from seismend.errors import SeismendError
-from seismend.io.header import Keys
+from seismend.io.rsf.header import Keys
+from seismend.parameters.options import Number, Option, Samples, checked
 
 if TYPE_CHECKING:
     from collections.abc import Callable

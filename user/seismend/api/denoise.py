@@ -6,7 +6,11 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.api.common import (
+from seismend.arrays import Array, Floats
+from seismend.gathers.layout import lay_out
+from seismend.gathers.progress import Progress
+from seismend.gathers.runner import Callback, Gather, solve
+from seismend.parameters.common import (
     Dim,
     Mask,
     Mode,
@@ -19,12 +23,8 @@ from seismend.api.common import (
     Win,
     several,
 )
-from seismend.api.options import Choice, Number, checked
-from seismend.api.settings import choose_design
-from seismend.arrays import Array, Floats
-from seismend.gathers.engine import Callback, Gather, solve
-from seismend.gathers.layout import lay_out
-from seismend.gathers.progress import Progress
+from seismend.parameters.options import Choice, Number, checked
+from seismend.parameters.settings import choose_design
 from seismend.solvers.sparse_method import NSIGMA, SparseMethod, adaptive_recipe
 from seismend.transforms.catalogue import CATALOGUE
 

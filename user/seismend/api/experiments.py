@@ -6,12 +6,12 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.api.options import Choice, Number, Samples, checked
 from seismend.arrays import Array, Flags, Floats, as_traces, shaped_like, traces_like, unit_gain
 from seismend.errors import SeismendError
 from seismend.experiments import sampling
 from seismend.experiments.synthetics import MODELS
 from seismend.gathers.layout import MOST_SAMPLES, trace_mask
+from seismend.parameters.options import Choice, Number, Samples, checked
 
 
 @checked

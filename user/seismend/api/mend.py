@@ -5,8 +5,14 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.api.assessment import Assessment
-from seismend.api.common import (
+from seismend.arrays import Array
+from seismend.assessing.assessment import Assessment
+from seismend.auto.effort import EFFORTS
+from seismend.auto.predictors import FORCIBLE
+from seismend.errors import SeismendError, warn
+from seismend.gathers.progress import Progress
+from seismend.gathers.runner import Callback
+from seismend.parameters.common import (
     Coord,
     Denoise,
     Dim,
@@ -23,15 +29,9 @@ from seismend.api.common import (
     optional,
     several,
 )
-from seismend.api.geometry import Layout
-from seismend.api.options import Choice, checked
-from seismend.api.settings import tiling_of
-from seismend.arrays import Array
-from seismend.auto.effort import EFFORTS
-from seismend.auto.predictors import FORCIBLE
-from seismend.errors import SeismendError, warn
-from seismend.gathers.engine import Callback
-from seismend.gathers.progress import Progress
+from seismend.parameters.options import Choice, checked
+from seismend.parameters.placement import Placement
+from seismend.parameters.settings import tiling_of
 
 Method = Annotated[
     str,
@@ -93,7 +93,7 @@ def assess(
     progress: Progress | None = None,
 ) -> Assessment:
     """The same as `mend`, with the error of every sample, the expected SNR and a report."""
-    from seismend.api.gather_by_gather import assessed
+    from seismend.assessing.gather_by_gather import assessed
     from seismend.auto.recording import Options
 
     if coord is not None and (method != "auto" or win is not None or overlap is not None):
@@ -107,7 +107,7 @@ def assess(
         warn("x0= and dx= place the grid for coord=, and have no effect without it")
     if coord is None:
         x0 = dx = None
-    layout = Layout.of(data, mask, coord, optional(grid), x0, dx, several(ratio), dim)
+    layout = Placement.of(data, mask, coord, optional(grid), x0, dx, several(ratio), dim)
     tiling = tiling_of(layout.survey, win, overlap)
     options = Options(
         EFFORTS[effort], denoise, None if method == "auto" else method, tiling, offsets=offsets

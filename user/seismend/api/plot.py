@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from numpy.typing import ArrayLike
 
-from seismend.api.options import Choice, Flag, Number, Option, Samples, checked
 from seismend.arrays import Array, as_samples, traces_like
 from seismend.errors import SeismendError
 from seismend.geometry.axes import USUAL_DT
-from seismend.io.header import Header, Keys
+from seismend.io.rsf.header import Header, Keys
+from seismend.parameters.options import Choice, Flag, Number, Option, Samples, checked
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,9 +5,12 @@ from typing import Annotated
 
 from numpy.typing import ArrayLike
 
-from seismend.api import geometry
-from seismend.api.combinations import refuse_conflicts, warn_of_aliases
-from seismend.api.common import (
+from seismend.arrays import Array
+from seismend.gathers.progress import Progress
+from seismend.gathers.runner import Callback, solve
+from seismend.geometry.axes import USUAL_DT
+from seismend.parameters import placement
+from seismend.parameters.common import (
     MODE_HELP,
     SHORT_MODES,
     Alpha,
@@ -32,13 +35,15 @@ from seismend.api.common import (
     radius,
     several,
 )
-from seismend.api.defaults import choose_schedule, choose_slopes, choose_solver, choose_start
-from seismend.api.options import Choice, Number, Ramp, Samples, checked
-from seismend.api.settings import choose_design
-from seismend.arrays import Array
-from seismend.gathers.engine import Callback, solve
-from seismend.gathers.progress import Progress
-from seismend.geometry.axes import USUAL_DT
+from seismend.parameters.options import Choice, Number, Ramp, Samples, checked
+from seismend.parameters.pocs_conflicts import refuse_conflicts, warn_of_aliases
+from seismend.parameters.pocs_defaults import (
+    choose_schedule,
+    choose_slopes,
+    choose_solver,
+    choose_start,
+)
+from seismend.parameters.settings import choose_design
 from seismend.solvers.batch import Recipe
 from seismend.solvers.schedules import SCHEDULES
 from seismend.solvers.shrinkage import Rule
@@ -217,7 +222,7 @@ def pocs(
     True
     """
     refuse_conflicts(locals())
-    layout = geometry.Layout.of(data, mask, coord, optional(grid), x0, dx, several(ratio), dim)
+    layout = placement.Placement.of(data, mask, coord, optional(grid), x0, dx, several(ratio), dim)
     survey, receivers = layout.survey, None if project == "nearest" else layout.receivers
     start = choose_start(init, name_of(transform), survey)
     cold = isinstance(start, str) and start == "zero"
@@ -232,14 +237,14 @@ def pocs(
         thresholds,
         alpha=alpha,
         tolerance=tol,
-        speeds=geometry.speeds(layout.axes, vmin * dt) if vmin else None,
+        speeds=placement.speeds(layout.axes, vmin * dt) if vmin else None,
         interpolation=interp,
         exact=project == "exact",
     )
     smoothing = fhi and cutoff(fhi, dt), rect1, rect2
     slopes = choose_slopes(survey, solver, dip, nslope, update, *smoothing, order, bool(dipout))
     design, tiling = choose_design(transform, survey, win, overlap, step, pad, type, emphasis)
-    delays = geometry.delays(survey, layout.axes, shift, vshift, optional(source), pshift, dt)
+    delays = placement.delays(survey, layout.axes, shift, vshift, optional(source), pshift, dt)
     method = SparseMethod(transform, design, tiling, recipe, start, slopes, receivers, delays)
     exact = alpha == 1 and receivers is None
     filled = solve(survey, method, keep_recorded=exact, callback=callback, progress=progress)

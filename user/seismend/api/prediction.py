@@ -5,15 +5,15 @@ from typing import Annotated
 
 from numpy.typing import ArrayLike
 
-from seismend.api.common import Dim, Mask, Overlap, Ratio, Threads, Win, several
-from seismend.api.options import Flag, Number, checked
-from seismend.api.settings import tiling_of
 from seismend.arrays import Array, Floats
 from seismend.errors import SeismendError
-from seismend.gathers.engine import Callback, Gather, solve
 from seismend.gathers.layout import lay_out
 from seismend.gathers.measures import dominant_period, lattice, window_length
 from seismend.gathers.progress import Progress
+from seismend.gathers.runner import Callback, Gather, solve
+from seismend.parameters.common import Dim, Mask, Overlap, Ratio, Threads, Win, several
+from seismend.parameters.options import Flag, Number, checked
+from seismend.parameters.settings import tiling_of
 
 
 @checked

@@ -8,12 +8,12 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.api.common import Force, optional
-from seismend.api.options import Choice, Flag, Number, Option, checked
 from seismend.arrays import Floats, as_samples
 from seismend.errors import SeismendError
-from seismend.io.header import Header
-from seismend.io.writer import check_writable
+from seismend.io.rsf.header import Header
+from seismend.io.rsf.writer import check_writable
+from seismend.parameters.common import Force, optional
+from seismend.parameters.options import Choice, Flag, Number, Option, checked
 
 Name = str | os.PathLike[str]
 Values = float | Sequence[float] | None
@@ -75,16 +75,16 @@ def read_segy(
     force: Force = False,
 ) -> tuple[Floats, Mapping[str, str]]:
     """The traces of one or more files on a grid, with zeros in its empty cells, and its header."""
-    from seismend.segy import grid_axes, grid_keys
+    from seismend.placing import grid_axes, grid_keys
+    from seismend.placing.grid import BinnedGrid
+    from seismend.placing.opening import Reading
     from seismend.segy.files import paths_in
-    from seismend.segy.grid import Grid
-    from seismend.segy.opening import Reading
 
     names = axes if isinstance(axes, str) else ",".join(map(str, axes))
     custom = grid_axes.custom_words(grid_axes.names_in(names))
     reading = Reading.of(words, names_of(geometry or ""), interval, custom)
     table = reading.table(reading.files(paths_in(names_of(path)), su, endian))
-    binned = Grid.inferred(
+    binned = BinnedGrid.inferred(
         table, names, optional(x0), optional(dx), optional(grid), angle, duplicates, force
     )
     shape = (*binned.shape, binned.timing.axis.n)
@@ -112,7 +112,7 @@ def write_segy(
     An axis that `ratio` has densified gets its new step. For any other change of an axis, `keys`
     give its new origin or step, such as `o2`.
     """
-    from seismend.segy.restore import Restoration
+    from seismend.placing.restore import Restoration
 
     samples = as_samples("the input", data, finite=False)
     resized = _resized(Header.of(header), samples.shape, keys)

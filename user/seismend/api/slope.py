@@ -6,7 +6,12 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.api.common import (
+from seismend.arrays import Flags, Floats, unit_gain
+from seismend.errors import SeismendError
+from seismend.gathers.edits import tamed
+from seismend.gathers.layout import lay_out
+from seismend.geometry.axes import USUAL_DT
+from seismend.parameters.common import (
     PAPER_RADIUS,
     Dim,
     Dt,
@@ -19,13 +24,8 @@ from seismend.api.common import (
     radius,
     several,
 )
-from seismend.api.options import Number, Samples, checked
-from seismend.api.settings import as_slopes
-from seismend.arrays import Flags, Floats, unit_gain
-from seismend.errors import SeismendError
-from seismend.gathers.edits import tamed
-from seismend.gathers.layout import lay_out
-from seismend.geometry.axes import USUAL_DT
+from seismend.parameters.options import Number, Samples, checked
+from seismend.parameters.settings import as_slopes
 
 INLINE, CROSSLINE, BOTH = range(3)  # the values of n4=
 
@@ -115,7 +115,7 @@ def slope(
 
     from seismend.slopes.allpass import AllPassEstimator
     from seismend.slopes.crossing import two_slopes
-    from seismend.slopes.estimate import SlopeEstimator
+    from seismend.slopes.estimator import SlopeEstimator
 
     def along_traces(
         samples: Floats,

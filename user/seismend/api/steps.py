@@ -6,7 +6,10 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.api.common import (
+from seismend.arrays import Array, as_traces, shaped_like
+from seismend.errors import SeismendError
+from seismend.gathers.layout import lay_out
+from seismend.parameters.common import (
     Alpha,
     Dim,
     Mask,
@@ -14,10 +17,7 @@ from seismend.api.common import (
     Ratio,
     several,
 )
-from seismend.api.options import Number, Samples, checked
-from seismend.arrays import Array, as_traces, shaped_like
-from seismend.errors import SeismendError
-from seismend.gathers.layout import lay_out
+from seismend.parameters.options import Number, Samples, checked
 from seismend.solvers.thresholds import percentile_levels, shrink
 
 

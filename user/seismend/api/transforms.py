@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.api.common import SEISLET_TYPE, Pad, Step, Threads, Wavelet, Win, several
-from seismend.api.options import Choice, Flag, Number, Samples, checked
-from seismend.api.settings import as_slopes, check_design, per_axis
 from seismend.arrays import Array, Floats, as_traces, describe, traces_like
 from seismend.errors import SeismendError
 from seismend.gathers.layout import check_length
 from seismend.gathers.sections import by_section
-from seismend.transforms.base import Design, Transform
+from seismend.parameters.common import SEISLET_TYPE, Pad, Step, Threads, Wavelet, Win, several
+from seismend.parameters.options import Choice, Flag, Number, Samples, checked
+from seismend.parameters.settings import as_slopes, check_design, per_axis
 from seismend.transforms.catalogue import CATALOGUE, check_axes
 from seismend.transforms.dreamlet import Dreamlet
 from seismend.transforms.lifting_plan import USUAL_WAVELET
+from seismend.transforms.transform import Design, Transform
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator

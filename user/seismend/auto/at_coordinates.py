@@ -9,7 +9,7 @@ from seismend.auto import engine
 from seismend.auto.executor import Executor
 from seismend.auto.recording import Options, Read
 from seismend.geometry.irregular import Irregular
-from seismend.paging import by_pieces, page_out
+from seismend.paging import Paged, by_pieces
 
 SHOWN = 150  # held-out traces in a report
 
@@ -23,7 +23,7 @@ class _Reordered:
         return self.read(self.order[rows])
 
 
-class AtCoordinates:
+class AtCoordinates(Paged):
     """`read` gives recorded traces. Those and the targets each count from 0, in the given order.
 
     A target is `made`, unless it `copies` the trace that was recorded at just its position.
@@ -50,7 +50,6 @@ class AtCoordinates:
         self.made = targets[self._rows[count:]]
         self._sources = np.where(self.made, self._rows[count:], twins[self._rows[count:]])
         del twins
-        page_out(self, options.acquisition)
         self.estimate = engine.mend(
             geometry, live, targets, _Reordered(read, geometry.order), options, executor
         )

@@ -15,8 +15,8 @@ from seismend.geometry.velocity import Velocity
 from seismend.runtime import each
 from seismend.solvers.noise import white_variance
 from seismend.solvers.scattered import lengths, velocity_scan
-from seismend.solvers.scattered.blocks import Neighbours
-from seismend.solvers.scattered.kriging import Model, Steered, leave_each_out
+from seismend.solvers.scattered.kriging import KrigingModel, Steered, leave_each_out
+from seismend.solvers.scattered.neighbourhoods import Neighbours
 from seismend.solvers.scattered.segments import Segments
 from seismend.solvers.scattered.space import Space
 
@@ -33,7 +33,7 @@ CHANCE = 1.15  # by which the power of white noise at one frequency may exceed i
 class Covariance:
     """The `model` of traces at `coordinates`. `neighbours` searches among the rows `known`."""
 
-    model: Model
+    model: KrigingModel
     coordinates: Array
     known: Array
     neighbours: Neighbours
@@ -48,7 +48,7 @@ class Covariance:
         effort: KrigingEffort,
         velocity: Velocity | None,
         start: float | None,
-        earlier: Model | None = None,
+        earlier: KrigingModel | None = None,
     ) -> "Covariance":
         """With no `velocity`, a prestack survey's is sought, if its traces' `start` is known.
 
@@ -126,14 +126,14 @@ def _some(total: int, count: int) -> Array:
 
 def _first_guess(
     at: Array, prestack: bool, read: Callable[[Array], Floats], effort: KrigingEffort
-) -> Model:
+) -> KrigingModel:
     sample = evened(read(_some(len(at), 1000)))
     white = white_variance(sample)
     period, highest = _band(sample, white)
     length = 2 * effort.overlap * max(round(PERIODS * period / 2 / effort.overlap), 2)
     bins = min(int(highest * length) + 3, length // 2 + 1)
     segments = Segments(sample.shape[1], length, length // effort.overlap, bins)
-    return Model(Space.first_guess(at, prestack), segments, period, None, white)
+    return KrigingModel(Space.first_guess(at, prestack), segments, period, None, white)
 
 
 def evened(traces: Floats, tolerated: float = 1) -> Floats:
@@ -176,7 +176,7 @@ def _moveout(
 
 
 def _neighbourhoods(
-    at: Array, read: Callable[[Array], Floats], model: Model, count: int
+    at: Array, read: Callable[[Array], Floats], model: KrigingModel, count: int
 ) -> list[tuple[Array, Array]]:
     points = model.space.scaled(at)
     neighbours = Neighbours(points, FITTED_ON)

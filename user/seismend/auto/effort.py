@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
-from seismend.solvers.mwni.wave_plan import Plan
+from seismend.solvers.mwni.wave_plan import WavePlan
 
 
 class Tier(IntEnum):
@@ -46,7 +46,7 @@ class Effort:
     dips: tuple[int, int]  # neighbours, and time segments that cover each sample
     updates: int  # of MWNI's weights
     resumes_mwni: bool  # whether the last run in 4D and 5D goes on from the held-out run
-    waves: Plan
+    waves: WavePlan
     alias_scans: bool  # whether plane waves on an aliased survey scan more frequencies
     negligible: float  # share of a raw survey's coherent energy in frequencies that are not solved
 
@@ -67,7 +67,7 @@ QUICK = Effort(
     dips=(128, 2),
     updates=5,
     resumes_mwni=True,
-    waves=Plan(44, 8, (0.3, 0.33), 3e-4, 2.0, (0.2, 0.2), (0.3, 0.6)),
+    waves=WavePlan(44, 8, (0.3, 0.33), 3e-4, 2.0, (0.2, 0.2), (0.3, 0.6)),
     alias_scans=False,
     negligible=0.01,
 )
@@ -82,7 +82,7 @@ NORMAL = replace(
     kriging=_KRIGING,
     dips=(256, 2),
     updates=7,
-    waves=Plan(64, 8, (0.4, 0.5), 1e-4, 2.0, (0.15,) * 4, (0.2, 0.3, 0.75), 0.02),
+    waves=WavePlan(64, 8, (0.4, 0.5), 1e-4, 2.0, (0.15,) * 4, (0.2, 0.3, 0.75), 0.02),
     alias_scans=True,
     negligible=0.002,
 )
@@ -98,7 +98,7 @@ THOROUGH = replace(
     kriging_on_grids=_KRIGING,
     dips=(400, 3),
     resumes_mwni=False,
-    waves=Plan(72, 10, (0.5, 0.5), 1e-5, 2.5, (1.0,) * 3, (2.0, math.inf), run=1),
+    waves=WavePlan(72, 10, (0.5, 0.5), 1e-5, 2.5, (1.0,) * 3, (2.0, math.inf), run=1),
     negligible=5e-4,
 )
 EFFORTS = {"quick": QUICK, "normal": NORMAL, "thorough": THOROUGH}

@@ -14,7 +14,7 @@ from seismend.auto.editing.step import edited
 from seismend.auto.estimate import Estimate
 from seismend.auto.executor import Executor, Results, blocks_of
 from seismend.auto.filling import Filler
-from seismend.auto.predictors.base import check_forced
+from seismend.auto.predictors.predictor import check_forced
 from seismend.auto.recording import ONLY_NOISE, SAMPLED, Options, Read, Recording
 from seismend.auto.validation import splitter
 from seismend.auto.validation.validation import validate
@@ -95,15 +95,17 @@ def mend(
     blocks = blocks_of(recording, targets)
     like = reference if reference and _is_like(recording, targets, reference) else None
     if like and follows:
-        hardness = _hardness(like.results)
-        filler = Filler(recording, corrections, like.filler.tests[:1], like.recording, hardness)
+        relative_error = _relative_error(like.results)
+        filler = Filler(
+            recording, corrections, like.filler.tests[:1], like.recording, relative_error
+        )
         with stage(1):
             results = executor.map("predicting", filler, blocks)
-        if _alike(_hardness(results), hardness, HARDER):
+        if _alike(_relative_error(results), relative_error, HARDER):
             return Estimate(filler, results, edits, kept, length, gain, dtype)
     with stage(0.6 * recording.sampled_share):
-        scout = like.filler.tests[0] if like and not follows else None
-        tests = validate(recording, targets, corrections, scout) if blocks else []
+        chosen = like.filler.tests[0] if like and not follows else None
+        tests = validate(recording, targets, corrections, chosen) if blocks else []
     filler = Filler(recording, corrections, tests, recording)
     with stage(1):
         results = executor.map("predicting", filler, blocks)
@@ -121,8 +123,8 @@ def _is_like(recording: Recording, targets: Flags, reference: Estimate) -> bool:
     return is_plain and _alike(recording.live.mean(), other.live.mean(), DENSER)
 
 
-def _hardness(results: Results) -> float:
-    return float(np.median(results.column("hardness")))
+def _relative_error(results: Results) -> float:
+    return float(np.median(results.column("relative_error")))
 
 
 def _alike(one: float, other: float, factor: float) -> bool:

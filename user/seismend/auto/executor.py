@@ -13,8 +13,8 @@ import numpy as np
 from seismend.arrays import Array, Flags
 from seismend.auto.recording import Recording
 from seismend.gathers.progress import stage
-from seismend.paging import page_out, release
-from seismend.solvers.scattered.blocks import divided
+from seismend.paging import Paged, release
+from seismend.solvers.scattered.neighbourhoods import divided
 
 BLOCK = 2**21  # samples; larger blocks spend less on their halos, and need more memory
 FEWEST = 4096  # traces in a block, however long they are
@@ -33,7 +33,7 @@ def blocks_of(recording: Recording, rows: Flags) -> list[Array]:
 
 
 @dataclass
-class Results:
+class Results(Paged):
     """Those of `count` blocks. `load` gives one array of one of them."""
 
     load: Callable[[int, str], Array]
@@ -45,7 +45,6 @@ class Results:
         self._firsts = np.cumsum([0, *map(len, rows)])
         self.rows = np.concatenate([np.zeros(0, int), *rows])
         self._order = np.argsort(self.rows, kind="stable")
-        page_out(self)
 
     def column(self, name: str) -> Array:
         """A small array of every block, in the order of `rows`."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.auto.corrections.base import Correction
+from seismend.auto.corrections.correction import Correction
 from seismend.auto.executor import Block
-from seismend.auto.predictors.base import Predictions, predictors_for
+from seismend.auto.predictors.predictor import Predictions, predictors_for
 from seismend.auto.recording import Recording
 from seismend.auto.validation.validation import Test, by_coverage
 from seismend.auto.wiener import wiener_pass
@@ -24,8 +24,8 @@ UNSEEN_DIP = 1 / 8
 class Filler:
     """The `tests` were made on the `tested` recording: this one, or a like gather.
 
-    That gather's targets had the `reference` hardness. A block has each target's samples, their
-    standard error, and the energies of its signal and error.
+    That gather's targets had the `reference` relative error. A block has each target's samples,
+    their standard error, and the energies of its signal and error.
     """
 
     recording: Recording
@@ -42,7 +42,7 @@ class Filler:
 
     def __call__(self, rows: Array) -> Block:
         recording = self.recording
-        mean, variance, tails, lacking, taken, hardness = self._blended(rows)
+        mean, variance, tails, lacking, taken, relative_error = self._blended(rows)
         wiener = recording.policy.wiener
         if recording.noise and wiener and (wiener.unasked or recording.options.denoise):
             mean = wiener_pass(mean, recording, wiener) * (mean != 0)
@@ -64,14 +64,14 @@ class Filler:
         variance *= tails.astype(np.float32)[:, None]
         energies = np.column_stack([power + lacking * missed, missed, power])
         block = {"samples": mean, "error": np.sqrt(variance, out=variance), "energies": energies}
-        return block | {"rows": rows, "taken": taken, "hardness": hardness}
+        return block | {"rows": rows, "taken": taken, "relative_error": relative_error}
 
     def _blended(self, rows: Array) -> tuple[Array, ...]:
         """The mean and the variance; and what `Blended` and `Weighing` say of each trace."""
         recording, names = self.recording, self.names
         mean, variance = np.zeros((2, len(rows), recording.length), np.float32)
         tails, lacking = np.ones((2, len(rows)))
-        taken, hardness = np.zeros((len(rows), len(names)), np.float32), np.zeros(len(rows))
+        taken, relative_error = np.zeros((len(rows), len(names)), np.float32), np.zeros(len(rows))
         with stage(0.9):
             predictions = self._predictions(rows)
         for which, new, test in predictions:
@@ -79,13 +79,13 @@ class Filler:
                 weighing, at = test.weighing(self.tested, covering), which[part]
                 found = weighing.apply(recording, new.part(part), self.reference)
                 mean[at], variance[at], tails[at] = found.mean, found.variance, found.tails
-                lacking[at], hardness[at] = weighing.lacking, found.hardness
+                lacking[at], relative_error[at] = weighing.lacking, found.relative_error
                 for name, energy in found.taken.items():
                     taken[at, names.index(name)] = energy / len(at)
         if not self.tests:
             self._untested(rows, mean, variance)
             taken[:], lacking[:] = 1, 0
-        return mean, variance, tails, lacking, taken, hardness
+        return mean, variance, tails, lacking, taken, relative_error
 
     def _predictions(self, rows: Array) -> list[tuple[Array, Predictions, Test]]:
         """Kinds of targets that have the same predictors share one run of them."""

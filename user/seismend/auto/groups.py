@@ -8,7 +8,7 @@ from seismend.arrays import Array, Flags
 from seismend.auto.recording import Recording
 from seismend.geometry.keys import Key, labels_of
 from seismend.geometry.search import Search
-from seismend.paging import by_pieces, page_out, paged
+from seismend.paging import Paged, by_pieces
 
 FOLD = 3  # traces in a group, on average; with fewer its term would only fit each trace
 RADII = 0.7, 1.5, 3, 6, 12  # station spacings, over which terms may be smooth
@@ -18,15 +18,12 @@ PIECE = 4096  # new stations that are given theirs at once
 
 
 @dataclass(frozen=True)
-class Groups:
+class Groups(Paged):
     """`index` is each row's group, or -1 for a new one. `positions` has a row for each trace."""
 
     name: str
     index: Array
     positions: Array
-
-    def __post_init__(self) -> None:
-        page_out(self)
 
     @property
     def count(self) -> int:
@@ -88,7 +85,7 @@ class Groups:
 
         found, new = terms.astype(np.float32)[self.index], np.flatnonzero(self.index < 0)
         found[new] = by_pieces(smooth_part, new)
-        return paged(found), left[best]
+        return found, left[best]
 
 
 def groups_of(recording: Recording) -> list[Groups]:

@@ -62,7 +62,7 @@ class Policy:
     in_turn_from: float  # samples, from which folds run one at a time to spare memory
 
     # Choosing and blending the predictors.
-    screening: Literal["all if large", "in haste", "in full"]  # see validation/selection.py
+    screening: Literal["all if large", "quickly", "in full"]  # see validation/selection.py
     always_kept: Literal["cheapest", "fallback"]  # the one that models the error, or reaches all
     chooses_once: bool  # the predictors of the commonest targets serve those in gaps too
     least_gain: float  # dB that a predictor must add to stay
@@ -94,7 +94,7 @@ class Policy:
     left_out: frozenset[str]  # predictors and corrections that are not tried
     if_needed: frozenset[str]  # those that are tried only where their own `suits` sees a need
     costs: Mapping[str, float]
-    hasty: "Policy | None" = None  # the same at the least effort, for screening
+    quick: "Policy | None" = None  # the same at the least effort, for screening
 
 
 def _three_or_one(affordable: float, noisy: bool) -> int:
@@ -146,7 +146,7 @@ BY_KIND: dict[str, tuple[Any, ...]] = {
     "measures_nearness":   (Y,      Y,      N,      Y,      Y,      N),
     "in_turn_from":        (2e6,    2e6,    2e6,    INF,    INF,    INF),
 
-    "screening":           (*["all if large"] * 3,  *["in haste"] * 2, "in full"),
+    "screening":           (*["all if large"] * 3,  *["quickly"] * 2, "in full"),
     "always_kept":         (*["cheapest"] * 3,      *["fallback"] * 3),
     "chooses_once":        (Y,      Y,      Y,      N,      N,      N),
     "least_gain":          (0.03,   0.03,   0.03,   0.08,   0.08,   0.08),
@@ -209,7 +209,7 @@ GATHER, CUBE, VOLUME, SPREAD, LINE, SURVEY = range(6)
 
 
 def policy_for(geometry: Geometry, effort: Effort) -> Policy:
-    return replace(_looked_up(geometry, effort), hasty=_looked_up(geometry, QUICK))
+    return replace(_looked_up(geometry, effort), quick=_looked_up(geometry, QUICK))
 
 
 def _looked_up(geometry: Geometry, effort: Effort) -> Policy:

@@ -16,10 +16,10 @@ from seismend.gathers.windows import Tiling
 from seismend.geometry.domains import Section
 from seismend.geometry.geometry import Geometry
 from seismend.geometry.velocity import Velocity
-from seismend.paging import paged
+from seismend.paging import Paged, paged
 from seismend.runtime import once
 from seismend.solvers.noise import NoiseSpectrum, estimate_noise, white_variance
-from seismend.solvers.scattered.kriging import Model
+from seismend.solvers.scattered.kriging import KrigingModel
 
 PIECE = 2**21  # samples that are read at once
 ONLY_NOISE = 0.85  # share of the power that is white, beyond which no signal can be told from it
@@ -32,7 +32,7 @@ Read = Callable[[Array], Array]  # from rows of the geometry to those traces
 
 
 @dataclass(frozen=True)
-class Acquisition:
+class Acquisition(Paged):
     """What a survey's headers say beside its coordinates. Arrays have a row for each trace.
 
     `records`, `channels` and `files` number the recorded traces and the dead ones; other targets
@@ -103,7 +103,7 @@ class Recording:
     policy: Policy
     noise: NoiseSpectrum | None = None
     learnt: Covariance | None = None
-    earlier: Model | None = None
+    earlier: KrigingModel | None = None
     removed: tuple[Any, ...] = ()  # the corrections, in their order
     whole: "Recording | None" = None
     hidden: Flags | None = None
@@ -126,9 +126,9 @@ class Recording:
         live = self.live if hidden is None else self.live & ~hidden
         return replace(self, live=live, whole=self.root, hidden=hidden, kept={}, **cut)
 
-    def in_haste(self) -> "Recording":
+    def at_quick_effort(self) -> "Recording":
         """For predictions that only have to rank their options."""
-        return replace(self, policy=self.policy.hasty or self.policy, whole=self.root, kept={})
+        return replace(self, policy=self.policy.quick or self.policy, whole=self.root, kept={})
 
     def changed(self, read: Read, live: Flags | None = None, relearn: bool = True) -> "Recording":
         """With other samples, which are loaded if they fit."""

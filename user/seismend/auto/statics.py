@@ -13,7 +13,6 @@ from seismend.auto.engine import LOUDEST
 from seismend.auto.recording import SAMPLED, Options, Read, Recording
 from seismend.gathers.edits import Edit
 from seismend.geometry.irregular import Irregular
-from seismend.paging import page_out, paged
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ class Solution:
             if correction.terms[:, :PHASE].any():  # a delay is the same about any period
                 period = correction.period
             for name, terms in correction.by_group.items():
-                found[name] = paged(found.get(name, 0) + terms[rows])
+                found[name] = found.get(name, 0) + terms[rows]
         return found, period
 
 
@@ -72,7 +71,6 @@ def solve(geometry: Irregular, read: Read, options: Options) -> Solution:
             return np.asarray(read(order[rows]) * gain, np.float32).clip(-LOUDEST, LOUDEST)
 
     options = replace(options, acquisition=options.acquisition.reordered(order))
-    page_out(options.acquisition)
     recording = Recording.of(geometry, live, scaled, some.shape[1], options).changed(scaled)
     recording = (trials := Trials()).corrected(recording, ~live, after_editing=False)
     lost = sorted(x._replace(trace=int(order[x.trace])) for x in misplaced(recording))

@@ -6,8 +6,8 @@ from seismend.arrays import Array, Floats
 from seismend.auto.policy import WienerPass
 from seismend.auto.recording import Recording
 from seismend.gathers.measures import window_length
-from seismend.transforms.base import Design
 from seismend.transforms.dreamlet import Dreamlet
+from seismend.transforms.transform import Design
 
 PERIODS = 8  # in a window, as the dreamlet has them
 

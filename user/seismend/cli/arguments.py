@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from seismend.api.options import REQUIRED, Choice, Flag, Number, Option, Parameter, Samples
 from seismend.cli.relatives import foreign_keys, refuse_foreign
 from seismend.errors import SeismendError, warn
-from seismend.io.header import assignments, decode, spaced_keys, unquote
-from seismend.io.reader import MOST_HEADER_BYTES
+from seismend.io.rsf.header import assignments, decode, spaced_keys, unquote
+from seismend.io.rsf.reader import MOST_HEADER_BYTES
+from seismend.parameters.options import REQUIRED, Choice, Flag, Number, Option, Parameter, Samples
 
 # Madagascar's own keys, and two that a flow may hand to all of its programs alike.
 _ALWAYS_KNOWN = ("out", "--out", "datapath", "tmpdatapath", "--dryrun", "par", "threads", "verb")

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seismend.api import edits
-from seismend.api.assessment import (
+from seismend.assessing import edit_table
+from seismend.assessing.assessment import (
     expected_snr,
     mean_by_name,
     overall_sigma,
     summarise,
     warn_of_edits,
 )
-from seismend.cli.filling import announce_snr, watched
+from seismend.cli.fill_program import announce_snr, watched
+from seismend.cli.fill_request import Filling
 from seismend.cli.outputs import Result
-from seismend.cli.request import Filling
 from seismend.gathers.edits import Edit
 
 
@@ -68,11 +68,11 @@ def _edits(filling: Filling, bad: Sequence[Edit]) -> str:
     if grid := filling.job["grid"]:
         points = filling.job["coord"].reshape(-1, len(grid))
         points = points[np.array([x.trace for x in bad], int) % len(points)]
-        return edits.as_csv(bad, {f"x{i}": x for i, x in enumerate(points.T, 2)})
+        return edit_table.as_csv(bad, {f"x{i}": x for i, x in enumerate(points.T, 2)})
     shape = filling.output.shape
     axes = filling.job.input.header.extended(filling.output.keys).axes(shape)[1:]
     indices = np.unravel_index(np.array([x.trace for x in bad], int), shape[:-1] or (1,))[::-1]
-    return edits.as_csv(
+    return edit_table.as_csv(
         bad,
         {f"x{i}": x.o + x.d * at for i, (x, at) in enumerate(zip(axes, indices, strict=False), 2)},
     )

@@ -11,17 +11,17 @@ from io import BufferedReader
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from seismend.api.options import Parameter, Samples, parameters_of
 from seismend.cli.arguments import Arguments
 from seismend.cli.outputs import Output, Result, check_targets, write_results
-from seismend.cli.progress import Bar, PassBar
+from seismend.cli.progress_bar import Bar, PassBar
 from seismend.errors import SeismendError
 from seismend.gathers.progress import Progress, reporting, watchers
-from seismend.io.datapath import data_path, scratch_path
-from seismend.io.header import Header
-from seismend.io.reader import Source
-from seismend.io.units import time_step_for
-from seismend.io.writer import Target
+from seismend.io.rsf.datapath import data_path, scratch_path
+from seismend.io.rsf.header import Header
+from seismend.io.rsf.reader import Source
+from seismend.io.rsf.units import time_step_for
+from seismend.io.rsf.writer import Target
+from seismend.parameters.options import Parameter, Samples, parameters_of
 
 
 def declared(function: Callable[..., Any], *more: Parameter) -> list[Parameter]:

@@ -4,8 +4,8 @@ import textwrap
 from collections.abc import Sequence
 
 from seismend import __version__
-from seismend.api.options import REQUIRED, Parameter
 from seismend.cli.relatives import FOREIGN
+from seismend.parameters.options import REQUIRED, Parameter
 
 
 def default_text(parameter: Parameter) -> str:

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.api.options import Option
 from seismend.arrays import Array
 from seismend.errors import SeismendError
-from seismend.io.header import Header, encode
+from seismend.io.rsf.header import Header, encode
+from seismend.io.rsf.writer import Target, describe_output, write_file
 from seismend.io.staging import staging
-from seismend.io.writer import Target, describe_output, write_file
+from seismend.parameters.options import Option
 
 # All the samples of an output, an iterator over their pieces in order, a page of text, or a
 # function that writes a file of a given name.

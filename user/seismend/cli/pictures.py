@@ -5,11 +5,11 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from seismend.api.options import Choice, Option, Parameter
 from seismend.cli.job import Job
-from seismend.io.reader import Source, path_of
+from seismend.io.rsf.reader import Source, path_of
+from seismend.io.rsf.writer import check_writable, write_file
 from seismend.io.staging import staging
-from seismend.io.writer import check_writable, write_file
+from seismend.parameters.options import Choice, Option, Parameter
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,20 +8,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from seismend.api.common import SHARING, several
-from seismend.api.options import Samples, parameters_of
 from seismend.arrays import Array, Flags, check_shape, decibels, squeezed
-from seismend.cli.request import Filling
+from seismend.cli.fill_request import Filling
 from seismend.errors import SeismendError, warn
-from seismend.gathers.engine import warn_of_gathers
 from seismend.gathers.layout import MOST_DIMENSIONS, check_length, check_ratio
+from seismend.gathers.runner import warn_of_gathers
+from seismend.parameters.common import SHARING, several
+from seismend.parameters.options import Samples, parameters_of
 from seismend.runtime import check_fits, memory_allowed, thread_count
 from seismend.streaming import checkpoint, remarks
 from seismend.streaming.blocks import FEWEST_SAMPLES, Blocks
-from seismend.streaming.executor import Forecast, StoredExecutor
 from seismend.streaming.gathers import pass_through
 from seismend.streaming.inputs import examine, read_mask
 from seismend.streaming.store import Store
+from seismend.streaming.stored_executor import Forecast, StoredExecutor
 from seismend.streaming.work import Work
 
 
@@ -119,7 +119,7 @@ class Stream:
             if filling.by_lines and n == dense and (live == live.any(axis, keepdims=True)).all()
         ]
         blocks = self._cut(complete)
-        if self._need(blocks) > (budget := filling.appetite * filling.most_samples):
+        if self._need(blocks) > (budget := filling.bytes_per_sample * filling.most_samples):
             warn(
                 f"the smallest block needs about {self._need(blocks) / budget:.1f} times memory=,"
                 " and is used"
@@ -146,7 +146,7 @@ class Stream:
 
     def _need(self, blocks: Blocks) -> int:
         """Bytes, for one block."""
-        return blocks.largest * self._filling.appetite
+        return blocks.largest * self._filling.bytes_per_sample
 
     def _cut(self, separate: Sequence[int]) -> Blocks:
         filling, job = self._filling, self._filling.job

@@ -9,7 +9,7 @@ from seismend.cli.program import quiet_libraries
 from seismend.errors import SeismendError, warn
 from seismend.gathers.progress import reporting
 from seismend.geometry.axes import Axis
-from seismend.io.header import axis_keys
+from seismend.io.rsf.header import axis_keys
 from seismend.runtime import single_threaded_blas, use_threads
 from seismend.segy.tfile import Tfile
 from seismend.survey.request import plan_files

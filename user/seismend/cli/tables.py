@@ -5,14 +5,14 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 
-from seismend.api.options import Option, Parameter, Samples, parameter_of
 from seismend.api.segy import GeometryFiles, Words
 from seismend.cli.job import Job
 from seismend.errors import SeismendError, warn
-from seismend.io.units import is_time, time_step
-from seismend.io.volume import Volume
+from seismend.io.rsf.units import is_time, time_step
+from seismend.io.rsf.volume import Volume
+from seismend.parameters.options import Option, Parameter, Samples, parameter_of
+from seismend.placing.opening import Reading
 from seismend.segy.files import PIPE, RsfPair, Traces, paths_in
-from seismend.segy.opening import Reading
 from seismend.segy.table import TraceTable
 from seismend.segy.words import Word
 

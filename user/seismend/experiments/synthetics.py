@@ -14,7 +14,7 @@ Events = Callable[..., Iterator[tuple[Array, Array | float]]]
 
 
 @dataclass(frozen=True)
-class Model:
+class Synthetic:
     """A synthetic gather. `axes` starts with time; `peak` is the Ricker wavelet's, in hertz.
 
     >>> MODELS["crossing"].resized(100, 8).compute().shape
@@ -25,7 +25,7 @@ class Model:
     peak: float
     events: Events
 
-    def resized(self, *lengths: int | None) -> "Model":
+    def resized(self, *lengths: int | None) -> "Synthetic":
         """The same events and spacing, on a longer or shorter grid."""
         return replace(self, axes=_resized(self.axes, lengths))
 
@@ -44,13 +44,13 @@ class Model:
 
 
 @dataclass(frozen=True)
-class Published:
+class PublishedGather:
     """A 2D gather whose `traces` are a function of times and trace numbers."""
 
     axes: tuple[Axis, ...]
     traces: Callable[[Array, Array], Array]
 
-    def resized(self, *lengths: int | None) -> "Published":
+    def resized(self, *lengths: int | None) -> "PublishedGather":
         return replace(self, axes=_resized(self.axes, lengths))
 
     def compute(self, points: Array | None = None) -> Floats:
@@ -131,17 +131,17 @@ _FOUR_AXES = (
 )
 _TRACES = Axis(256, 0, 1, "Trace")
 
-MODELS: dict[str, Model | Published] = {
-    "shot": Model((_time(751, 0.004), Axis(241, 100, 12.5, "Offset", "m")), 25, _shot),
-    "hyperbolas": Model((_time(501, 0.004), _TRACES), 15, _hyperbolas),
-    "crossing": Model((_time(401, 0.004), _TRACES), 20, _crossing),
-    "layers": Model((_time(1001, 0.002), Axis(201, -1250, 12.5, "Offset", "m")), 30, _layers),
-    "seabed": Model(
+MODELS: dict[str, Synthetic | PublishedGather] = {
+    "shot": Synthetic((_time(751, 0.004), Axis(241, 100, 12.5, "Offset", "m")), 25, _shot),
+    "hyperbolas": Synthetic((_time(501, 0.004), _TRACES), 15, _hyperbolas),
+    "crossing": Synthetic((_time(401, 0.004), _TRACES), 20, _crossing),
+    "layers": Synthetic((_time(1001, 0.002), Axis(201, -1250, 12.5, "Offset", "m")), 30, _layers),
+    "seabed": Synthetic(
         (_time(160, 0.008), Axis(176, -1750, 20, "x", "m"), Axis(80, -790, 20, "y", "m")),
         18,
         _seabed,
     ),
-    "five": Model((_time(200, 0.004), *_FOUR_AXES), 25, _volume),
-    "gan-hyperbolas": Published((_time(501, published.DT), _TRACES), published.hyperbolas),
-    "gan-crossing": Published((_time(401, published.DT), _TRACES), published.crossing),
+    "five": Synthetic((_time(200, 0.004), *_FOUR_AXES), 25, _volume),
+    "gan-hyperbolas": PublishedGather((_time(501, published.DT), _TRACES), published.hyperbolas),
+    "gan-crossing": PublishedGather((_time(401, published.DT), _TRACES), published.crossing),
 }

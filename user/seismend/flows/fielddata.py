@@ -11,7 +11,8 @@ import numpy as np
 
 from seismend.arrays import Array, Floats
 from seismend.flows.datasets import EXTRACTS, HAMMER_RECORDS, in_named_folder, locate
-from seismend.io.rsf import read_rsf
+from seismend.io.rsf.by_name import read_rsf
+from seismend.segy.plain_file import read_traces
 
 FOOT = 0.3048  # metres
 
@@ -89,11 +90,9 @@ def viking_line() -> FieldLine:
     >>> viking_line().traces.shape
     (4, 120, 600)
     """
-    import segyio
-
-    with segyio.open(str(locate("viking_small.segy")), ignore_geometry=True) as file:
-        sx, gx = (file.attributes(x)[:].reshape(4, 120) + 0j for x in (segyio.su.sx, segyio.su.gx))
-        return FieldLine(file.trace.raw[:].reshape(4, 120, -1), sx, gx, 0.004, 0)
+    traces, words = read_traces(locate("viking_small.segy"))
+    sx, gx = (words[x].reshape(4, 120) + 0j for x in ("sx", "gx"))
+    return FieldLine(traces.reshape(4, 120, -1), sx, gx, 0.004, 0)
 
 
 def mississippi_shot() -> Floats:

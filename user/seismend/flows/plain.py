@@ -8,7 +8,7 @@ from SCons.Errors import UserError
 from SCons.Script.SConscript import SConsEnvironment
 
 from seismend.flows import shell
-from seismend.io.datapath import data_path
+from seismend.io.rsf.datapath import data_path
 
 # These say where and in how many pieces a command runs, or how stock programs are named.
 _WITHOUT_EFFECT = {"split", "reduce", "np", "jobmult", "local", "noderotate", "wall"}

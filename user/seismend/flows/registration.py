@@ -6,11 +6,11 @@ import sys
 from pathlib import Path
 
 from seismend import __version__
-from seismend.api.options import Samples
 from seismend.cli import manual
 from seismend.cli.program import programs
 from seismend.errors import SeismendError
 from seismend.installation import program_modules
+from seismend.parameters.options import Samples
 
 MODULE = "sfseismend"  # in the package rsf, whose module prog imports one for each user directory
 

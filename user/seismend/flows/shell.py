@@ -28,7 +28,7 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Word:
+class ShellWord:
     """A word of a shell command, and the index of its first character."""
 
     start: int
@@ -64,9 +64,9 @@ def _end_of_piece(command: str, at: int, within: str) -> int:
     return end
 
 
-def stages(command: str) -> list[list[Word]]:
+def stages(command: str) -> list[list[ShellWord]]:
     """The words of each simple command. Quotes stay part of their words."""
-    found: list[list[Word]] = [[]]
+    found: list[list[ShellWord]] = [[]]
     in_word = False
     for piece in pieces(command):
         if not piece.within and piece.text in BLANKS + OPERATORS:
@@ -75,14 +75,14 @@ def stages(command: str) -> list[list[Word]]:
                 found.append([])
         elif in_word:
             word = found[-1].pop()
-            found[-1].append(Word(word.start, word.text + piece.text))
+            found[-1].append(ShellWord(word.start, word.text + piece.text))
         else:
-            found[-1].append(Word(piece.start, piece.text))
+            found[-1].append(ShellWord(piece.start, piece.text))
             in_word = True
     return [stage for stage in found if stage]
 
 
-def program_of(stage: Sequence[Word]) -> Word | None:
+def program_of(stage: Sequence[ShellWord]) -> ShellWord | None:
     """The word that names the program: the first that is no setting and no redirection."""
     words = iter(stage)
     for word in words:

@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.gathers.progress import Work, claimed
+from seismend.gathers.progress import Tally, claimed
 from seismend.gathers.windows import Windows
 from seismend.runtime import each, thread_count
 
@@ -29,7 +29,7 @@ class Watch:
     @classmethod
     def at_hand(cls) -> "Watch":
         """For a solver that does all that is left of the work at hand."""
-        return cls(advance=Work(claimed()).advance)
+        return cls(advance=Tally(claimed()).advance)
 
     def part(self, share: float) -> "Watch":
         """The same for a part of the work."""

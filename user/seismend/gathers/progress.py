@@ -22,7 +22,7 @@ Result = TypeVar("Result")
 watchers: list[Callable[[str], Progress]] = []
 
 
-class Work:
+class Tally:
     """It tells `progress` the sum of the shares that threads have finished."""
 
     def __init__(self, progress: Progress | None) -> None:
@@ -54,13 +54,13 @@ class Work:
         return progress
 
 
-_at_hand: ContextVar[Work | None] = ContextVar("work", default=None)
+_at_hand: ContextVar[Tally | None] = ContextVar("work", default=None)
 
 
 @contextmanager
 def reporting(progress: Progress | None) -> Iterator[None]:
     """The block is a whole piece of work. With no `progress`, nothing in it is reported."""
-    token = _at_hand.set(Work(progress) if progress else None)
+    token = _at_hand.set(Tally(progress) if progress else None)
     try:
         yield
     finally:
@@ -69,7 +69,7 @@ def reporting(progress: Progress | None) -> Iterator[None]:
 
 def claimed(fraction: float = 1.0) -> Progress:
     """For code that reports by itself on this `fraction` of what is left of the work at hand."""
-    work = _at_hand.get() or Work(None)
+    work = _at_hand.get() or Tally(None)
     return work.part(work.claim(fraction))
 
 
@@ -87,7 +87,7 @@ def in_parts(
     size: Callable[[Item], float] = lambda _: 1,
 ) -> list[Result]:
     """As `each`, where the items share this `fraction` of what is left, each by its `size`."""
-    whole, total = Work(claimed(fraction)), sum(map(size, items))
+    whole, total = Tally(claimed(fraction)), sum(map(size, items))
 
     def run(item: Item) -> Result:
         with reporting(progress := whole.part(size(item) / total)):

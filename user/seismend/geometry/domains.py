@@ -13,6 +13,7 @@ import numpy as np
 from seismend.arrays import Array, Flags
 from seismend.geometry import lines
 from seismend.geometry.keys import labels_of
+from seismend.paging import Paged
 
 FEWEST = 4  # recorded traces in a gather
 SPARSEST = 0.12  # the share of its nodes that they must fill
@@ -60,7 +61,7 @@ class Domain(Protocol):
 
 
 @dataclass(frozen=True)
-class Lattice:
+class Lattice(Paged):
     """All traces in one gather. `nodes` is (traces, axes), and NaN for a trace that is off it."""
 
     name: str
@@ -100,7 +101,7 @@ class Lattice:
 
 
 @dataclass(frozen=True)
-class Lines:
+class Lines(Paged):
     """The traces with one number in `gathers`, -1 for none, lie on lines at these `positions`.
 
     Positions are x + iy, in station spacings.

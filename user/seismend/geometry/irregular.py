@@ -15,7 +15,7 @@ from seismend.geometry.frame import is_line, own_frame
 from seismend.geometry.geometry import Geometry
 from seismend.geometry.keys import Key, labels_of, sorted_order, spacing_of
 from seismend.geometry.search import Search, nearest
-from seismend.paging import page_out, paged
+from seismend.paging import Paged, paged
 
 SAME = 0.002  # of the trace spacing; traces this close are at one position
 STACKED = 0.02  # share of the traces that lie above others, from which depth is a coordinate
@@ -47,7 +47,7 @@ def _sorted(columns: list[tuple[str, Array, float]], count: int) -> tuple[Array,
     return order, points[np.ix_(order, varying)] if len(varying) else np.zeros((len(points), 1))
 
 
-class Irregular(Geometry):
+class Irregular(Geometry, Paged):
     """The first `count` rows of `given` are recorded traces, and the rest are targets.
 
     `given` has sx, sy, gx, gy or sx, gx if it is `prestack`; x, y if it is `on_a_map`; and
@@ -70,7 +70,7 @@ class Irregular(Geometry):
         self.on_a_map = prestack or (on_a_map and given.shape[1] == 2)
         columns = self._ends(given) if self.on_a_map else self._columns(given)
         levels = self._levels(given, depths)
-        self.order, self.points = map(paged, _sorted(columns + levels, count))
+        self.order, self.points = _sorted(columns + levels, count)
         columns, levels = (
             [(a, paged(x[self.order]), b) for a, x, b in y] for y in (columns, levels)
         )
@@ -78,13 +78,11 @@ class Irregular(Geometry):
         self.coordinates = np.column_stack(
             [*self._coordinates([x for _, x, _ in columns]), *(x.real for _, x, _ in levels)]
         )
-        page_out(self)
         variables = self._variables(columns + levels)
         self.dimensions = max(sum(1 if x.is_line else 2 for x in variables), 1)
         self.keys = [x.key for x in variables if x.key]
         self.domains = self._domains(variables)
         self.kind = self._kind({x.name: x for x in variables})
-        page_out(*self.domains)
 
     def _ends(self, given: Array) -> list[tuple[str, Array, float]]:
         """The name, the positions and the spacing of each end. The sparser end comes first."""
@@ -233,7 +231,7 @@ class Irregular(Geometry):
     def _lines(self, name: str, keys: list[Key], positions: Array) -> Lines:
         numbers = [x.index for x in keys] or [np.zeros(len(self), int)]
         gathers = np.where(np.min(numbers, axis=0) < 0, -1, labels_of(*numbers))
-        return Lines(name, paged(gathers), paged(positions), self.recorded)
+        return Lines(name, gathers, positions, self.recorded)
 
     def _along(self, line: _Variable, positions: Array, anywhere: bool = False) -> Array:
         stations = line.key.centres @ [1, 1j] if line.key else line.values[self.recorded]

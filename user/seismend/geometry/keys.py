@@ -6,7 +6,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.geometry.search import Search, connected, nearest
-from seismend.paging import page_out
+from seismend.paging import Paged
 
 # Of the spacing. Positions this close are one station; the second is tried if the first fails.
 TOLERANCES = 0.15, 0.01
@@ -14,7 +14,7 @@ REUSED = 1.5  # traces a station, below which a position is no station
 
 
 @dataclass(frozen=True)
-class Key:
+class Key(Paged):
     """`values` is (traces, 1 to 3), in station spacings. `index` is each trace's station, or -1.
 
     The stations are those of the recorded traces. Their `centres` are sorted.
@@ -24,9 +24,6 @@ class Key:
     values: Array
     centres: Array
     index: Array
-
-    def __post_init__(self) -> None:
-        page_out(self)
 
     @classmethod
     def find(cls, name: str, values: Array, recorded: Flags, always: bool = False) -> "Key | None":

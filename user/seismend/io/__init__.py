@@ -1,1 +1,1 @@
-"""Madagascar's RSF format: a text header, and samples that follow it or lie in another file."""
+"""Files other than SEG-Y: RSF, navigation, velocities, and the text that they are written in."""

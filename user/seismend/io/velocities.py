@@ -11,12 +11,12 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.errors import SeismendError, warn
 from seismend.geometry.keys import labels_of
-from seismend.io.header import Header
-from seismend.io.numerals import METRES, SECONDS, SPEEDS
-from seismend.io.rsf import read_rsf
-from seismend.io.spreadsheets import Table, table_in
-from seismend.io.text import lines_of
-from seismend.io.units import time_step
+from seismend.io.rsf.by_name import read_rsf
+from seismend.io.rsf.header import Header
+from seismend.io.rsf.units import time_step
+from seismend.io.text.decoding import lines_of
+from seismend.io.text.numerals import METRES, SECONDS, SPEEDS
+from seismend.io.text.spreadsheets import Table, table_in
 
 MOST_FUNCTIONS = 2500  # kept of an RSF file; stacking velocities are picked far more sparsely
 MOST_TIMES = 500  # at which the functions of a table are compared

@@ -27,7 +27,7 @@ th:first-child, td:first-child { text-align: left }
 
 
 @dataclass(frozen=True)
-class Shown:
+class GatherReport:
     """What the page shows of a result. The fields are those of `seismend.Assessment`."""
 
     summary: str
@@ -44,7 +44,7 @@ class Shown:
     _raw: Array
 
 
-def page(result: Shown, axes: list[Axis], command: str) -> str:
+def page(result: GatherReport, axes: list[Axis], command: str) -> str:
     axes = [*axes, *[Axis(1)] * (2 - len(axes))]
     axes = [Axis(a.n, a.o, a.d, a.label or f"Axis {i}", a.unit) for i, a in enumerate(axes, 1)]
     live = result.live.reshape([axis.n for axis in reversed(axes[1:])])
@@ -183,7 +183,7 @@ def _mask(live: Array, axes: list[Axis]) -> Figure:
     return figure
 
 
-def _held_out(result: Shown, time: Axis) -> tuple[str, str]:
+def _held_out(result: GatherReport, time: Axis) -> tuple[str, str]:
     truth = result.recorded[result.held]
     if not len(truth):
         return "No trace was held out.", ""

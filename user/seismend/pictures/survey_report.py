@@ -32,7 +32,7 @@ class Reflector:
 
 
 @dataclass(frozen=True)
-class Shown:
+class SurveyReport:
     """`known` and `wanted` are coordinates, and `energies` each wanted trace's signal and error.
 
     Some `traces` were held out and `predicted`. The predictors have `scores` and `weights`, and the
@@ -60,7 +60,7 @@ class Shown:
     reflector: Reflector | None
 
 
-def page(shown: Shown, command: str, statics: Mapping[str, tuple[str, str]]) -> str:
+def page(shown: SurveyReport, command: str, statics: Mapping[str, tuple[str, str]]) -> str:
     """`statics` are the parts about the stations' terms."""
     parts = {
         "Maps": ("Fold counts the midpoints in each square.", report.image(_maps(shown), "maps"))
@@ -137,7 +137,7 @@ def _midpoints(coordinates: Array, prestack: bool) -> Array:
     return np.asarray((flat + coordinates[:, 2:]) / 2 if prestack else flat)
 
 
-def _maps(shown: Shown) -> Figure:
+def _maps(shown: SurveyReport) -> Figure:
     figure = Figure(figsize=(12, 7.5), dpi=110, layout="constrained")
     charts = list(figure.subplots(2, 3).flat)
     frames = iter(charts)

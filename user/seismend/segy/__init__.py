@@ -1,5 +1,5 @@
-"""SEG-Y and SU files as tables of traces. A grid is only a view of such a table.
+"""The file formats SEG-Y and SU, as tables of traces. `placing` says where those traces belong.
 
-`layout` and `files` read bytes, `table` knows each trace's class, place and start time, and
-`writer` makes a file. `grid` puts a table on a grid, and `restore` takes the grid back to SEG-Y.
+`file_layout` and `files` read bytes, `table` knows each trace's class, coordinates and start time,
+and `segy_writer` makes a file.
 """

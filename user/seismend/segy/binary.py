@@ -29,6 +29,17 @@ _FIELDS = {
     "trailers": (3529, "i"),
 }
 _FIRST_REVISION = "3i24h"  # the words of bytes 3201 to 3260
+# The codes of its `sorting`.
+UNKNOWN, AS_RECORDED, BY_CDP, STACKED, BY_SOURCE, BY_RECEIVER, BY_OFFSET = 0, 1, 2, 4, 5, 6, 7
+
+
+@dataclass(frozen=True)
+class Ensembles:
+    """Their `sorting`, and their counts of traces, which are 0 where they vary."""
+
+    sorting: int
+    seismic: int
+    auxiliary: int = 0
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from seismend.arrays import Array, Floats, describe
 from seismend.errors import SeismendError
 from seismend.gathers.progress import in_pass
 from seismend.geometry.axes import Axis
-from seismend.io.volume import Volume
-from seismend.segy.layout import Layout, layout_of
+from seismend.io.rsf.volume import Volume
+from seismend.segy.file_layout import FileLayout, layout_of
 from seismend.segy.samples import decoded
 from seismend.segy.words import SIZE, STANDARD, Word, swapping
 
@@ -36,7 +36,7 @@ class Traces(Protocol):
     @property
     def length(self) -> int: ...
     @property
-    def layouts(self) -> Sequence[Layout]: ...
+    def layouts(self) -> Sequence[FileLayout]: ...
     @property
     def time(self) -> Axis | None: ...
 
@@ -91,7 +91,7 @@ def _runs(numbers: Array) -> Iterator[tuple[int, int, int]]:
 class SegyFiles:
     """Files with traces of one length. The `custom` words stay whole as bytes are swapped."""
 
-    layouts: tuple[Layout, ...]
+    layouts: tuple[FileLayout, ...]
     custom: tuple[Word, ...]
     written: tuple[int, ...]  # when each file was last changed
     time = None

@@ -10,12 +10,12 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.errors import SeismendError, warn
 from seismend.geometry.axes import Axis
-from seismend.io.numerals import are_alike
-from seismend.io.relations import COORDINATES, ELEVATIONS, listed
-from seismend.segy import measures
+from seismend.io.navigation.relations import COORDINATES, ELEVATIONS, listed
+from seismend.io.text.numerals import are_alike
+from seismend.segy import scalars
 from seismend.segy.coordinates import ARC_SECONDS, DEGREES, DMS, FOOT
+from seismend.segy.file_layout import FileLayout
 from seismend.segy.files import SegyFiles, Traces
-from seismend.segy.layout import Layout
 from seismend.segy.views import Edit
 from seismend.segy.words import WORDS
 
@@ -43,7 +43,7 @@ class Merged:
         return sum(x.count for x in self.files)
 
     @property
-    def layouts(self) -> Sequence[Layout]:
+    def layouts(self) -> Sequence[FileLayout]:
         return [x.layouts[0] for x in self.files]
 
     @property
@@ -139,7 +139,7 @@ def on_one_time_axis(files: SegyFiles, interval: float | None) -> Traces:
     return Merged(each, tuple(stated), length)
 
 
-def in_one_unit(layouts: Sequence[Layout]) -> tuple[float | None, tuple[Edit, ...]]:
+def in_one_unit(layouts: Sequence[FileLayout]) -> tuple[float | None, tuple[Edit, ...]]:
     """The metres of the first unit that a file states, and the edit that converts the others."""
     stated = [UNITS.get(x.binary["units"]) for x in layouts]
     if (metres := next(filter(None, stated), None)) is None:
@@ -173,12 +173,12 @@ class _Conversion:
         on_map = ~np.isin(WORDS["counit"].read(some), (ARC_SECONDS, DEGREES, DMS))
         words = {
             x: y * factor
-            for x, y in measures.measures_in(some, *COORDINATES, *ELEVATIONS, "offset").items()
+            for x, y in scalars.measures_in(some, *COORDINATES, *ELEVATIONS, "offset").items()
         }
         largest = np.abs([words[x] for x in COORDINATES]).max(axis=0)
         for scalar in 1, -10, -100:  # the finest that fits, so that little is lost to rounding
             WORDS["scalco"].write(some, scalar, on_map & (largest * abs(scalar) < 2**31 - 1))
-        measures.refine_elevations(some, words)
+        scalars.refine_elevations(some, words)
         words |= {x: np.where(on_map, words[x], np.nan) for x in COORDINATES}
-        measures.put(some, words, False)
+        scalars.put(some, words, False)
         headers[factors != 1] = some

@@ -15,10 +15,10 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.errors import warn
 from seismend.geometry.axes import USUAL_DT
-from seismend.paging import page_out, paged
+from seismend.paging import Paged, paged
 from seismend.segy.coordinates import FOOT, Projection, kinds_of
+from seismend.segy.file_layout import refuse_variable_lengths
 from seismend.segy.files import RsfPair, Traces, chunks
-from seismend.segy.layout import refuse_variable_lengths
 from seismend.segy.views import View, moved_in
 from seismend.segy.words import SIZE, TIME_SCALAR, WORDS, Word, scale_of, time_scale_of
 
@@ -44,7 +44,7 @@ _OTHERS: tuple[str, ...] = ("tracl", "tracr", "trid", "scalco", "counit", "delrt
 _OTHERS += ("sdepth", "selev", "gelev", "scalel")
 
 
-class TraceTable:
+class TraceTable(Paged):
     """Flags and columns have an item a trace. `interval`, in seconds, overrides the headers'.
 
     `recorded` traces are seismic, alive and finite, and not all zeros. `dead` ones are the other
@@ -80,7 +80,6 @@ class TraceTable:
             for layout in traces.layouts:
                 refuse_variable_lengths(layout)
         self.interval = interval or (traces.time.d if traces.time else self._interval())
-        page_out(self, self._columns)
 
     def _scan(self, words: Sequence[Word]) -> None:
         self._columns |= {word: np.empty(self.count, word.dtype[1:]) for word in words}
@@ -136,7 +135,6 @@ class TraceTable:
         part.file_numbers = self.file_numbers[numbers]
         part.starts = self.starts[numbers]
         part.unlocated = None if self.unlocated is None else self.unlocated[numbers]
-        page_out(part, part._columns)
         return part
 
     def __getitem__(self, word: str | Word) -> Array:
@@ -144,7 +142,7 @@ class TraceTable:
         word = WORDS[word] if isinstance(word, str) else word
         if word not in self._columns:
             parts = [word.read(self.traces.headers(numbers)) for numbers in chunks(self.traces)]
-            self._columns[word] = paged(np.concatenate(parts))
+            self._columns |= {word: np.concatenate(parts)}
         return self._columns[word]
 
     @cached_property

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from seismend.arrays import Array
 from seismend.geometry.axes import Axis
-from seismend.io.header import axis_keys
-from seismend.io.reader import Source
+from seismend.io.rsf.header import axis_keys
+from seismend.io.rsf.reader import Source
 from seismend.segy.files import as_rsf_words
 from seismend.segy.table import TraceTable
 from seismend.segy.views import stored

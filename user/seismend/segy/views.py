@@ -8,8 +8,8 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.errors import SeismendError
 from seismend.geometry.axes import Axis
+from seismend.segy.file_layout import FileLayout
 from seismend.segy.files import Traces
-from seismend.segy.layout import Layout
 from seismend.segy.words import SIZE, WORDS, Word, word_named
 
 # Changes the headers of the traces with these numbers, in place.
@@ -70,7 +70,7 @@ class View:
         return self.source.length
 
     @property
-    def layouts(self) -> Sequence[Layout]:
+    def layouts(self) -> Sequence[FileLayout]:
         return self.source.layouts
 
     @property

@@ -4,9 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import segyio
 from numpy.typing import ArrayLike
-from segyio.su import words as su_words
 
 from seismend.arrays import Array
 from seismend.errors import SeismendError
@@ -44,14 +42,40 @@ class Word:
         headers[rows, self.span] = whole.astype(self.dtype)[:, None].view(np.uint8)
 
 
-_FIRST_BYTES = sorted(int(field) for field in segyio.TraceField.enums())
-STANDARD = {
-    byte: Word(byte, stop - byte, signed=byte not in (115, 117))
-    for byte, stop in zip(_FIRST_BYTES, [*_FIRST_BYTES[1:], SIZE + 1], strict=True)
-}
-WORDS = {
-    name: STANDARD[x] for name, x in vars(su_words).items() if isinstance(x, int) and x in STANDARD
-}
+# The standard's words in their order, as runs of one width. The names are those of Seismic Unix,
+# and after byte 180, where it has none, those that other programs have made usual.
+_RUNS = (
+    (4, "tracl tracr fldr tracf ep cdp cdpt"),
+    (2, "trid nvs nhs duse"),
+    (4, "offset gelev selev sdepth gdel sdel swdep gwdep"),
+    (2, "scalel scalco"),
+    (4, "sx sy gx gy"),
+    (2, "counit wevel swevel sut gut sstat gstat tstat laga lagb delrt muts mute ns dt"),
+    (2, "gain igc igi corr sfs sfe slen styp stat stae tatyp afilf afils nofilf nofils"),
+    (2, "lcf hcf lcs hcs year day hour minute sec timbas trwf grnors grnofr grnlof gaps otrav"),
+    (4, "cdpx cdpy iline xline sp"),
+    (2, "scalsp trunit"),
+    (4, "tdcm"),
+    (2, "tdcp tdunit triden sctrh stype"),
+    (4, "sedm"),
+    (2, "sede"),
+    (4, "smm"),
+    (2, "sme smunit"),
+    (4, "uint1 uint2"),
+)
+
+
+def _standard_words() -> dict[str, Word]:
+    words, byte = {}, 1
+    for width, names in _RUNS:
+        for name in names.split():
+            words[name] = Word(byte, width, signed=name not in ("ns", "dt"))
+            byte += width
+    return words
+
+
+WORDS = _standard_words()
+STANDARD = {word.byte: word for word in WORDS.values()}
 TIME_SCALAR = STANDARD[215]
 # SU has floats up to byte 208, and then shorts. The last two words stay whole, for our flag.
 _SU_TAIL = [Word(byte, 4) for byte in (*range(181, 209, 4), 233, 237)]

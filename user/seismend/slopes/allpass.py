@@ -14,7 +14,7 @@ from numpy.polynomial.polynomial import polyfromroots
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.gathers.filters import lowpass, smooth
-from seismend.slopes.equations import DAMPING, Equations, Estimator, balanced, brackets
+from seismend.slopes.gauss_newton import DAMPING, Equations, Estimator, balanced, brackets
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from seismend.arrays import Flags, Floats
 from seismend.gathers.filters import smooth
 from seismend.gathers.measures import dominant_period, live_spacing
 from seismend.kernels import sinc
-from seismend.slopes.equations import Estimator
+from seismend.slopes.gauss_newton import Estimator
 from seismend.slopes.maps import moved_along, shift_maps
 
 # Events cross where one slope leaves over this share of the energy of the time derivative.

@@ -12,7 +12,7 @@ from seismend.gathers.iterates import Watch
 from seismend.solvers import projections
 from seismend.solvers.proximal import Problem, Shrink, until_steady
 from seismend.solvers.schedules import Schedule
-from seismend.transforms.base import Transform
+from seismend.transforms.transform import Transform
 
 if TYPE_CHECKING:
     from seismend.solvers.offgrid import OffGrid

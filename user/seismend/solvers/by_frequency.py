@@ -15,10 +15,10 @@ from seismend.gathers.iterates import Watch, together
 from seismend.gathers.measures import NEGLIGIBLE, occupied, power_by_frequency, span
 from seismend.runtime import each
 from seismend.solvers.batch import BATCH, Batch, Recipe, iterate
-from seismend.transforms.base import Design, Transform
 from seismend.transforms.fourier import Fourier
 from seismend.transforms.slice_fourier import GROUP, whole_groups
 from seismend.transforms.time_fourier import to_spectra, to_traces
+from seismend.transforms.transform import Design, Transform
 from seismend.transforms.wavenumbers import Wavenumbers
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.gathers.measures import dominant_period, live_spacing
 from seismend.gathers.spectra import power_of
-from seismend.slopes.estimate import SlopeEstimator
+from seismend.slopes.estimator import SlopeEstimator
 from seismend.slopes.maps import shift_maps
 
 STRETCH = 32  # samples

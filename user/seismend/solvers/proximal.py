@@ -13,7 +13,7 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.kernels.traces import mix
 from seismend.runtime import aligned
-from seismend.transforms.base import Transform
+from seismend.transforms.transform import Transform
 
 MOMENTUM = 0.6  # of POCS, where its thresholds are set beforehand
 STEP = 0.99  # the product of the step lengths and the squared norm must stay below 1

@@ -12,7 +12,7 @@ from seismend.gathers.windows import Windows
 from seismend.geometry.receivers import Receivers
 from seismend.solvers.batch import BATCH, Batch, Recipe, iterate
 from seismend.solvers.by_frequency import by_frequency, goes_by_frequency
-from seismend.transforms.base import Transform
+from seismend.transforms.transform import Transform
 
 
 def fill_sparse(

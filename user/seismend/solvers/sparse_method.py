@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.gathers.engine import Gather
 from seismend.gathers.measures import dominant_period
+from seismend.gathers.runner import Gather
 from seismend.gathers.windows import Tiling, Windows
 from seismend.geometry.moveout import TimeShift
 from seismend.geometry.receivers import Receivers
@@ -16,10 +16,10 @@ from seismend.solvers.batch import Recipe
 from seismend.solvers.proximal import pocs
 from seismend.solvers.schedules import Schedule
 from seismend.solvers.sparse import fill_sparse
-from seismend.transforms.base import COARSE_EMPHASIS, Design, Transform
 from seismend.transforms.catalogue import entry_of
 from seismend.transforms.lifting_plan import USUAL_WAVELET
 from seismend.transforms.supplied import Operator, Supplied
+from seismend.transforms.transform import COARSE_EMPHASIS, Design, Transform
 
 NSIGMA = 1.8
 
@@ -92,7 +92,7 @@ class SparseMethod:
 
         dip = None if self.slopes.given is None else self.slopes.given[:, index]
         if isinstance(self.start, str) and self.start == "auto":
-            from seismend.solvers.kriging import krige_sections
+            from seismend.solvers.slope_kriging import krige_sections
 
             start = krige_sections(
                 recorded, live, slope=dip[0] if dip is not None and len(dip) == 1 else None
@@ -136,7 +136,7 @@ class SparseMethod:
     ) -> Transform:
         from seismend.slopes.allpass import AllPassEstimator
         from seismend.slopes.crossing import two_slopes
-        from seismend.slopes.estimate import SlopeEstimator
+        from seismend.slopes.estimator import SlopeEstimator
         from seismend.transforms.seislet import Seislet
 
         slopes = self.slopes

@@ -13,7 +13,7 @@ from seismend.arrays import Array, Floats
 from seismend.gathers.iterates import Watch, last, over_windows
 from seismend.gathers.measures import occupied, power_by_frequency, span
 from seismend.gathers.windows import Windows
-from seismend.kernels.spitz import predict
+from seismend.kernels.prediction_filters import predict
 from seismend.transforms.time_fourier import to_spectra, to_traces
 
 LIVE_TRACES, PERIODS = 12, 16  # the default window

@@ -26,7 +26,7 @@ QUIET_WAIT = 2.0  # seconds without workers before we say so
 FILE_PATIENCE = 60  # seconds for which NFS may go on saying that a new file is not there
 
 
-class Work(Protocol):
+class WorkerJob(Protocol):
     """What a worker is sent. It reads these `files`, and returns the result of a block."""
 
     @property
@@ -40,7 +40,7 @@ def identity() -> tuple[str, str]:
     return __version__, source_digest()
 
 
-def fill_on_worker(work: Work, index: int, expected: tuple[str, str]) -> Finished:
+def fill_on_worker(work: WorkerJob, index: int, expected: tuple[str, str]) -> Finished:
     if identity() != expected:  # it was started again at the address of one that was checked
         raise SeismendError("a Dask worker changed its seismend during the run; install this one")
     deadline = time.monotonic() + FILE_PATIENCE
@@ -80,7 +80,7 @@ class _Task:
 class Dispatcher:
     """`work` gives each block's. Workers are `ours` to tune if they were started for this run."""
 
-    def __init__(self, client: Any, work: Callable[[int], Work], ours: bool) -> None:
+    def __init__(self, client: Any, work: Callable[[int], WorkerJob], ours: bool) -> None:
         self._client, self._work, self._ours = client, work, ours
         self._address = client.scheduler.address
         self._threads: dict[str, int] = {}  # of each fit worker that is there

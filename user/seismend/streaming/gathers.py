@@ -7,10 +7,10 @@ import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.errors import collected_warnings
-from seismend.gathers.engine import warn_of_gathers
 from seismend.gathers.layout import live_among
 from seismend.gathers.progress import Progress
-from seismend.io.reader import Source
+from seismend.gathers.runner import warn_of_gathers
+from seismend.io.rsf.reader import Source
 from seismend.streaming import remarks
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, check_shape, squeezed
 from seismend.gathers.layout import live_among, trace_mask
-from seismend.io.reader import Source
-from seismend.io.volume import PIECE, Volume
+from seismend.io.rsf.reader import Source
+from seismend.io.rsf.volume import PIECE, Volume
 
 
 @dataclass(frozen=True)

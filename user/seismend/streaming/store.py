@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.io.volume import Volume
+from seismend.io.rsf.volume import Volume
 from seismend.streaming.blocks import Blocks
 
 REPORT = "report.html"

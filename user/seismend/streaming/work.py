@@ -9,12 +9,12 @@ from typing import Any, cast
 import numpy as np
 
 import seismend
-from seismend.api.assessment import Assessment
 from seismend.arrays import Array, energy
+from seismend.assessing.assessment import Assessment
 from seismend.errors import collected_warnings
 from seismend.gathers.progress import Progress
-from seismend.io.header import Header
-from seismend.io.volume import Volume
+from seismend.io.rsf.header import Header
+from seismend.io.rsf.volume import Volume
 from seismend.streaming.blocks import Blocks
 from seismend.streaming.store import REPORT, Finished
 

@@ -16,19 +16,19 @@ from seismend.errors import SeismendError, notify, warn
 from seismend.gathers.filters import extrapolator
 from seismend.gathers.measures import dominant_period
 from seismend.geometry.keys import labels_of
-from seismend.paging import page_out, paged
+from seismend.paging import Paged
+from seismend.placing.new_headers import has_statics
+from seismend.placing.positions import Positions
+from seismend.placing.wanted import Wanted
 from seismend.segy.files import samples_of
-from seismend.segy.new_headers import has_statics
-from seismend.segy.positions import Positions
-from seismend.segy.wanted import Wanted
-from seismend.survey import header_statics, misplaced
+from seismend.survey import header_statics, misplaced_stations
 from seismend.survey.stations import Stations
-from seismend.survey.terms import TraceTerms
+from seismend.survey.trace_terms import TraceTerms
 
 WORDS = "auto", "header", "none"  # that `statics=` takes; anything else names a table
 
 
-class Statics:
+class Statics(Paged):
     """Arrays have a row for each recorded trace of a survey, and then for each `wanted` target.
 
     `traces` has their numbers in the file, or -1. The `given` terms are those of the headers or of
@@ -43,7 +43,6 @@ class Statics:
         own[wanted.place[wanted.place >= 0]] = wanted.own[wanted.place >= 0]
         self.traces = np.concatenate([positions.known, own])
         self.coordinates = np.vstack([positions.coordinates[positions.known], wanted.coordinates])
-        page_out(self)
         self.given: TraceTerms | None = None
         if self.path is not None:
             self.given = self._in_table(self.path)
@@ -90,13 +89,13 @@ class Statics:
         table = self.positions.table
 
         def numbered(numbers: Array) -> Array:
-            return paged(np.where(self.traces < 0, -1, numbers[self.traces]))
+            return np.where(self.traces < 0, -1, numbers[self.traces])
 
         return Acquisition(
             records=numbered(labels_of(table.file_numbers, table["fldr"])),
             channels=numbered(labels_of(table["tracf"])),
             files=numbered(table.file_numbers),
-            terms=paged(self.given.about(self._period).ends) if self.given else None,
+            terms=self.given.about(self._period).ends if self.given else None,
             certain=not self.is_solved,
             solved=self.is_solved,
         )
@@ -126,9 +125,9 @@ class Statics:
         if self.given and solution.has_given:
             in_headers = self.given.in_headers
         lost = self.positions.known[[x.trace for x in solution.misplaced]]
-        for end, kind in enumerate(misplaced.ENDS):
+        for end, kind in enumerate(misplaced_stations.ENDS):
             if len(lost) and kind in by_group:
-                rows = misplaced.at_misplaced(self.positions, lost, kind)[self.traces]
+                rows = misplaced_stations.at_misplaced(self.positions, lost, kind)[self.traces]
                 rows &= self.traces >= 0
                 by_group[kind][rows] = 0
                 by_group[kind][rows, DELAY] = in_headers[rows, end]

@@ -13,18 +13,18 @@ from seismend.auto.statics import Solution, solve
 from seismend.errors import SeismendError, notify, warn
 from seismend.gathers.progress import in_pass
 from seismend.geometry.irregular import Irregular
-from seismend.segy.ensembles import ensembles_in
+from seismend.placing.ensembles import ensembles_in
+from seismend.placing.positions import Positions
+from seismend.placing.wanted import Wanted
 from seismend.segy.files import CHUNK, samples_of
-from seismend.segy.positions import Positions
 from seismend.segy.timing import Timing, set_starts
 from seismend.segy.views import for_samples
-from seismend.segy.wanted import Wanted
 from seismend.survey import storage
 from seismend.survey.acquisition import Statics
 from seismend.survey.header_statics import Marker
-from seismend.survey.misplaced import warn_of_misplaced
+from seismend.survey.misplaced_stations import warn_of_misplaced
 from seismend.survey.stations import checked_stations
-from seismend.survey.terms import KINDS, TraceTerms
+from seismend.survey.trace_terms import KINDS, TraceTerms
 from seismend.survey.writing import write_traces
 
 

@@ -10,12 +10,12 @@ from seismend.arrays import Array
 from seismend.geometry.keys import spacing_of
 from seismend.geometry.lines import pairs
 from seismend.geometry.search import nearest
-from seismend.segy.new_headers import applied_sign, has_statics
-from seismend.segy.positions import Positions
+from seismend.placing.new_headers import applied_sign, has_statics
+from seismend.placing.positions import Positions
+from seismend.placing.wanted import Wanted
 from seismend.segy.table import TraceTable
-from seismend.segy.wanted import Wanted
 from seismend.segy.words import TIME_SCALAR, WORDS, time_scale_of
-from seismend.survey.terms import TraceTerms
+from seismend.survey.trace_terms import TraceTerms
 
 NAMES = "sstat", "gstat", "tstat"
 NEAR = 0.2  # of the spacing, within which two traces are at one station

@@ -9,33 +9,34 @@ from typing import Any
 
 import numpy as np
 
-from seismend.api import edits
-from seismend.api.amplitudes import WEAK, expected_ratio
-from seismend.api.assessment import (
+from seismend.api.mend_at import report_of
+from seismend.api.segy import Name
+from seismend.arrays import Array, Flags, Floats
+from seismend.assessing import edit_table
+from seismend.assessing.amplitudes import WEAK, expected_ratio
+from seismend.assessing.assessment import (
     UNTESTED,
     expected_snr,
     shares_in_words,
     warn_of_edits,
     warn_of_poor,
 )
-from seismend.api.irregular import report_of
-from seismend.api.segy import Name
-from seismend.arrays import Array, Flags, Floats
 from seismend.auto.at_coordinates import AtCoordinates
 from seismend.auto.statics import Solution
 from seismend.errors import SeismendError, notify
 from seismend.gathers.edits import count_edits
 from seismend.paging import paged
-from seismend.segy.ensembles import UNKNOWN, Ensembles, ensembles_in
+from seismend.placing.ensembles import ensembles_in
+from seismend.placing.wanted import Wanted
+from seismend.segy.binary import UNKNOWN, Ensembles
 from seismend.segy.table import TraceTable
 from seismend.segy.timing import Timing
-from seismend.segy.wanted import Wanted
 from seismend.segy.words import Word
 from seismend.survey.acquisition import Statics
-from seismend.survey.groups import Group, Joined
-from seismend.survey.misplaced import warn_of_misplaced
-from seismend.survey.output import Output
+from seismend.survey.misplaced_stations import warn_of_misplaced
+from seismend.survey.output import SurveyOutput
 from seismend.survey.stations import Stations, checked_stations
+from seismend.survey.subsets import Group, Joined
 from seismend.survey.writing import write_traces
 
 
@@ -75,7 +76,7 @@ class MendedSurvey:
         by_trace = found.trace_snr(energies)
         self._kept = by_trace >= (-np.inf if given["minsnr"] is None else given["minsnr"])
         corrected = (self._terms, statics.continued) if given["corrected"] else None
-        self._output: Output | Joined = Output(
+        self._output: SurveyOutput | Joined = SurveyOutput(
             positions, timing, wanted, found, by_trace, self._kept, words, corrected
         )
         energies = paged(energies[self._kept])
@@ -164,7 +165,7 @@ class MendedSurvey:
         for end in filter(table.has, ("s", "g", "cdp")):
             points = table.points(end)[numbers]
             columns |= {f"{end}x": points.real, f"{end}y": points.imag}
-        return edits.as_csv(self.faults, columns)
+        return edit_table.as_csv(self.faults, columns)
 
     def report(self, command: str = "") -> str:
         """A self-contained HTML page, which shows the `command`."""
@@ -202,7 +203,7 @@ class MendedGroups(MendedSurvey):
         self._has_error = parts[0]._has_error
         in_place = all(x._wanted.new is None for x in parts)
         self._ensembles = ensembles_in(table) if in_place else Ensembles(UNKNOWN, 0)
-        outputs = [x._output for x in parts if isinstance(x._output, Output)]
+        outputs = [x._output for x in parts if isinstance(x._output, SurveyOutput)]
         self._output = Joined(groups, outputs, in_place)
         energies = np.sum([x._energies for x in parts], axis=0)
         self.snr = expected_snr(*energies) if self._output.made.any() else None
@@ -243,6 +244,6 @@ class MendedGroups(MendedSurvey):
         return start + "".join(bodies)
 
 
-def output_of(result: MendedSurvey) -> Output | Joined:
+def output_of(result: MendedSurvey) -> SurveyOutput | Joined:
     """For a program that writes the traces as RSF, a piece at a time."""
     return result._output

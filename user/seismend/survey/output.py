@@ -7,20 +7,20 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.at_coordinates import AtCoordinates
 from seismend.gathers.progress import in_pass
-from seismend.paging import page_out, release
+from seismend.paging import Paged, release
+from seismend.placing.new_headers import copy_statics, set_coordinates
+from seismend.placing.positions import Positions
+from seismend.placing.wanted import Wanted, lost_statics
 from seismend.segy import marks
 from seismend.segy.files import CHUNK, samples_of
-from seismend.segy.new_headers import copy_statics, set_coordinates
-from seismend.segy.positions import Positions
 from seismend.segy.table import DEAD
 from seismend.segy.timing import Timing, set_starts
-from seismend.segy.wanted import Wanted, lost_statics
 from seismend.segy.words import WORDS, Word
 from seismend.survey.header_statics import Marker
-from seismend.survey.terms import TraceTerms
+from seismend.survey.trace_terms import TraceTerms
 
 
-class Output:
+class SurveyOutput(Paged):
     """Of the targets, which are expected at `snr` dB, those that are `kept` are filled.
 
     `words` are those for the flag and for the SNR. If they are `corrected`, all traces lose those
@@ -48,7 +48,6 @@ class Output:
         edited = positions.known[[x.trace for x in found.edits]]
         self._lost_statics = lost_statics(positions) if (wanted.own >= 0).any() else None
         self._repaired = self._changed & np.isin(wanted.same, edited)
-        page_out(self)
 
     def _pieces(self) -> Iterator[slice]:
         for first in range(0, len(self.made), self.step):

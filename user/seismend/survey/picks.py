@@ -9,8 +9,8 @@ from seismend.errors import notify, warn
 from seismend.geometry.lines import pairs, thickness
 from seismend.geometry.search import nearest
 from seismend.io.velocities import Picks
+from seismend.placing.positions import Positions
 from seismend.segy.coordinates import LENGTH
-from seismend.segy.positions import Positions
 
 REACH = 10  # sizes of the survey; if every function is farther off, they are on another map
 THIN = 0.1  # of its length; in a thinner survey, one coordinate tells where a midpoint is

@@ -15,11 +15,11 @@ from seismend.geometry.axes import Axis
 from seismend.geometry.frame import check_near
 from seismend.geometry.velocity import Velocity, velocity_from
 from seismend.io.velocities import read_velocities
-from seismend.segy import grid_axes, plans
-from seismend.segy.diagnosis import where_coordinates_may_be
+from seismend.placing import grid_axes, plans
+from seismend.placing.diagnosis import where_coordinates_may_be
+from seismend.placing.positions import Positions
+from seismend.placing.wanted import Wanted
 from seismend.segy.files import paths_in
-from seismend.segy.positions import Positions
-from seismend.segy.wanted import Wanted
 from seismend.segy.words import Word
 from seismend.survey.picks import functions_on_map
 

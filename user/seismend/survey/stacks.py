@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from seismend.api.amplitudes import flattened
 from seismend.arrays import Array, Floats
-from seismend.auto.pilots import evening
+from seismend.assessing.amplitudes import flattened
+from seismend.auto.pilot_traces import agc_gain
 from seismend.auto.recording import Read
 from seismend.auto.statics import Solution
 
@@ -34,7 +34,7 @@ def stacks_of(solution: Solution, reads: Mapping[str, Read]) -> dict[str, Floats
             traces = read(geometry.order[rows[part]]).astype(float)
             if is_raw:
                 traces /= np.abs(traces).max(axis=1, keepdims=True) + 1e-300
-                traces *= evening(traces.astype(np.float32), recording.period)
+                traces *= agc_gain(traces.astype(np.float32), recording.period)
             traces = flattened(traces, geometry.offsets(rows[part]), velocity)
             np.add.at(total, bins[part], traces)
             np.add.at(fold, bins[part], traces != 0)

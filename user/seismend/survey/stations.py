@@ -12,10 +12,10 @@ from seismend.errors import SeismendError, warn
 from seismend.geometry.keys import labels_of, spacing_of
 from seismend.geometry.lines import pairs
 from seismend.geometry.search import nearest
-from seismend.io.spreadsheets import read_table
-from seismend.segy.positions import Positions
+from seismend.io.text.spreadsheets import read_table
+from seismend.placing.positions import Positions
 from seismend.segy.table import TraceTable
-from seismend.survey.terms import KINDS, TraceTerms
+from seismend.survey.trace_terms import KINDS, TraceTerms
 
 NEEDED = "end", "x", "y", "delay_ms"
 PLACE = "end", "record", "x", "y"

@@ -13,28 +13,25 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.auto.executor import Executor
 from seismend.errors import SeismendError
-from seismend.paging import page_out
+from seismend.paging import Paged
 from seismend.segy.files import Traces, chunks, samples_of
 from seismend.segy.table import TraceTable
 from seismend.segy.timing import Timing
 from seismend.streaming import checkpoint
-from seismend.streaming.executor import StoredExecutor
 from seismend.streaming.store import Store
+from seismend.streaming.stored_executor import StoredExecutor
 
 FORMAT = 2  # of a survey's checkpoint
 
 
 @dataclass(frozen=True)
-class Reader:
+class Reader(Paged):
     """Gives some of the traces with these `numbers` and `starts`, on one time axis."""
 
     traces: Traces
     timing: Timing
     numbers: Array
     starts: Array
-
-    def __post_init__(self) -> None:
-        page_out(self)
 
     def __call__(self, rows: Array) -> Floats:
         return self.timing.aligned(samples_of(self.traces, self.numbers[rows]), self.starts[rows])

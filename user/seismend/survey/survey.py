@@ -11,17 +11,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seismend.api.common import (
-    Checkpoint,
-    Denoise,
-    Effort,
-    Force,
-    Repair,
-    Scheduler,
-    Threads,
-    Workers,
-)
-from seismend.api.options import Flag, Number, Option, checked
 from seismend.api.segy import (
     Endian,
     FlagWord,
@@ -37,12 +26,23 @@ from seismend.arrays import Array, Flags, Floats
 from seismend.auto.effort import EFFORTS
 from seismend.errors import SeismendError, notify, warn
 from seismend.gathers.progress import Progress, reporting, stage
+from seismend.parameters.common import (
+    Checkpoint,
+    Denoise,
+    Effort,
+    Force,
+    Repair,
+    Scheduler,
+    Threads,
+    Workers,
+)
+from seismend.parameters.options import Flag, Number, Option, checked
 from seismend.runtime import memory_allowed
 
 if TYPE_CHECKING:
-    from seismend.segy.positions import Positions
+    from seismend.placing.positions import Positions
+    from seismend.placing.wanted import Wanted
     from seismend.segy.table import TraceTable
-    from seismend.segy.wanted import Wanted
     from seismend.survey.corrected import CorrectedSurvey
     from seismend.survey.mended import MendedSurvey
 
@@ -81,7 +81,7 @@ class Survey:
 
     @cached_property
     def _positions(self) -> "Positions":
-        from seismend.segy.positions import Positions
+        from seismend.placing.positions import Positions
 
         return Positions.of(self._table, self._trid)
 
@@ -115,8 +115,8 @@ class Survey:
             survey = seismend.Survey.read("raw.sgy", geometry=["a.sps", "a.rps", "a.xps"])
             survey.samples.shape  # (traces, samples)
         """
+        from seismend.placing.opening import Reading
         from seismend.segy.files import paths_in
-        from seismend.segy.opening import Reading
 
         reading = Reading.of(words, names_of(geometry or ""), interval)
         survey = cls(reading.table(reading.files(paths_in(names_of(path)), su, endian)), trid)
@@ -275,7 +275,7 @@ class Survey:
             aligned = seismend.Survey.read("aligned.sgy")
             aligned.statics(table="stations.csv", inv=True).write("back.sgy")
         """
-        from seismend.io.writer import write_file
+        from seismend.io.rsf.writer import write_file
         from seismend.survey.corrected import CorrectedSurvey
         from seismend.survey.writing import check_output
 
@@ -300,8 +300,8 @@ class Survey:
         from seismend.auto.executor import BLOCK
         from seismend.auto.recording import Options
         from seismend.geometry.irregular import Irregular
+        from seismend.placing.diagnosis import where_coordinates_may_be
         from seismend.segy import marks
-        from seismend.segy.diagnosis import where_coordinates_may_be
         from seismend.segy.views import for_samples
         from seismend.survey import request, storage
         from seismend.survey.acquisition import Statics
@@ -368,8 +368,8 @@ class Run:
     """
 
     def __init__(self, survey: Survey, given: dict[str, Any]) -> None:
-        from seismend.survey.groups import groups_of
         from seismend.survey.request import wanted_by
+        from seismend.survey.subsets import groups_of
 
         self._table = survey._table
         self._given = given

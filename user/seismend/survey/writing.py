@@ -6,13 +6,13 @@ from functools import partial
 from typing import Any
 
 from seismend.arrays import Array, Floats
-from seismend.io.writer import check_writable
+from seismend.io.rsf.writer import check_writable
 from seismend.runtime import each
-from seismend.segy.ensembles import Ensembles
+from seismend.segy.binary import Ensembles
 from seismend.segy.files import PIPE
 from seismend.segy.samples import IBM, IEEE
+from seismend.segy.segy_writer import makes_su, writing
 from seismend.segy.table import TraceTable
-from seismend.segy.writer import makes_su, writing
 
 
 def check_output(path: str, table: TraceTable, statics: str | None = None) -> None:

@@ -7,8 +7,8 @@ from importlib import import_module
 from seismend.arrays import Flags
 from seismend.errors import SeismendError
 from seismend.gathers.measures import window_length
-from seismend.transforms.base import Design, Transform
 from seismend.transforms.supplied import Operator
+from seismend.transforms.transform import Design, Transform
 
 
 @dataclass(frozen=True)

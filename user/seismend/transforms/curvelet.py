@@ -7,7 +7,7 @@ import numpy as np
 from curvelets.numpy import UDCT
 
 from seismend.arrays import Array
-from seismend.transforms.base import Design, Transform
+from seismend.transforms.transform import Design, Transform
 
 _MARGINS = 8  # traces, and samples
 

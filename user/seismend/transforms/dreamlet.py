@@ -14,7 +14,7 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.errors import SeismendError
 from seismend.runtime import split
-from seismend.transforms.base import Design, Transform
+from seismend.transforms.transform import Design, Transform
 
 _WIDTHS = 4.5  # of the Gaussian's standard deviation in a window
 _MOST_TERMS = 2**27  # in the matrix of one window's Fourier transform

@@ -8,7 +8,7 @@ import numpy as np
 
 from seismend.arrays import Array
 from seismend.runtime import thread_count
-from seismend.transforms.base import Design, Transform
+from seismend.transforms.transform import Design, Transform
 
 SPATIAL_PAD = 1.4
 

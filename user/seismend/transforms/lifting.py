@@ -11,13 +11,13 @@ import numpy as np
 
 from seismend.arrays import Array, Floats
 from seismend.kernels import shifts, sinc
-from seismend.kernels.lifting import find_spans, lift, lift_adjoint
+from seismend.kernels.lifting_steps import find_spans, lift, lift_adjoint
 from seismend.runtime import each
 from seismend.runtime.simd import LANES
-from seismend.transforms.lifting_plan import WAVELETS, Plan, Steps, plan_for
+from seismend.transforms.lifting_plan import WAVELETS, LiftingPlan, Steps, plan_for
 
 
-def _positions(slope: Floats, plan: Plan, two_sided: bool) -> tuple[Floats, Array]:
+def _positions(slope: Floats, plan: LiftingPlan, two_sided: bool) -> tuple[Floats, Array]:
     """Where the events of each level's traces are on their left and right neighbours.
 
     The shape is (2, traces of all levels, samples). With them come their spans, for `lift`.

@@ -8,11 +8,11 @@ from math import sqrt
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.transforms.base import COARSE_EMPHASIS
+from seismend.transforms.transform import COARSE_EMPHASIS
 
 
 @dataclass(frozen=True)
-class Wavelet:
+class LiftingScheme:
     """Lifting weights, for odd and even traces in turn, and the gain of the even traces after."""
 
     weights: tuple[float, ...]
@@ -23,9 +23,9 @@ class Wavelet:
 # The gains make a flat event grow by sqrt(2) a level, as in an orthonormal transform.
 # CDF 9/7 is the factorisation of Daubechies and Sweldens (1998).
 WAVELETS = {
-    "haar": Wavelet((-1 / 2, 1 / 4), sqrt(2), two_sided=False),
-    "linear": Wavelet((-1 / 2, 1 / 4), sqrt(2)),
-    "biorthogonal": Wavelet(
+    "haar": LiftingScheme((-1 / 2, 1 / 4), sqrt(2), two_sided=False),
+    "linear": LiftingScheme((-1 / 2, 1 / 4), sqrt(2)),
+    "biorthogonal": LiftingScheme(
         (-1.586134342, -0.05298011854, 0.8829110762, 0.4435068522), 1.149604398
     ),
 }
@@ -70,13 +70,13 @@ class Steps:
         return Steps(self.moves[::-1].copy(), -self.weights[::-1], strips, seams)
 
 
-class Plan:
+class LiftingPlan:
     """`lengths` counts each level's traces.
 
     Trace i times `gains[i]` goes to `coefficient_rows[i]`.
     """
 
-    def __init__(self, traces: int, wavelet: Wavelet) -> None:
+    def __init__(self, traces: int, wavelet: LiftingScheme) -> None:
         strides = [2**level for level in range((traces - 1).bit_length())]
         self.lengths = [-(-traces // stride) for stride in strides]
         steps = []
@@ -108,4 +108,4 @@ class Plan:
         self.emphasis = (COARSE_EMPHASIS**depths).astype(np.float32)[:, None]
 
 
-plan_for = lru_cache(16)(Plan)
+plan_for = lru_cache(16)(LiftingPlan)

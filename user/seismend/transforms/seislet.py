@@ -10,8 +10,8 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.gathers.sections import by_section
 from seismend.runtime import each
-from seismend.transforms.base import COARSE_EMPHASIS, Transform, norm_by_power_method
 from seismend.transforms.lifting import Lifting
+from seismend.transforms.transform import COARSE_EMPHASIS, Transform, norm_by_power_method
 
 
 class Seislet(Transform):

@@ -9,7 +9,7 @@ import numpy as np
 
 from seismend.arrays import Array, describe, energy
 from seismend.errors import SeismendError
-from seismend.transforms.base import Transform, norm_by_power_method
+from seismend.transforms.transform import Transform, norm_by_power_method
 
 EXACT = 1e-3  # relative error within which two results in single precision count as equal
 MOST_STEPS = 200  # of conjugate gradients, in the inverse of a frame that is not tight

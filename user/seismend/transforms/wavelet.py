@@ -9,7 +9,7 @@ import pywt
 
 from seismend.arrays import Array
 from seismend.errors import SeismendError
-from seismend.transforms.base import COARSE_EMPHASIS, Design, Transform
+from seismend.transforms.transform import COARSE_EMPHASIS, Design, Transform
 
 _MOST_LEVELS = 4
 

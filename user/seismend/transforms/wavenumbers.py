@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.transforms.base import Design, Transform
 from seismend.transforms.fourier import fast_length, padded_lengths
 from seismend.transforms.slice_fourier import GROUP, SliceFourier
+from seismend.transforms.transform import Design, Transform
 
 _LONGEST_PRODUCT = 256  # traces; beyond, an FFT is quicker
 

@@ -2,7 +2,7 @@
 
 from pkgutil import resolve_name
 
-from seismend.auto.corrections.base import Correction
+from seismend.auto.corrections.correction import Correction
 
 # In the order in which they are removed.
 CORRECTIONS = {

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.auto.corrections.base import Correction
+from seismend.auto.corrections.correction import Correction
 from seismend.auto.recording import Recording
-from seismend.gathers.bias import bias_of, unbiased
+from seismend.gathers.dc_bias import bias_of, unbiased
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.auto.corrections.terms import DELAY, Terms
 from seismend.auto.groups import groups_of
-from seismend.auto.pilots import Pilots
+from seismend.auto.pilot_traces import Pilots
 from seismend.auto.recording import Recording
 
-GLANCE, FOLD = 6, 20  # traces of a group: for the first look, and for the solve
+FIRST_PASS, FOLD = 6, 20  # traces of a group: for the first pass, and for the solve
 MISALIGNED = 0.88  # the match at zero lag, over the best, below which all groups need delays
 OUTLIER = 0.6  # a group's match at zero lag, over the usual, below which it alone may have one
 ROUNDS, SETTLED = 4, 0.04  # at most; and the RMS change, in periods, at which they end
@@ -26,7 +26,7 @@ class Delays(Terms):
         if not (recording.options.acquisition.solved and (kinds := groups_of(recording))):
             return None
         pilots, live = Pilots(recording), recording.live
-        looks = [pilots.first_look(x, GLANCE) for x in kinds]
+        looks = [pilots.first_pass(x, FIRST_PASS) for x in kinds]
         best, still = ([x.max(axis=1) for x in looks], [x[:, len(pilots.lags) // 2] for x in looks])
         everywhere = (
             min(y.sum() / (x.sum() + 1e-30) for x, y in zip(best, still, strict=True)) < MISALIGNED

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.auto.corrections.base import Correction
+from seismend.auto.corrections.correction import Correction
 from seismend.auto.recording import Recording
 from seismend.auto.validation.pool import hats
 from seismend.gathers.filters import smooth

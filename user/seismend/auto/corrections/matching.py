@@ -11,7 +11,7 @@ import numpy as np
 
 from seismend.arrays import Array, Floats
 from seismend.auto.corrections.delays import Delays, peaks
-from seismend.auto.corrections.equations import Hessians
+from seismend.auto.corrections.normal_equations import Hessians
 from seismend.auto.corrections.terms import (
     DELAY,
     GAIN,
@@ -27,12 +27,12 @@ from seismend.gathers.filters import extrapolator
 from seismend.gathers.progress import stage
 from seismend.paging import release
 from seismend.runtime import each
-from seismend.solvers.scattered.blocks import halved
-from seismend.solvers.scattered.filters import Sensitivity, lags_of, sensitivity
+from seismend.solvers.scattered.likelihood import Sensitivity, lags_of, sensitivity
+from seismend.solvers.scattered.neighbourhoods import halved
 
 BLOCK = 160  # the most traces that are compared at once; the work grows as their square
 BATCH = 32  # blocks whose matrices are held before they are summed
-GLANCE = 6  # blocks that show whether there is anything to find
+FIRST_PASS = 6  # blocks that show whether there is anything to find
 # Where delays were found, terms are sought once a factor for each trace explains this share of the
 # misfit. Elsewhere the policy sets it.
 SCALED = 0.05
@@ -53,14 +53,15 @@ class Matching(Terms):
         earlier = next((x for x in recording.removed if isinstance(x, Delays)), None)
         solver = _Solver(recording, kinds, earlier)
         blocks = solver.blocks(recording.covariance)
-        glance = each(
-            solver.linearised, blocks[len(blocks) // GLANCE // 2 :: len(blocks) // GLANCE + 1]
+        first_pass = each(
+            solver.linearised,
+            blocks[len(blocks) // FIRST_PASS // 2 :: len(blocks) // FIRST_PASS + 1],
         )
         least = SCALED if earlier else recording.policy.least_scaled
         gains = _gains(recording, kinds)
-        # Neighbours of one channel share its gain, and so hide it from the glance.
+        # Neighbours of one channel share its gain, and so hide it from the first pass.
         is_uneven = any(np.diff(x).std() > UNEVEN * np.sqrt(2) for x in gains)
-        if not glance or not (is_uneven or np.mean([x.scaled for x in glance]) >= least):
+        if not first_pass or not (is_uneven or np.mean([x.scaled for x in first_pass]) >= least):
             return None
         solver.start(np.concatenate(gains))
         learnt = None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.auto.corrections.base import Correction
+from seismend.auto.corrections.correction import Correction
 from seismend.auto.recording import Recording
 
 SILENT = 1e-7  # of the usual peak: the resolution of single precision

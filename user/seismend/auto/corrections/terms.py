@@ -12,13 +12,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.auto.corrections.base import Correction
+from seismend.auto.corrections.correction import Correction
 from seismend.auto.covariance import Covariance
 from seismend.auto.groups import Groups
 from seismend.auto.recording import Recording
 from seismend.gathers.filters import extrapolator, smooth
 from seismend.gathers.spectra import quick_length, spectra_of
-from seismend.paging import page_out, paged
+from seismend.paging import Paged
 from seismend.runtime import by_rows
 from seismend.solvers.scattered.segments import phases
 
@@ -72,7 +72,7 @@ def _scales(period: float) -> Array:
 
 
 @dataclass(frozen=True)
-class Terms(Correction):
+class Terms(Correction, Paged):
     """`terms` has a row for each trace. `by_group` has those of the groups that they sum, by name.
 
     `unknown` is the share of a trace's energy that is in error because its stations are new.
@@ -90,9 +90,6 @@ class Terms(Correction):
     leverage: Array | None = None
     is_slight: bool = False
     mistimes = True
-
-    def __post_init__(self) -> None:
-        page_out(self, self.by_group)
 
     @classmethod
     def of(
@@ -143,10 +140,10 @@ class Terms(Correction):
 
     def less(self: Kind, earlier: "Terms") -> Kind:
         """What remains to be removed after that."""
-        by_group = {name: paged(x - earlier.by_group[name]) for name, x in self.by_group.items()}
+        by_group = {name: x - earlier.by_group[name] for name, x in self.by_group.items()}
         return replace(
             self,
-            terms=paged(self.terms - earlier.terms),
+            terms=self.terms - earlier.terms,
             unknown=self.unknown - earlier.unknown,
             by_group=by_group,
         )

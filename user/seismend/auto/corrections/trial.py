@@ -8,13 +8,13 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, energy
 from seismend.auto.corrections import registered
-from seismend.auto.corrections.base import Corrected, Correction
-from seismend.auto.pilots import evening
-from seismend.auto.predictors.base import Predictor, predictors_for, screens
+from seismend.auto.corrections.correction import Corrected, Correction
+from seismend.auto.pilot_traces import agc_gain
+from seismend.auto.predictors.predictor import Predictor, predictors_for, screens
 from seismend.auto.recording import Recording
 from seismend.auto.validation import splitter
 from seismend.auto.validation.choice import blended_error
-from seismend.auto.validation.folds import by_pilots, reaching
+from seismend.auto.validation.folds import quick_predictions, reaching
 from seismend.auto.validation.splits import Fold, Split
 from seismend.gathers.progress import stage
 from seismend.runtime import each
@@ -37,11 +37,11 @@ class Trials:
 
     def __init__(self, trusted: Collection[str] | None = None) -> None:
         self.kept, self._trusted = list[Kept](), trusted
-        self._predictors: list[Predictor] = []  # that judged before editing, and so judge after it
+        self._predictors: list[Predictor] = []  # of the tests before editing, and so of those after
 
     def corrected(self, recording: Recording, targets: Flags, after_editing: bool) -> Recording:
         """Without the corrections of that stage that gain, which are added to those `kept`."""
-        trusted, judge = self._trusted, None
+        trusted, test = self._trusted, None
         for name, kind in registered().items():
             is_rejected = kind.tested and trusted is not None and name not in trusted
             is_left_out = is_rejected or name in recording.policy.left_out
@@ -52,9 +52,9 @@ class Trials:
             trial, gain = _tried(recording, correction), None
             if kind.tested and trusted is None:
                 with stage(0.12 * recording.sampled_share):
-                    judge = judge or _Judge(recording, targets, self._predictors)
-                    gain = judge.gain(recording, trial, correction)
-                self._predictors = judge.predictors
+                    test = test or _CorrectionTest(recording, targets, self._predictors)
+                    gain = test.gain(recording, trial, correction)
+                self._predictors = test.predictors
             if gain is None or gain >= correction.needs:
                 recording = trial
                 self.kept.append(Kept(name, correction, gain))
@@ -71,7 +71,7 @@ def _tried(recording: Recording, correction: Correction) -> Recording:
     )
 
 
-class _Judge:
+class _CorrectionTest:
     """Predicts the same held-out traces quickly, with a correction and without it."""
 
     def __init__(self, recording: Recording, targets: Flags, chosen: list[Predictor]) -> None:
@@ -91,15 +91,15 @@ class _Judge:
             self.predictors = self.predictors[int(kriging < gather) :]
 
     def _misfits(self, recording: Recording, fold: Fold) -> list[float]:
-        found = by_pilots(fold.view(recording), self.predictors, fold.scored)
+        found = quick_predictions(fold.view(recording), self.predictors, fold.scored)
         truth = recording.read(fold.scored)
-        return [energy(x) for x in evening(truth, recording.period) * (found - truth)]
+        return [energy(x) for x in agc_gain(truth, recording.period) * (found - truth)]
 
     def _predicted(self, recording: Recording, index: int) -> Floats:
         """Once a correction is kept, these are what the next one must beat."""
         if (self, index) not in recording.kept:
             fold = self._folds[index]
-            found = by_pilots(fold.view(recording), self.predictors, fold.scored)
+            found = quick_predictions(fold.view(recording), self.predictors, fold.scored)
             recording.kept[self, index] = found
         return np.asarray(recording.kept[self, index])
 
@@ -120,7 +120,7 @@ class _Judge:
             truth = plain.read(rows)
             errors = np.array([before, [blind.restore(x, rows) for x in after]])
             if plain.policy.balances:  # zero is a predictor too, and each stretch counts alike
-                gains = evening(truth, plain.period)
+                gains = agc_gain(truth, plain.period)
                 errors = np.pad(errors, ((0, 0), (0, 1), (0, 0), (0, 0))) * gains
                 truth = truth * gains
             errors = errors - truth

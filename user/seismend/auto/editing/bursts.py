@@ -26,13 +26,13 @@ def bursts_in(
     sizes: Floats,
     predicted: Floats,
     near: Array,
-    hardness: Array,
+    variance: Array,
     predict: Callable[[Floats], Floats],
     period: float,
 ) -> Floats | None:
     """The bursts of `traces`, which were divided by `sizes`; or None.
 
-    For its position alone, each trace's misfit may be `hardness` times its neighbours'.
+    For its position alone, each trace's misfit may be `variance` times its neighbours'.
     """
     noise, spans, clean = np.zeros_like(traces), np.zeros(traces.shape, bool), traces
     energies = np.vecdot(traces, traces)
@@ -45,14 +45,14 @@ def bursts_in(
         hearts = left.argmax(axis=1)
         peaks, misfits = left[np.arange(len(left)), hearts], left.sum(axis=1)
         is_short = peaks > SHORT * misfits / left.shape[1]
-        rows = np.flatnonzero(np.isfinite(hardness) & is_short & (misfits > LEAST * energies))
+        rows = np.flatnonzero(np.isfinite(variance) & is_short & (misfits > LEAST * energies))
         known = rows[spans[rows].any(axis=1)]
         # A steep event is at other times on the neighbours.
         times = hearts[:, None] + np.rint(period * np.arange(-3, 3.1, 0.75)).astype(int)
         times = times.clip(0, left.shape[1] - 1)
         around = rest[near[rows, :, None], times[rows, None]].max(axis=2)
         rows = rows[
-            (peaks[rows] > SURE * hardness[rows] * np.quantile(around, 0.4, axis=1))
+            (peaks[rows] > SURE * variance[rows] * np.quantile(around, 0.4, axis=1))
             & (peaks[rows] > ALONE * around[:, :2].max(axis=1))
             & traces[near[rows, :2], hearts[rows, None]].all(axis=1)  # not at a mute's edge
         ]

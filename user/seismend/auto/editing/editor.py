@@ -1,6 +1,6 @@
-"""Judging each trace by how its neighbours predict it, and mending what can be mended.
+"""Testing each trace against its neighbours' prediction of it, and mending what can be mended.
 
-A bad trace spoils the predictions around it. So each round condemns only the worst of a
+A bad trace spoils the predictions around it. So each round rejects only the worst of a
 neighbourhood, and the next predicts from the mended traces. A trace beside a fault or a
 change of polarity is kept, because it still matches its neighbours on one side.
 """
@@ -12,7 +12,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, decibels, energy
 from seismend.auto.editing.bursts import bursts_in
-from seismend.auto.editing.erratic import Cells, usual_level
+from seismend.auto.editing.erratic import TimeFrequencyCells, usual_level
 from seismend.gathers.edits import Edit
 
 FEWEST, SHORTEST = 12, 24  # traces and samples; fewer show too little of what is usual
@@ -21,11 +21,11 @@ UNLIKE, ALIKE = 0.6, 0.95
 ROUNDS = 7
 COVERED = 0.85  # the share of its signal under noise from which a trace is useless
 WORSE, POOR = 4.0, 0.3  # a bad trace's misfit: times its neighbours', and its least
-HOPELESS = 0.5  # the misfit of neighbours that can judge nothing; from half of it, only the sign
+INCOHERENT = 0.5  # the misfit of neighbours that can judge nothing; from half of it, only the sign
 LOUDER = 3.0  # than the neighbours, or weaker: the least gain that is edited
 
-# From traces and which of them to use, to each one's prediction, its hardness, and its correlation
-# with its likest neighbour.
+# From traces and which of them to use, to each one's prediction, that prediction's relative
+# variance, and the trace's correlation with its most similar neighbour.
 Predict = Callable[[Floats, Flags], tuple[Floats, Array, Array]]
 
 
@@ -59,23 +59,27 @@ def edit(
     """
     if len(traces) < FEWEST or traces.shape[1] < SHORTEST or not traces.any(axis=1).all():
         return Edited(traces, [])
-    cells = Cells(traces.shape[1], period, near)
-    amplitude, steady, work = cells.first_look(traces, apart <= REMOTE * np.median(apart))
+    cells = TimeFrequencyCells(traces.shape[1], period, near)
+    amplitude, steady, work = cells.first_pass(traces, apart <= REMOTE * np.median(apart))
     sign, useless = np.ones(len(traces), np.float32), np.zeros(len(traces), bool)
     # Slopes would bend to fit an unlike trace, and may miss that a like one is beside a fault.
-    likeness = cells.likeness(work) if on_slopes else np.full(len(traces), UNLIKE)
-    suspects = np.union1d(cells.suspects, np.flatnonzero(likeness < UNLIKE))
+    coherence = cells.coherence(work) if on_slopes else np.full(len(traces), UNLIKE)
+    suspects = np.union1d(cells.suspects, np.flatnonzero(coherence < UNLIKE))
     tried = useless.copy()
     for turn in range(ROUNDS):
-        predicted, hardness, kinship = predict(work, _usable(useless, suspects if not turn else []))
-        hardness = np.maximum(hardness / (np.median(hardness[near], axis=1) + 1e-30), 1)
+        predicted, variance, best_correlation = predict(
+            work, _usable(useless, suspects if not turn else [])
+        )
+        variance = np.maximum(variance / (np.median(variance[near], axis=1) + 1e-30), 1)
         clean = traces * (sign / amplitude)[:, None]
         noisy, noise, covered = cells.noise(clean, predicted)
         clean[noisy] -= noise
         noise *= (sign * amplitude)[noisy, None]
-        flipped, bad, lost = _verdicts(clean, predicted, hardness, kinship, near, useless, period)
+        flipped, bad, lost = _classified(
+            clean, predicted, variance, best_correlation, near, useless, period
+        )
         # A suspect trace is left out for one round, since slopes may have bent to fit it.
-        lost = (lost & (likeness < ALIKE)) | (bad & ~tried & (on_slopes and turn < ROUNDS - 2))
+        lost = (lost & (coherence < ALIKE)) | (bad & ~tried & (on_slopes and turn < ROUNDS - 2))
         tried |= lost
         lost[noisy[covered > COVERED]] = True
         flipped, lost = flipped & steady, lost & steady
@@ -92,7 +96,7 @@ def edit(
     in_reach = ~useless & (apart <= REMOTE * np.median(apart))
     clean = np.asarray(np.where(useless[:, None], work, clean) if settled else work)
     # Along slopes, an error that grows with distance is one of timing, and looks like no burst.
-    allowed = np.where(in_reach, 1 if on_slopes else hardness, np.inf)
+    allowed = np.where(in_reach, 1 if on_slopes else variance, np.inf)
     found = bursts_in(
         clean, amplitude, predicted, near, allowed, lambda x: predict(x, ~useless)[0], period
     )
@@ -137,16 +141,16 @@ def _size(trace: Floats, mended: Floats) -> float:
     return decibels(energy(trace - mended), energy(mended))
 
 
-def _verdicts(
+def _classified(
     traces: Floats,
     predicted: Floats,
-    hardness: Array,
-    kinship: Array,
+    variance: Array,
+    best_correlation: Array,
     near: Array,
     known: Flags,
     period: float,
 ) -> tuple[Flags, Flags, Flags]:
-    """Which are reversed, suspect, and useless. Those `known` as useless may be acquitted."""
+    """Which are reversed, suspect, and useless. Those `known` as useless may turn out sound."""
     sizes = np.linalg.norm(traces, axis=1) * np.linalg.norm(predicted, axis=1)
     static = round(period / 8)
     alike, *shifted = (
@@ -154,22 +158,24 @@ def _verdicts(
         for lag in (0, static, -static)
     )
     # A small static is not edited.
-    misfit, strange = (1 - x * np.abs(x) for x in (np.max([alike, *shifted], axis=0), kinship))
-    usual, usually_strange = (np.quantile(x[near], 0.4, axis=1) for x in (misfit, strange))
+    misfit, unlike = (
+        1 - x * np.abs(x) for x in (np.max([alike, *shifted], axis=0), best_correlation)
+    )
+    usual, usually_unlike = (np.quantile(x[near], 0.4, axis=1) for x in (misfit, unlike))
 
     def stands_out(misfit: Array, usual: Array, worse: float) -> Array:
         """By the ratio of what is unexplained to what is explained, which has no ceiling."""
         odds, usual = (x / np.maximum(1 - x, 0.02) for x in (misfit, usual))
-        return np.asarray(odds > worse * hardness * usual)
+        return np.asarray(odds > worse * variance * usual)
 
-    bad = (misfit > POOR) & (usual < HOPELESS) & stands_out(misfit, usual, 2 * WORSE)
+    bad = (misfit > POOR) & (usual < INCOHERENT) & stands_out(misfit, usual, 2 * WORSE)
     bad &= (misfit > 2 * POOR) | stands_out(misfit, usual, 6 * WORSE)
-    bad &= known | stands_out(strange, usually_strange, WORSE)
+    bad &= known | stands_out(unlike, usually_unlike, WORSE)
     bad &= known | (alike <= np.where(bad & ~known, alike, 1)[near[:, :4]].min(axis=1))
     flipped = bad & (alike < 0) & ((alike**2 > 0.7) | ~stands_out(1 - alike**2, usual, WORSE))
     # Among noisy neighbours, one that still has some of their signal is only noisier.
     bad &= ~flipped
-    return flipped, bad, bad & (usual < HOPELESS / 2) & ((usual < HOPELESS / 4) | (alike < 0.2))
+    return flipped, bad, bad & (usual < INCOHERENT / 2) & ((usual < INCOHERENT / 4) | (alike < 0.2))
 
 
 def _gains(amplitude: Floats, near: Array, useless: Flags, coherent: Flags) -> tuple[Array, Array]:

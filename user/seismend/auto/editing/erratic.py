@@ -21,7 +21,7 @@ FAINT = 1e-3  # of a trace's power; where its noise is fainter, the trace stays 
 LEAST = 0.08  # share of a trace's energy; less noise than this is left alone
 
 
-class Cells:
+class TimeFrequencyCells:
     """For traces of `samples`, each of which has the neighbours in its row of `near`."""
 
     def __init__(self, samples: int, period: float, near: Array) -> None:
@@ -93,7 +93,7 @@ class Cells:
                 break
         return np.asarray(suspect)
 
-    def first_look(self, traces: Floats, in_reach: Flags) -> tuple[Floats, Flags, Floats]:
+    def first_pass(self, traces: Floats, in_reach: Flags) -> tuple[Floats, Flags, Floats]:
         """Each trace's amplitude, which can be judged, and the scaled traces without loud cells.
 
         An amplitude is the trace's RMS, or its neighbours' if it seems noisy. Where those differ
@@ -124,7 +124,7 @@ class Cells:
             )
         return amplitude, steady, balanced
 
-    def likeness(self, traces: Floats) -> Array:
+    def coherence(self, traces: Floats) -> Array:
         """How well each matches two near neighbours at their best delays, over how well those do.
 
         It is zero for one that matches better with the other sign. No slopes are needed.

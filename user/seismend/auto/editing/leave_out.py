@@ -6,14 +6,14 @@ from seismend.arrays import Array, Flags, Floats
 from seismend.auto.editing.editor import FEWEST, Edited, edit
 from seismend.gathers.measures import dominant_period, live_spacing, reach_of
 from seismend.gathers.progress import in_parts
-from seismend.slopes.estimate import SlopeEstimator
-from seismend.solvers import kriging
-from seismend.solvers.scattered.blocks import Neighbours, divided
-from seismend.solvers.scattered.kriging import Model, leave_each_out
+from seismend.slopes.estimator import SlopeEstimator
+from seismend.solvers import slope_kriging
+from seismend.solvers.scattered.kriging import KrigingModel, leave_each_out
+from seismend.solvers.scattered.neighbourhoods import Neighbours, divided
 
 NEAR = 10  # neighbours that show what is usual
 BLOCK = 90  # the most traces that are predicted together, each from the rest
-HALO = 32  # traces around a block that help; more would cost time, and change few verdicts
+HALO = 32  # traces around a block that help; more would cost time, and change few edits
 SAME = 0.02  # of its size, by which a trace may change before its neighbours are predicted again
 
 
@@ -37,7 +37,7 @@ def edit_section(gather: Floats, live: Flags) -> Edited:
         section[live], trusted = work, np.isin(np.arange(len(live)), index[usable])
         seen = section * trusted[:, None]
         slope = estimator(seen, trusted) if slope is None else estimator(seen, trusted, slope, 1)
-        return kriging.leave_each_out(section, index, index[usable], slope)
+        return slope_kriging.leave_each_out(section, index, index[usable], slope)
 
     apart = reach_of(live, live)
     apart[[0, -1]] /= 2  # an end is not remote for having one side only
@@ -47,7 +47,7 @@ def edit_section(gather: Floats, live: Flags) -> Edited:
 class AmongOthers:
     """Predicts each of the traces at some `coordinates` from the others."""
 
-    def __init__(self, model: Model, coordinates: Array) -> None:
+    def __init__(self, model: KrigingModel, coordinates: Array) -> None:
         self._model, self._coordinates, points = model, coordinates, model.space.scaled(coordinates)
         self.near = Neighbours(points, NEAR).of_each(NEAR)
         blocks = divided(points, -(-len(points) // BLOCK))
@@ -76,20 +76,20 @@ class AmongOthers:
         else:
             changed = (np.abs(marks - self._last[0]) > SAME * np.sqrt(marks[1])).any(axis=0)
             self._last[0][:, changed] = marks[:, changed]
-        _, predicted, hardness, kinship = self._last
+        _, predicted, variance, best_correlation = self._last
 
         def predict(block: tuple[Array, Array]) -> None:
             rows, near = block
             found = leave_each_out(
                 self._model, traces[near], self._coordinates[near], np.searchsorted(near, rows)
             )
-            predicted[rows], hardness[rows], kinship[rows] = found
+            predicted[rows], variance[rows], best_correlation[rows] = found
 
         in_parts(predict, [block for block in self._blocks if changed[block[1]].any()], 0.7)
-        return predicted, hardness, kinship
+        return predicted, variance, best_correlation
 
 
-def edit_scattered(model: Model, traces: Floats, coordinates: Array) -> Edited:
+def edit_scattered(model: KrigingModel, traces: Floats, coordinates: Array) -> Edited:
     if len(traces) < FEWEST:
         return Edited(traces, [])
     predict = AmongOthers(model, coordinates)

@@ -7,11 +7,11 @@ import numpy as np
 
 from seismend.arrays import Array
 from seismend.auto.groups import Groups, groups_of
-from seismend.auto.pilots import Pilots
+from seismend.auto.pilot_traces import Pilots
 from seismend.auto.recording import Recording
 from seismend.gathers.edits import Edit
 
-GLANCE, FOLD = 6, 12  # traces of a group: for the first look, and for the search
+FIRST_PASS, FOLD = 6, 12  # traces of a group: for the first pass, and for the search
 CLEAR = 0.6  # the usual match with the pilots, below which none can be said not to match
 POOR = 2.5  # times the usual mismatch, from which a group is sought elsewhere
 MOST = 12  # groups that are; more would be an error of the whole geometry
@@ -24,11 +24,11 @@ def misplaced(recording: Recording) -> list[Edit]:
     pilots, found = Pilots(recording) if kinds else None, dict[int, Edit]()
     for groups in kinds if pilots else ():
         assert pilots
-        match = pilots.first_look(groups, GLANCE).max(axis=1)
+        match = pilots.first_pass(groups, FIRST_PASS).max(axis=1)
         held = np.bincount(groups.index[recording.live], minlength=groups.count)
         usual = 1 - np.median(match[held > 0]) + 0.02
         suspects = np.flatnonzero(
-            (held >= GLANCE) & (1 - match > POOR * usual) & (1 - usual > CLEAR)
+            (held >= FIRST_PASS) & (1 - match > POOR * usual) & (1 - usual > CLEAR)
         )
         for group in suspects[np.argsort(match[suspects])][:MOST]:
             own = recording.live & (groups.index == group)

@@ -8,9 +8,9 @@ from seismend.arrays import Array, Floats
 from seismend.auto.editing.editor import FEWEST, POOR
 from seismend.auto.editing.leave_out import edit_scattered, edit_section
 from seismend.auto.executor import Block, Executor, Results, blocks_of
-from seismend.auto.predictors.base import predictors_for, screens
+from seismend.auto.predictors.predictor import predictors_for, screens
 from seismend.auto.recording import Read, Recording
-from seismend.auto.validation.folds import by_pilots
+from seismend.auto.validation.folds import quick_predictions
 from seismend.gathers.edits import KINDS, Edit, without_spikes
 from seismend.gathers.progress import in_parts
 from seismend.geometry.domains import Domain, Section
@@ -96,7 +96,7 @@ class _Editor:
         if not self.domain and len(known) >= FEWEST:
             covariance = recording.covariance
             found = edit_scattered(covariance.model, traces, covariance.coordinates[known])
-            sound = self._acquitted(traces, known, np.array(found.useless, int))
+            sound = self._predictable(traces, known, np.array(found.useless, int))
             found.traces[sound] = traces[sound]
             traces, edits = found.traces, edits + [x for x in found.edits if x.trace not in sound]
         edits = [
@@ -113,7 +113,7 @@ class _Editor:
             "samples": traces[at],
         }
 
-    def _acquitted(self, traces: Floats, known: Array, useless: Array) -> Array:
+    def _predictable(self, traces: Floats, known: Array, useless: Array) -> Array:
         """A second opinion, since the editor follows only one event at a time."""
         offered = predictors_for(self.recording) if len(useless) else []
         others = [x for x in offered if x.domain and screens(x, self.recording) and not x.for_gaps]
@@ -122,7 +122,7 @@ class _Editor:
         hidden = np.zeros_like(self.recording.live)
         hidden[known[useless]] = True
         misfits = np.square(
-            by_pilots(self.recording.view(hidden), others, known[useless]) - traces[useless]
+            quick_predictions(self.recording.view(hidden), others, known[useless]) - traces[useless]
         )
         sizes = np.square(traces[useless]).sum(axis=1)
         return np.asarray(useless[misfits.sum(axis=2).min(axis=0) < POOR * sizes])

@@ -8,7 +8,7 @@ PREDICTORS = {
     "level": "seismend.auto.predictors.slopes:Level",
     "flattened": "seismend.auto.predictors.slopes:Flattened",
     "mwni": "seismend.auto.predictors.mwni:Mwni",
-    "dreamlet": "seismend.auto.predictors.dreamlet:Dreamlet",
+    "dreamlet": "seismend.auto.predictors.dreamlet_pocs:DreamletPocs",
     "radon": "seismend.auto.predictors.radon:Radon",
     "scattered": "seismend.auto.predictors.scattered:Scattered",
     "dips": "seismend.auto.predictors.dips:Dips",

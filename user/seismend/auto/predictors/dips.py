@@ -3,10 +3,10 @@
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.auto.predictors.base import Predicted, Predictor
+from seismend.auto.predictors.predictor import Predicted, Predictor
 from seismend.auto.predictors.scattered import by_blocks
 from seismend.auto.recording import Recording
-from seismend.solvers.scattered.dips import krige_dips
+from seismend.solvers.scattered.several_dips import krige_dips
 
 SEVERAL = 0.008  # share of the signal that one event at a time must miss, for more to be sought
 NOISE_MISSED = 1.15  # times a trace's own noise, since that of its neighbours is missed too

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.auto.predictors.base import Predicted, Predictor
+from seismend.auto.predictors.predictor import Predicted, Predictor
 from seismend.auto.recording import Recording
 from seismend.gathers.measures import dominant_period, live_spacing
 from seismend.gathers.mutes import muted
@@ -17,8 +17,8 @@ from seismend.geometry.domains import Domain, Section
 from seismend.kernels import sinc
 from seismend.kernels.shifts import delay
 from seismend.runtime import each, once
-from seismend.slopes.estimate import SlopeEstimator
-from seismend.solvers.kriging import krige
+from seismend.slopes.estimator import SlopeEstimator
+from seismend.solvers.slope_kriging import krige
 
 
 class SparseGather:

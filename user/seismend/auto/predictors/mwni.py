@@ -1,8 +1,8 @@
 """Minimum weighted norm interpolation, on all axes of a gather at once."""
 
-from seismend.auto.predictors.base import Predicted
 from seismend.auto.predictors.difficulty import rough_variance
 from seismend.auto.predictors.gather import GatherPredictor, SparseGather
+from seismend.auto.predictors.predictor import Predicted
 from seismend.auto.recording import Recording
 from seismend.gathers.iterates import Watch, last
 from seismend.gathers.windows import Tiling

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from seismend.auto.predictors.base import Predicted
 from seismend.auto.predictors.gather import GatherPredictor, SparseGather
+from seismend.auto.predictors.predictor import Predicted
 from seismend.auto.recording import Recording
-from seismend.solvers.radon import radon
 from seismend.solvers.scattered.velocity_scan import scan_velocity
+from seismend.solvers.sparse_radon import radon
 
 
 class Radon(GatherPredictor):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.auto.predictors.base import Predicted, Predictor
+from seismend.auto.predictors.predictor import Predicted, Predictor
 from seismend.auto.recording import Recording
 from seismend.gathers.progress import in_parts
 from seismend.solvers.scattered.kriging import krige

@@ -5,18 +5,18 @@ from functools import partial
 import numpy as np
 
 from seismend.arrays import Flags, Floats
-from seismend.auto.predictors.base import Predicted
 from seismend.auto.predictors.difficulty import rough_variance
 from seismend.auto.predictors.gather import GatherPredictor, SparseGather
+from seismend.auto.predictors.predictor import Predicted
 from seismend.auto.recording import Recording
 from seismend.gathers.measures import live_spacing, window_length
 from seismend.gathers.sections import along_each_axis
 from seismend.gathers.windows import Tiling
-from seismend.slopes.estimate import SlopeEstimator
-from seismend.solvers.kriging import krige
+from seismend.slopes.estimator import SlopeEstimator
 from seismend.solvers.linear import linear
 from seismend.solvers.mwni.flattened import flattened_mwni
 from seismend.solvers.mwni.slices import Settings
+from seismend.solvers.slope_kriging import krige
 
 WINDOW = 12  # live traces, and dominant periods, in a flattened window
 

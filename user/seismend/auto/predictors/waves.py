@@ -5,25 +5,25 @@ from typing import ClassVar
 
 import numpy as np
 
-from seismend.auto.predictors.base import Predicted
 from seismend.auto.predictors.gather import GatherPredictor, SparseGather
+from seismend.auto.predictors.predictor import Predicted
 from seismend.auto.recording import Recording
 from seismend.gathers.measures import aliased, dominant_period, periodic
 from seismend.gathers.windows import Tiling
 from seismend.solvers.mwni.columns import Columns
-from seismend.solvers.mwni.wave_plan import Plan
+from seismend.solvers.mwni.wave_plan import WavePlan
 from seismend.solvers.noise import NoiseSpectrum
 
 COARSE = 1.6  # slopes to a period across a window; raw traces resolve no finer ones
 # Smaller windows and softer weights err differently, so that the two blend well.
-SHORT_WAVES = Plan(40, 6, (0.4, 0.5), 3e-4, 2.0, (0.3, 0.3), (0.5, 1.0), blur=0.1)
+SHORT_WAVES = WavePlan(40, 6, (0.4, 0.5), 3e-4, 2.0, (0.3, 0.3), (0.5, 1.0), blur=0.1)
 
 
 class Waves(GatherPredictor):
     forms = ("cube",)
     screens_on: ClassVar[tuple[str, ...]] = ("cube",)
     has_variance = True
-    plan: ClassVar[Plan | None] = None  # or else that of the effort
+    plan: ClassVar[WavePlan | None] = None  # or else that of the effort
 
     def suits(self, recording: Recording) -> bool:
         """They have windows of their own, so they cannot follow the user's."""

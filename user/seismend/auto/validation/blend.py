@@ -40,7 +40,7 @@ class Blend:
 
     @classmethod
     def fit(
-        cls, predictions: Floats, truth: Floats, traits: Array, period: float, boldness: int = 3
+        cls, predictions: Floats, truth: Floats, features: Array, period: float, boldness: int = 3
     ) -> "Blend":
         """From `predictions` of `truth`, of shape (predictors, held-out traces, samples).
 
@@ -48,7 +48,7 @@ class Blend:
         The `boldness`, from 1 to 3, says how little of it is.
         """
         errors = np.concatenate([predictions - truth, -truth[None]])
-        nodes, pool = hats(truth.shape[1], STRETCH * period), Pool(traits, NEIGHBOURS)
+        nodes, pool = hats(truth.shape[1], STRETCH * period), Pool(features, NEIGHBOURS)
 
         def weigh(band: Floats) -> Array:
             products = np.stack([(band * row) @ nodes for row in band]).transpose(2, 3, 0, 1)
@@ -69,14 +69,14 @@ class Blend:
             weights.astype(np.float32), pool, period, best, misfits > WEAKER * misfits[best], usual
         )
 
-    def apply(self, predictions: Floats, traits: Array) -> tuple[Floats, Array]:
+    def apply(self, predictions: Floats, features: Array) -> tuple[Floats, Array]:
         """The weighted sum of `predictions`, and the energy that it takes from each of them."""
         nodes = hats(predictions.shape[-1], STRETCH * self.period)
         total = np.zeros(predictions.shape[1:], np.float32)
         level = energy(predictions[self.best]) / len(total) / nodes.shape[1]
 
         def add(rows: slice) -> Array:
-            weights = np.tensordot(self.pool.shares(traits[rows]), self.weights, 1).swapaxes(0, 1)
+            weights = np.tensordot(self.pool.shares(features[rows]), self.weights, 1).swapaxes(0, 1)
             trust = self._trust(predictions[:, rows], nodes, level)
             taken = np.zeros(len(predictions))
             for given, band in zip(weights, bands(predictions[:, rows], self.period), strict=True):

@@ -37,8 +37,8 @@ def white_floor(errors: Floats, predicted: Floats) -> float:
     misfit, signal = (power_of(x * taper).sum(axis=0) for x in (errors, predicted))
     level = np.convolve(np.pad(misfit, 4, "reflect"), np.ones(9) / 9, "valid")
     empty = (signal < 0.02 * level) & (level < 1.5 * np.quantile(level, 0.25))
-    heard = (errors != 0).sum(axis=0) @ taper**2
-    return float(misfit[empty].mean() / heard) if empty.mean() > 0.15 else 0.0
+    samples = (errors != 0).sum(axis=0) @ taper**2
+    return float(misfit[empty].mean() / samples) if empty.mean() > 0.15 else 0.0
 
 
 def steepness(modelled: Floats, relative: float) -> float:
@@ -92,7 +92,7 @@ class Calibration:
         errors: Floats,
         truth: Floats,
         modelled: Floats,
-        traits: Array,
+        features: Array,
         noise: float,
         period: float,
         even: bool,
@@ -101,25 +101,25 @@ class Calibration:
         """With `noise`, a variance, too little of the misfit is error to say more than how much."""
         nodes = hats(errors.shape[1], STRETCH * period)
         if noise:
-            heard = noise * np.count_nonzero(truth)
-            measured, expected = energy(errors) - heard, modelled.sum(dtype=float) + _TINY
+            noise_energy = noise * np.count_nonzero(truth)
+            measured, expected = energy(errors) - noise_energy, modelled.sum(dtype=float) + _TINY
             # Where chance in the noise outweighs the error, a variance that is `to_scale` stands.
             chance = CHANCE * noise * math.sqrt(errors.size)
             trust = 1 / (1 + np.square(chance / expected)) if to_scale else 1
             error = trust * measured + (1 - trust) * expected + (not to_scale) * chance / CHANCE
-            error = max(error, UNMEASURABLE * heard) / expected
+            error = max(error, UNMEASURABLE * noise_energy) / expected
             return cls(
                 np.full((1, nodes.shape[1]), error, np.float32),
-                Pool(traits[:, :0], 1),
+                Pool(features[:, :0], 1),
                 nodes,
                 0.0,
                 1.1,
             )
         # Each trace is one measure of the ratio, so one that is far harder counts no more than
         # that.
-        hardness = modelled.sum(axis=1) / (np.square(truth).sum(axis=1) + _TINY) + _TINY
-        weights = np.minimum(3 * np.median(hardness) / hardness, 1)[:, None]
-        squared, pool = weights * np.square(errors), Pool(traits, NEIGHBOURS)
+        relative_error = modelled.sum(axis=1) / (np.square(truth).sum(axis=1) + _TINY) + _TINY
+        weights = np.minimum(3 * np.median(relative_error) / relative_error, 1)[:, None]
+        squared, pool = weights * np.square(errors), Pool(features, NEIGHBOURS)
         relative = squared.sum() / ((weights * np.square(truth)).sum() + _TINY)
         found, expected = (
             pool.sums(x @ nodes).astype(float) for x in (squared, weights * modelled)
@@ -128,7 +128,7 @@ class Calibration:
         prior = PRIOR * np.maximum(expected, np.median(expected)) + _TINY
         ratio = np.minimum((found + prior * overall) / (expected + prior), 1e12).astype(np.float32)
 
-        deviations = np.sqrt((pool.shares(traits) @ ratio @ nodes.T) * modelled)
+        deviations = np.sqrt((pool.shares(features) @ ratio @ nodes.T) * modelled)
         sizes = np.abs(errors[deviations > 0]) / deviations[deviations > 0]
         widening = np.clip(np.quantile(sizes, COVERED) / 2, 1, 2) if sizes.size else 1
         # On even spacings the model reaches below any distance that was tested, and long tails
@@ -142,11 +142,11 @@ class Calibration:
             float(widening / caution**0.3),
         )
 
-    def variance(self, mean: Floats, modelled: Floats, traits: Array) -> Floats:
+    def variance(self, mean: Floats, modelled: Floats, features: Array) -> Floats:
         """Of targets that are predicted as `mean`. It takes the place of the `modelled` one."""
 
         def scale(rows: slice) -> None:
-            modelled[rows] *= self.pool.shares(traits[rows]) @ self.ratio @ self.nodes.T
+            modelled[rows] *= self.pool.shares(features[rows]) @ self.ratio @ self.nodes.T
 
         by_rows(scale, len(mean), max(len(self.nodes), len(self.ratio)))
         least = min(self.relative, UNMODELLED) * energy(mean)

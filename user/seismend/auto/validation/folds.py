@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.auto.corrections.base import Correction
-from seismend.auto.predictors.base import Predictions, Predictor, screens
+from seismend.auto.corrections.correction import Correction
+from seismend.auto.predictors.predictor import Predictions, Predictor, screens
 from seismend.auto.recording import Recording
 from seismend.auto.validation.splits import Fold, Split
 from seismend.geometry.domains import Domain
@@ -62,8 +62,8 @@ def joined(tried: Sequence[Tried], predictors: Sequence[Predictor]) -> Tried:
     return held, np.concatenate([truth for _, truth in tried])
 
 
-def by_pilots(view: Recording, predictors: Sequence[Predictor], rows: Array) -> Floats:
-    """The `rows` as the quickest predictors give them: (pilots, rows, samples)."""
-    view = view.in_haste()
-    pilots = [x for x in predictors if screens(x, view)] or predictors[:1]
-    return Predictions.by(pilots, view, rows).completed()
+def quick_predictions(view: Recording, predictors: Sequence[Predictor], rows: Array) -> Floats:
+    """The `rows` as the quickest predictors give them: (predictors, rows, samples)."""
+    view = view.at_quick_effort()
+    quick = [x for x in predictors if screens(x, view)] or predictors[:1]
+    return Predictions.by(quick, view, rows).completed()

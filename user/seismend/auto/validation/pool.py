@@ -16,25 +16,25 @@ def hats(samples: int, hop: float) -> Floats:
 
 
 class Pool:
-    """Neighbourhoods of about `count` held-out traces, near in their `traits`: (traces, traits)."""
+    """Neighbourhoods of about `count` held-out traces, near in their rows of `features`."""
 
-    def __init__(self, traits: Array, count: int) -> None:
-        self._anchors = traits[:: len(traits) // ANCHORS + 1] if traits.size else traits[:0]
-        apart = distances(self._anchors, traits)
-        self._radii = np.sort(apart, axis=1)[:, min(count, len(traits) - 1)] * 1.01 + 1e-9
+    def __init__(self, features: Array, count: int) -> None:
+        self._anchors = features[:: len(features) // ANCHORS + 1] if features.size else features[:0]
+        apart = distances(self._anchors, features)
+        self._radii = np.sort(apart, axis=1)[:, min(count, len(features) - 1)] * 1.01 + 1e-9
         weights = (1 - apart / self._radii[:, None]).clip(0)
-        self._weights = np.vstack([weights, np.ones(len(traits))]).astype(np.float32)
+        self._weights = np.vstack([weights, np.ones(len(features))]).astype(np.float32)
 
     def sums(self, values: Array) -> Array:
         """From a row for each held-out trace, to one for each anchor and a last for all."""
         sums = self._weights @ values.reshape(len(values), -1)
         return np.asarray(sums.reshape(-1, *values.shape[1:]))
 
-    def shares(self, traits: Array) -> Floats:
-        """Of each row of the sums, in each trace with these `traits`: (traces, anchors + 1)."""
-        shares = np.zeros((len(traits), len(self._weights)), np.float32)
+    def shares(self, features: Array) -> Floats:
+        """Of each row of the sums, in each trace with these `features`: (traces, anchors + 1)."""
+        shares = np.zeros((len(features), len(self._weights)), np.float32)
         if len(self._anchors):
-            apart, rows = distances(traits, self._anchors, np.float32), np.arange(len(traits))
+            apart, rows = distances(features, self._anchors, np.float32), np.arange(len(features))
             apart *= (1 / self._radii).astype(np.float32)
             for _ in range(min(NEAREST, len(self._anchors))):
                 nearest = rows, apart.argmin(axis=1)

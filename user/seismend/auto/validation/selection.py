@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from seismend.arrays import Floats, decibels, energy
-from seismend.auto.corrections.base import Correction
-from seismend.auto.predictors.base import Predictor, screens
+from seismend.auto.corrections.correction import Correction
+from seismend.auto.predictors.predictor import Predictor, screens
 from seismend.auto.recording import Recording
 from seismend.auto.validation import choice, splitter
 from seismend.auto.validation.folds import Tried, try_fold
@@ -19,7 +19,7 @@ SHARED_GAIN = 0.2  # dB that a predictor must add, if it is to run on many gathe
 # A few patches may put a predictor behind the best by chance: by this share of the best SNR, and by
 # so many dB at least and at most.
 CHANCE, RIVAL = 0.4, (0.8, 2)
-HOPELESS = 1.6, 6  # the same for twice that share, from which a pilot is not tried on another patch
+FAR_BEHIND = 1.6, 6  # the same for twice that share, from which it is not tried on another patch
 LENIENT = 0.25  # share of the gain that it must bring, for a predictor to survive one patch
 FLATTERED = 4  # dB, that a predictor must lead by to be worth the risk of aliases that no test sees
 
@@ -75,27 +75,29 @@ class Selection:
         self.predictors = self._chosen(self.predictors, tried + self._run(patches))
 
     def _screen_domains(self, patches: list[Fold]) -> None:
-        """Only the pilots are tried. Another stays if its domain's pilot is near the best.
+        """Only the quick predictors are tried. Another stays if its domain's is near the best.
 
         The dearer a predictor, the nearer that must be.
         """
         recording, scores = self._recording, self.scores
-        pilots = [x for x in self.predictors if screens(x, recording)]
-        hurried = recording.in_haste() if self._policy.screening == "in haste" else recording
-        tried, hopeful = list[Tried](), pilots
+        quick = [x for x in self.predictors if screens(x, recording)]
+        screening = (
+            recording.at_quick_effort() if self._policy.screening == "quickly" else recording
+        )
+        tried, candidates = list[Tried](), quick
         for patch in patches:
             with stage(0.12):
-                tried.append(try_fold(hurried, hopeful, patch, self._corrections))
-            self._errors(hopeful, tried)
-            best = max(scores[x.name] for x in hopeful)
-            least = best - np.clip(2 * CHANCE * best, *HOPELESS)
-            hopeful = [x for x in hopeful if self._is_fallback(x) or scores[x.name] > least]
-        kept, margin = self._chosen(hopeful, tried), np.clip(CHANCE * best, *RIVAL)
-        pilots.sort(key=lambda x: scores[x.name])
-        behind = {id(x.domain): best - scores[x.name] for x in pilots}
+                tried.append(try_fold(screening, candidates, patch, self._corrections))
+            self._errors(candidates, tried)
+            best = max(scores[x.name] for x in candidates)
+            least = best - np.clip(2 * CHANCE * best, *FAR_BEHIND)
+            candidates = [x for x in candidates if self._is_fallback(x) or scores[x.name] > least]
+        kept, margin = self._chosen(candidates, tried), np.clip(CHANCE * best, *RIVAL)
+        quick.sort(key=lambda x: scores[x.name])
+        behind = {id(x.domain): best - scores[x.name] for x in quick}
         if self._split.nearness < 1:
             # Between evenly spaced gathers, the tests are aliased where the targets are not.
-            lines = [x for x in pilots if x.form == "line"]
+            lines = [x for x in quick if x.form == "line"]
             behind |= {id(x.domain): 0 for x in lines[-1:]}
             self.predictors = [x for x in self.predictors if x.resolves_aliases]
         self.predictors = [

@@ -11,7 +11,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags
 from seismend.auto.recording import Recording
-from seismend.auto.validation import nearer
+from seismend.auto.validation import target_distance
 from seismend.auto.validation.gaps import GapTest, copied, in_gaps, widening
 from seismend.auto.validation.splits import Fold, Split
 from seismend.geometry.keys import Key
@@ -55,8 +55,10 @@ def split(recording: Recording, targets: Flags) -> list[Split]:
         whole = Split(rows, _folds(recording, keys), keys, is_fair=is_fair)
         if keys and policy.measures_nearness and whole.folds:
             asked = np.flatnonzero(rows & ~live), whole.folds[0].scored
-            reaches = [nearer.reaches(keys[0], live, x) for x in asked]
-            whole = replace(whole, nearness=nearer.nearness(*(x[np.isfinite(x)] for x in reaches)))
+            reaches = [target_distance.reaches(keys[0], live, x) for x in asked]
+            whole = replace(
+                whole, nearness=target_distance.nearness(*(x[np.isfinite(x)] for x in reaches))
+            )
         found.append(_in_regions(recording, whole, rows.sum() / targets.sum()))
     return sorted(found, key=lambda x: (x.is_gap, -x.targets.sum()))
 

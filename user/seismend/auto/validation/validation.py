@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.auto.corrections.base import Correction
-from seismend.auto.predictors.base import Predictions, Predictor, predictors_for
+from seismend.auto.corrections.correction import Correction
+from seismend.auto.predictors.predictor import Predictions, Predictor, predictors_for
 from seismend.auto.recording import Recording
 from seismend.auto.validation import splitter
 from seismend.auto.validation.folds import joined, reaching, try_fold
@@ -84,11 +84,11 @@ def by_coverage(predictions: Predictions) -> list[tuple[Flags, list[str]]]:
 
 
 def validate(
-    recording: Recording, targets: Flags, corrections: Sequence[Correction], scout: Test | None
+    recording: Recording, targets: Flags, corrections: Sequence[Correction], chosen: Test | None
 ) -> list[Test]:
     """A test for each kind of the `targets`. The `corrections` are those that were removed.
 
-    The predictors that the `scout`, a like gather's test, has dropped are not tried again, unless
+    The predictors that a like gather's test has not `chosen` are not tried again, unless
     the others do much better or worse here.
     """
     tests: list[Test] = []
@@ -99,8 +99,8 @@ def validate(
             tried = [try_fold(recording, predictors, x, corrections) for x in split.folds]
             tests.append(Test(split, predictors, *joined(tried, predictors), {}))
             continue
-        found = Selection(recording, split, scout.predictors, corrections) if scout else None
-        if not (scout and found and _scores_alike(found.scores, scout.scores)):
+        found = Selection(recording, split, chosen.predictors, corrections) if chosen else None
+        if not (chosen and found and _scores_alike(found.scores, chosen.scores)):
             found = Selection(recording, split, reaching(recording, split, suiting), corrections)
         spare, held = found.spare(), joined(found.tried, found.predictors)
         tests.append(Test(split, found.predictors, *held, found.scores, spare))

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, energy
-from seismend.auto.pilots import evening
-from seismend.auto.predictors.base import Predictions
+from seismend.auto.pilot_traces import agc_gain
+from seismend.auto.predictors.predictor import Predictions
 from seismend.auto.recording import ONLY_NOISE, Recording
-from seismend.auto.validation import nearer
+from seismend.auto.validation import target_distance
 from seismend.auto.validation.blend import Blend
 from seismend.auto.validation.calibration import (
     UNMEASURABLE,
@@ -23,7 +23,9 @@ from seismend.auto.validation.splits import Split
 from seismend.solvers.noise import white_variance
 
 WHITE = 0.6  # share of the noise from which it is taken to be white, and the rest to be signal
-SWAMPED = 0.7  # share of the held-out misfit that is noise, from which the rest cannot be mapped
+NOISE_DOMINATES = (
+    0.7  # share of the held-out misfit that is noise, from which the rest cannot be mapped
+)
 # A gap's errors are measured on the few traces at its edge, and are mostly a little larger inside.
 # These are the factors on their energy, and then on the standard error.
 GAP_LOSS, GAP_CAUTION = 1.1, 1.2
@@ -34,17 +36,17 @@ _TINY = 1e-30
 class Blended:
     """Targets' `mean` and error `variance`. The squared standard error is `tails` times that.
 
-    `taken` is the energy from each predictor, and `hardness` the modelled share of error.
+    `taken` is the energy from each predictor, and `relative_error` the modelled share of error.
     """
 
     mean: Floats
     variance: Floats
     tails: Array
     taken: dict[str, float]
-    hardness: float
+    relative_error: float
 
 
-def heard_noise(recording: Recording) -> float:
+def noise_floor(recording: Recording) -> float:
     """The variance of the noise that is no signal, and so no error of a target."""
     noise = recording.noise_variance or recording.white * (recording.white_share < ONLY_NOISE)
     return min(noise * 1.03, recording.white) if recording.white > WHITE * noise else noise
@@ -57,7 +59,7 @@ def balanced(recording: Recording, truth: Floats) -> Floats:
     """
     if not recording.policy.balances:
         return np.ones((1, 1), np.float32)
-    gains = np.sqrt(evening(truth, recording.period))
+    gains = np.sqrt(agc_gain(truth, recording.period))
     return np.asarray(gains / np.median(gains))
 
 
@@ -80,18 +82,18 @@ class Weighing:
         self._best = min(misfits, key=misfits.__getitem__)
         self._modeller = min(held.variances, key=misfits.__getitem__, default=None)
         self._scales: Array | None = None
-        traits = self._traits(recording, held)
+        features = self._features(recording, held)
         self._blend = Blend.fit(
             weights * held.stacked(self.names),
             weights * truth,
-            traits,
+            features,
             self._period,
             _boldness(recording, split),
         )
-        self.blended = self._blend.apply(held.stacked(self.names), traits)[0]
+        self.blended = self._blend.apply(held.stacked(self.names), features)[0]
 
         modelled, errors = self._modelled(held), self.blended - truth
-        self._noise = heard_noise(recording)
+        self._noise = noise_floor(recording)
         is_white = not recording.noise or recording.white > WHITE * recording.noise_variance
         if self._noise and is_white and (floor := white_floor(errors, self.blended)):
             # Beyond its own scatter it is not that noise, unless gains raised it on some traces.
@@ -99,20 +101,22 @@ class Weighing:
             self._noise = min(floor, (3 if is_scaled else 1.3) * self._noise)
         elif not recording.noise:  # what was predicted is no noise, however white
             self._noise = min(self._noise, white_variance(errors))
-        self._heard = self._noise / (heard_noise(recording) + _TINY)
+        self._noise_scale = self._noise / (noise_floor(recording) + _TINY)
         self._share = self._noise * np.count_nonzero(truth) / (energy(errors) + _TINY)
-        self._swamped = bool(self._noise and (recording.noise or self._share > SWAMPED))
+        self._noise_dominates = bool(
+            self._noise and (recording.noise or self._share > NOISE_DOMINATES)
+        )
         # A gather method's variance holds the noise too, and must be rid of it.
-        self._holds_noise = self._swamped and (
+        self._holds_noise = self._noise_dominates and (
             modelled.ndim == 1 or modelled.mean() > self._noise / 2
         )
         self._exponent = steepness(modelled, energy(errors) / (energy(truth) + _TINY))
         self._held, self._even = held, False
         if split.keys and recording.policy.measures_nearness:
-            self._reaches = nearer.reaches(split.keys[0], recording.live, held.rows)
+            self._reaches = target_distance.reaches(split.keys[0], recording.live, held.rows)
             gaps = np.diff(recording.geometry.points[recording.live, 0])
             self._even = recording.policy.even_caution and bool(gaps.std() < gaps.mean() / 2)
-        self._traits_held, self._calibrations = traits, dict[bool, Calibration]()
+        self._held_features, self._calibrations = features, dict[bool, Calibration]()
         # An estimate and its error add up to the truth, unless the estimate holds error of its own.
         lacking = energy(weights * truth) - energy(weights * self.blended)
         self.lacking = float(np.clip(lacking / (energy(weights * errors) + _TINY), 0, 1))
@@ -122,8 +126,8 @@ class Weighing:
         found = predictions.variances.get(self._modeller or "", np.full(len(predictions.rows), 0.1))
         return np.asarray(found, np.float32)
 
-    def _traits(self, recording: Recording, predictions: Predictions) -> Array:
-        """What makes traces err alike: their position, and off a grid their offset and hardness."""
+    def _features(self, recording: Recording, predictions: Predictions) -> Array:
+        """What makes traces err alike: their position, and off a grid their offset and variance."""
         geometry, rows = recording.geometry, predictions.rows
         groups = [geometry.points[rows]] * (not self._split.is_local)
         if recording.policy.pools_by_difficulty:
@@ -141,7 +145,7 @@ class Weighing:
 
     def _calibration(self, extra: float) -> Calibration:
         if bool(extra) not in self._calibrations:
-            modelled, noise = self._modelled(self._held), self._noise * self._swamped
+            modelled, noise = self._modelled(self._held), self._noise * self._noise_dominates
             if extra:
                 modelled = modelled + np.float32(extra) * self._disagreement(
                     self._held, self.blended
@@ -150,19 +154,19 @@ class Weighing:
                 self.blended, modelled, self._exponent, noise * self._holds_noise, self._period
             )
             errors = (self.blended - self._truth) * (1 if noise else math.sqrt(1 - self._share))
-            known = errors, self._truth, modelled, self._traits_held
+            known = errors, self._truth, modelled, self._held_features
             self._calibrations[bool(extra)] = Calibration.fit(
                 *known, noise, self._period, self._even, not self._holds_noise
             )
         return self._calibrations[bool(extra)]
 
     def apply(self, recording: Recording, new: Predictions, reference: float | None) -> Blended:
-        """If another gather was tested, its targets had this `reference` hardness."""
-        traits, modelled, extra = self._traits(recording, new), self._modelled(new), 0.0
-        mean, taken = self._blend.apply(new.stacked(self.names), traits)
+        """If another gather was tested, its targets had this `reference` relative error."""
+        features, modelled, extra = self._features(recording, new), self._modelled(new), 0.0
+        mean, taken = self._blend.apply(new.stacked(self.names), features)
         mute = new.means[self._best] == 0
         mean[mute] = 0
-        hardness = float(
+        relative_error = float(
             modelled.mean()
             if modelled.ndim == 1
             else modelled.sum(dtype=float) / (energy(mean) + _TINY)
@@ -176,16 +180,19 @@ class Weighing:
             if modelled.sum() <= scale * now.sum() < np.inf:
                 extra, modelled = scale, modelled + np.float32(scale) * now
             del now
-        calibration, noise = self._calibration(extra), self._heard * heard_noise(recording)
+        calibration, noise = self._calibration(extra), self._noise_scale * noise_floor(recording)
         modelled = smoothed(mean, modelled, self._exponent, noise * self._holds_noise, self._period)
-        variance = calibration.variance(mean, modelled, traits)
+        variance = calibration.variance(mean, modelled, features)
         variance *= np.float32(GAP_LOSS if self._split.is_gap else 1)
         tails = np.full(
             len(mean), (calibration.widening * (GAP_CAUTION if self._split.is_gap else 1)) ** 2
         )
         if self._split.keys and recording.policy.measures_nearness:
-            reaches = nearer.reaches(self._split.keys[0], recording.live, new.rows)
-            between, harder = np.isfinite(reaches), hardness / (reference or hardness or 1)
+            reaches = target_distance.reaches(self._split.keys[0], recording.live, new.rows)
+            between, harder = (
+                np.isfinite(reaches),
+                relative_error / (reference or relative_error or 1),
+            )
             inner = reaches[between & ~recording.live[new.rows]]
             share = self._remaining(inner, mean, variance, between, noise, harder, calibration)
             share **= max(1 - self._share, 0)  # noise from the neighbours is none the less
@@ -194,7 +201,9 @@ class Weighing:
             variance[between] *= np.float32(share)
             tails[between] /= share**0.5  # where the errors are is less sure than their sum
         variance[mute & mean.any(axis=1, keepdims=True)] = 0
-        return Blended(mean, variance, tails, dict(zip(self.names, taken, strict=True)), hardness)
+        return Blended(
+            mean, variance, tails, dict(zip(self.names, taken, strict=True)), relative_error
+        )
 
     def _remaining(
         self,
@@ -208,13 +217,15 @@ class Weighing:
     ) -> float:
         """The share of the variance that is left to targets `between` gathers, for being nearer."""
         inner = np.isfinite(self._reaches)
-        if (nearness := nearer.nearness(reaches, self._reaches[inner])) >= 1:
+        if (nearness := target_distance.nearness(reaches, self._reaches[inner])) >= 1:
             return 1.0
         truth, errors = self._truth[inner], (self.blended - self._truth)[inner]
-        heard = self._noise * np.count_nonzero(truth)
-        misfit = max(energy(errors) - heard, 0)
-        relative = nearer.remaining_share(truth, errors, self._noise, nearness, self._period)
-        relative *= harder * misfit / max(energy(truth) - heard, misfit, _TINY)
+        noise_energy = self._noise * np.count_nonzero(truth)
+        misfit = max(energy(errors) - noise_energy, 0)
+        relative = target_distance.remaining_share(
+            truth, errors, self._noise, nearness, self._period
+        )
+        relative *= harder * misfit / max(energy(truth) - noise_energy, misfit, _TINY)
         power, before = energy(mean[between]), variance[between].sum(dtype=float) + _TINY
         least = (
             UNMEASURABLE * noise * np.count_nonzero(mean[between])

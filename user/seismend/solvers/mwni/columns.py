@@ -13,10 +13,17 @@ from seismend.gathers.measures import occupied, span, window_length
 from seismend.gathers.progress import in_parts
 from seismend.gathers.spectra import power_of
 from seismend.gathers.windows import tile
-from seismend.kernels import plane_waves as kernels
+from seismend.kernels import wave_covariance as kernels
 from seismend.runtime import thread_count
-from seismend.solvers.mwni.plane_waves import Learnt, Plan, Waves, learn, nodes_of, schedule
+from seismend.solvers.mwni.plane_waves import (
+    Learnt,
+    WaveTables,
+    learn,
+    nodes_of,
+    schedule,
+)
 from seismend.solvers.mwni.slices import across_frequencies
+from seismend.solvers.mwni.wave_plan import WavePlan
 from seismend.solvers.noise import NoiseSpectrum
 
 CROWDED = 2.5  # times the plan's traces; a window with more keeps those nearest to the wanted ones
@@ -30,7 +37,7 @@ Column = tuple[tuple[slice, slice], Floats]  # its box in the gather, and its ta
 class _Spectra:
     """Between traces and the real and imaginary parts of (frequencies, windows in time)."""
 
-    def __init__(self, some: Floats, period: float, plan: Plan, noise: NoiseSpectrum) -> None:
+    def __init__(self, some: Floats, period: float, plan: WavePlan, noise: NoiseSpectrum) -> None:
         """The frequencies are those that the signal of `some` traces occupies."""
         self._samples = samples = some.shape[1]
         self.length = length = min(window_length(plan.periods, period), samples)
@@ -95,7 +102,7 @@ class Columns:
         gather: Floats,
         live: Flags,
         period: float,
-        plan: Plan,
+        plan: WavePlan,
         noise: NoiseSpectrum,
         signal: Floats | None = None,
     ) -> None:
@@ -110,7 +117,7 @@ class Columns:
         rows, columns = np.argwhere(live)[:: int(live.sum()) // 500 + 1].T
         signal = gather[rows, columns] if signal is None else signal
         self._spectra = spectra = _Spectra(signal, period, plan, noise)
-        self._waves = Waves(tuple(size), spectra.frequencies * period, plan.cells)
+        self._waves = WaveTables(tuple(size), spectra.frequencies * period, plan.cells)
         self._cold, self._warm = schedule(plan, spectra.signal)
 
     def fill(self, wanted: Flags, with_variance: bool) -> tuple[Floats, Floats | None]:

@@ -8,8 +8,8 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.gathers.filters import blurred
 from seismend.solvers.mwni.rays import Rays
-from seismend.solvers.mwni.slices import Estimate, Settings, Slices, across_frequencies
-from seismend.solvers.mwni.systems import OffGrid, OnGrid
+from seismend.solvers.mwni.slices import Settings, SliceEstimate, Slices, across_frequencies
+from seismend.solvers.mwni.systems import OffGridSystem, OnGridSystem
 
 PAD = 2
 SCANS = 4  # updates that pool all frequencies
@@ -18,13 +18,13 @@ BLUR = 0.1  # share of a weight that goes to each neighbour after each of those
 _TINY = np.float32(1e-20)
 
 
-def solve_exactly(slices: Slices, settings: Settings) -> Iterator[Estimate]:
+def solve_exactly(slices: Slices, settings: Settings) -> Iterator[SliceEstimate]:
     """Yield after each update of the weights.
 
     At the likelihood's maximum, |a' C^-1 y|^2 equals a' C^-1 a for each plane wave a. A weight is
     multiplied by the ratio of the two (MacKay's update), each pooled along the wave's slope.
     """
-    system = (OnGrid if slices.shifts is None else OffGrid)(slices)
+    system = (OnGridSystem if slices.shifts is None else OffGridSystem)(slices)
     rays = (
         Rays(slices, settings, settings.steepest, slices.frequencies)
         if settings.antialias

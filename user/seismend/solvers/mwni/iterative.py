@@ -15,7 +15,7 @@ from seismend.gathers.filters import blurred
 from seismend.kernels import gradients
 from seismend.runtime import aligned, each
 from seismend.solvers.mwni.rays import Rays
-from seismend.solvers.mwni.slices import Estimate, Reached, Settings, Slices
+from seismend.solvers.mwni.slices import Reached, Settings, SliceEstimate, Slices
 from seismend.transforms.slice_fourier import GROUP, SliceFourier, whole_groups
 
 PAD = 1.4
@@ -119,7 +119,7 @@ class Sampling:
 
 def solve_iteratively(
     slices: Slices, settings: Settings, levels: Array, reached: Reached | None
-) -> Iterator[Estimate]:
+) -> Iterator[SliceEstimate]:
     """Yield after each update of the weights. What was `reached` before saves the early ones.
 
     `levels`, of shape (frequencies, windows), is the power of each slice before it was scaled.
@@ -168,11 +168,11 @@ def solve_iteratively(
             return weights, weights
         return weights, blurred_shares(sampling.spectrum(solutions[group]), weights)
 
-    def estimate(weights: tuple[Floats, ...], solutions: Array) -> Estimate:
+    def estimate(weights: tuple[Floats, ...], solutions: Array) -> SliceEstimate:
         def spectrum(group: int) -> Array:
             return weights[group] * sampling.spectrum(solutions[group])
 
-        return Estimate(lambda group: sampling.fourier.adjoint(spectrum(group)), spectrum)
+        return SliceEstimate(lambda group: sampling.fourier.adjoint(spectrum(group)), spectrum)
 
     if state is None:
         powers, updates = each(first, groups), range(settings.niter)

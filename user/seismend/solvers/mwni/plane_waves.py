@@ -11,8 +11,8 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.gathers.filters import blurred
-from seismend.kernels import plane_waves as kernels
-from seismend.solvers.mwni.wave_plan import Plan
+from seismend.kernels import wave_covariance as kernels
+from seismend.solvers.mwni.wave_plan import WavePlan
 
 STEEPEST, USUAL = 1.25, 0.25  # slopes in dominant periods a trace, as in `Settings`
 RADIUS = 8  # frequencies that the first update after the scans pools
@@ -33,7 +33,7 @@ class Update:
     is_scan: bool
 
 
-def schedule(plan: Plan, power: Array) -> tuple[list[Update], list[Update]]:
+def schedule(plan: WavePlan, power: Array) -> tuple[list[Update], list[Update]]:
     """For a signal with this `power` at each frequency: from the prior, and from a neighbour."""
     found, emphasis = [], (power / power.max()) ** EMPHASIS
     for turn, share in enumerate(plan.scans + plan.updates, -len(plan.scans)):
@@ -48,7 +48,7 @@ def schedule(plan: Plan, power: Array) -> tuple[list[Update], list[Update]]:
     return found, [found[len(plan.scans) - 1], *found[len(plan.scans) :][-2:]]
 
 
-class Waves:
+class WaveTables:
     """From weights to the kernels' tables and back, for windows of this `shape` in space.
 
     `cycles` are the frequencies, in dominant ones.
@@ -101,18 +101,18 @@ class Learnt:
     known: Array
 
     @classmethod
-    def nothing(cls, waves: Waves, windows: int) -> "Learnt":
+    def nothing(cls, waves: WaveTables, windows: int) -> "Learnt":
         noise = np.full((1, windows), 0.1, np.float32)
         return cls(np.repeat(waves.prior, windows, axis=2), noise, np.zeros(1, int))
 
-    def passed_on(self, waves: Waves, trust: Floats) -> "Learnt":
+    def passed_on(self, waves: WaveTables, trust: Floats) -> "Learnt":
         """As the next column's start, with the same weights for all frequencies."""
         weights = np.einsum("fawb,fw->awb", self.weights, trust[self.known])[None]
         weights = _spread(weights, TURNING)
         weights /= weights.sum(axis=(1, 3), keepdims=True) + _TINY
         return Learnt(weights + np.float32(SURPRISE) * waves.prior, self.noise, self.known)
 
-    def completed(self, waves: Waves, least: Floats) -> tuple[Floats, Floats]:
+    def completed(self, waves: WaveTables, least: Floats) -> tuple[Floats, Floats]:
         """The table and the noise at every frequency."""
         every = np.arange(len(least))
         weights, noise = (_interpolated(x, self.known, every) for x in (self.weights, self.noise))
@@ -120,7 +120,7 @@ class Learnt:
 
 
 def learn(
-    waves: Waves,
+    waves: WaveTables,
     start: Learnt,
     updates: list[Update],
     blur: float,

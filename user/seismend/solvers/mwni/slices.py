@@ -11,7 +11,7 @@ from seismend.arrays import Array, Flags, Floats
 
 
 @dataclass(frozen=True)
-class Estimate:
+class SliceEstimate:
     """Functions of the number of a group of frequencies, which give (windows, ..., GROUP).
 
     `traces` are the window's own. The `spectrum` is on the padded grid, so it also says how they go

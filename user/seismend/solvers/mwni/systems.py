@@ -9,14 +9,14 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.kernels import hermitian
 from seismend.runtime import split
-from seismend.solvers.mwni.slices import Estimate, Slices
+from seismend.solvers.mwni.slices import SliceEstimate, Slices
 from seismend.transforms.separable import apply, fourier_matrix
 from seismend.transforms.slice_fourier import GROUP, SliceFourier, whole_groups
 
 FLOOR = 1e-5  # of a slice's power; the least noise, which bounds every solve
 
 
-class OnGrid:
+class OnGridSystem:
     """Traces on nodes have few distinct lags, and the transforms go axis by axis."""
 
     def __init__(self, slices: Slices) -> None:
@@ -41,7 +41,7 @@ class OnGrid:
         traces[..., live] = values
         return apply(traces, self._waves)
 
-    def estimate(self, power: Array, fitted: Array) -> Estimate:
+    def estimate(self, power: Array, fitted: Array) -> SliceEstimate:
         @cache
         def all_groups() -> Array:
             sizes = zip(self._slices.grid, self._slices.inner, strict=True)
@@ -50,14 +50,14 @@ class OnGrid:
 
         return self._in_groups(all_groups)
 
-    def _in_groups(self, padded: Callable[[], Array]) -> Estimate:
+    def _in_groups(self, padded: Callable[[], Array]) -> SliceEstimate:
         """From all frequencies on the padded grid, which has the window's traces in its middle."""
         grid, inner = self._slices.grid, self._slices.inner
 
         def part(group: int) -> Array:
             return padded()[..., group * GROUP : (group + 1) * GROUP]
 
-        return Estimate(
+        return SliceEstimate(
             lambda group: part(group)[(slice(None), *inner)],
             lambda group: SliceFourier(grid, grid).forward(part(group)) / math.prod(grid),
         )
@@ -86,7 +86,7 @@ class OnGrid:
         return solutions, diagonals, 2 * below + slices.spread(diagonals.sum(axis=2))
 
 
-class OffGrid(OnGrid):
+class OffGridSystem(OnGridSystem):
     """Each pair of traces has a lag of its own, and the transforms are whole matrices."""
 
     def __init__(self, slices: Slices) -> None:
@@ -112,7 +112,7 @@ class OffGrid(OnGrid):
         found = values.astype(np.complex64).reshape(-1, values.shape[-1]) @ self._recorded.conj().T
         return np.asarray(found.reshape(*values.shape[:-1], *self._slices.grid))
 
-    def estimate(self, power: Array, fitted: Array) -> Estimate:
+    def estimate(self, power: Array, fitted: Array) -> SliceEstimate:
         @cache
         def all_groups() -> Array:
             slices, found = self._slices, np.zeros(fitted.shape, np.complex64)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Plan:
+class WavePlan:
     """What is spent on a window.
 
     `scans` are updates that pool all frequencies, and the `updates` follow them. For each, the plan

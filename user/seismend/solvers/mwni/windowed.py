@@ -19,7 +19,13 @@ from seismend.gathers.measures import (
 from seismend.gathers.windows import Windows
 from seismend.runtime import each
 from seismend.solvers.mwni import exact, iterative
-from seismend.solvers.mwni.slices import Estimate, Reached, Settings, Slices, across_frequencies
+from seismend.solvers.mwni.slices import (
+    Reached,
+    Settings,
+    SliceEstimate,
+    Slices,
+    across_frequencies,
+)
 from seismend.solvers.shrinkage import shrink
 from seismend.transforms.slice_fourier import GROUP, whole_groups
 from seismend.transforms.time_fourier import to_spectra, to_traces
@@ -142,7 +148,9 @@ def _in_whole_groups(band: slice, frequencies: int) -> slice:
     return slice(first, min(first + band.stop - band.start + spare, frequencies))
 
 
-def _sharpened(slices: Slices, estimate: Estimate, niter: int, level: float, group: int) -> Array:
+def _sharpened(
+    slices: Slices, estimate: SliceEstimate, niter: int, level: float, group: int
+) -> Array:
     """A few POCS iterations, from MWNI's estimate and its extrapolation.
 
     The threshold follows MWNI's misfit, so it cannot spoil a slice that is well fitted already.

@@ -22,7 +22,7 @@ KIN = 6
 
 
 @dataclass(frozen=True)
-class Model:
+class KrigingModel:
     """What all blocks of a survey share. `period` is the dominant one, in samples.
 
     `white` is the variance of the white noise in a sample, which is no signal, and so no error.
@@ -42,7 +42,7 @@ class Model:
 class Steered:
     """Recorded `traces` at `coordinates`, as spectra of segments that follow their events."""
 
-    def __init__(self, model: Model, traces: Floats, coordinates: Array) -> None:
+    def __init__(self, model: KrigingModel, traces: Floats, coordinates: Array) -> None:
         self._model, self._centre = model, coordinates.mean(axis=0)
         self._velocity = model.velocity_at(coordinates)
         terms = model.space.moveout_terms(coordinates, self._centre)
@@ -75,7 +75,7 @@ class Steered:
 
 
 def krige(
-    model: Model, traces: Floats, coordinates: Array, targets: Array
+    model: KrigingModel, traces: Floats, coordinates: Array, targets: Array
 ) -> tuple[Floats, Floats]:
     """From `traces` of about unit size at `coordinates`: those at the `targets`, and variances."""
     steered, segments = Steered(model, traces, coordinates), model.segments
@@ -93,7 +93,7 @@ def krige(
 
 
 def leave_each_out(
-    model: Model, traces: Floats, coordinates: Array, rows: Array
+    model: KrigingModel, traces: Floats, coordinates: Array, rows: Array
 ) -> tuple[Floats, Array, Array]:
     """Some `rows` of the traces, each predicted from all others.
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.kernels import segments as kernels
+from seismend.kernels import segment_spectra as kernels
 from seismend.runtime.simd import LANES
 
 

@@ -7,7 +7,7 @@ then by Gauss-Newton steps on all.
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.kernels import steering as kernels
+from seismend.kernels import moveout_scan as kernels
 from seismend.runtime.simd import LANES
 
 REACH = 1.0  # of a scan: periods of delay at one standard deviation of a term

@@ -1,0 +1,214 @@
+"""Predicting traces at any coordinates."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seismend.arrays import Array, as_samples, describe
+from seismend.assessing.amplitudes import (
+    PickedAmplitudes,
+    amplitude_ratio,
+    expected_ratio,
+    strongest_reflector,
+)
+from seismend.assessing.assessment import UNTESTED, expected_snr, warn_of_edits
+from seismend.auto.effort import EFFORTS
+from seismend.errors import SeismendError
+from seismend.gathers.edits import Edit
+from seismend.gathers.layout import live_among
+from seismend.gathers.progress import Progress, reporting
+from seismend.geometry.axes import USUAL_DT, Axis
+from seismend.geometry.velocity import velocity_from
+from seismend.parameters.common import Denoise, Dt, Effort, Repair, Threads
+from seismend.parameters.options import Flag, checked
+
+if TYPE_CHECKING:
+    from seismend.auto.at_coordinates import AtCoordinates
+
+JUDGED = 1500  # held-out traces on which amplitudes are, at most
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The `data` at the targets, and the standard `error` of each sample.
+
+    `snr` is expected over all of them and `trace_snr` of each, in dB. The SNR counts only white
+    noise as noise. `faults` are the edits of the recorded traces, as in an `Assessment`.
+    """
+
+    data: Array
+    error: Array
+    snr: float
+    trace_snr: Array
+    faults: tuple[Edit, ...] = ()
+    _page: Callable[[], str] = field(default=str, repr=False, compare=False)
+
+    def report(self) -> str:
+        """A self-contained HTML page."""
+        return self._page()
+
+
+@checked
+def mend_at(
+    data: ArrayLike,
+    coord: ArrayLike,
+    at: ArrayLike,
+    *,
+    prestack: Annotated[bool, Flag("the coordinates are sx, sy, gx and gy, or sx and gx")] = False,
+    velocity: ArrayLike | None = None,
+    dt: Dt = USUAL_DT,
+    denoise: Denoise = False,
+    repair: Repair = False,
+    effort: Effort = "normal",
+    threads: Threads = None,
+    progress: Progress | None = None,
+) -> Prediction:
+    """Predict the traces `at` some coordinates from `data`, which were recorded at `coord`.
+
+    `data` is (..., samples). Coordinates are (..., one to four), in any units. Traces that are all
+    zeros are missing. The moveout of `prestack` traces is found, unless a `velocity` is given: a
+    number, or rows of time and velocity. A target where a trace was recorded is a copy of it,
+    unless `denoise` or `repair` changes that trace.
+    """
+    from seismend.auto.at_coordinates import AtCoordinates
+    from seismend.auto.recording import Options
+    from seismend.geometry.frame import check_near
+    from seismend.geometry.irregular import Irregular
+
+    samples = as_samples("the input", data, finite=False)
+    traces = samples.reshape(-1, samples.shape[-1])
+    points = as_samples("coord", np.asarray(coord, float))
+    count = points.size // len(traces)
+    if points.size != count * len(traces) or count not in ((2, 4) if prestack else (1, 2, 3, 4)):
+        raise SeismendError(
+            f"coord has {describe(points.shape)}; give {'2 or 4' if prestack else '1 to 4'}"
+            f" coordinates for each of the {len(traces)} traces"
+        )
+    wanted = as_samples("at", np.asarray(at, float))
+    if count > 1 and wanted.shape[-1] != count:
+        raise SeismendError(f"at has {describe(wanted.shape)}; give n1={count}, as in coord")
+    if velocity is not None and not prestack:
+        raise SeismendError("velocity= needs offsets; give prestack coordinates, or drop it")
+    is_listed = wanted.shape[-1] == count and wanted.ndim > 1 - (count > 1)
+    shape = wanted.shape[:-1] if is_listed else wanted.shape
+    live = live_among(np.isfinite(traces).all(axis=1), traces.any(axis=1), None, "the input")
+    known, wanted = points.reshape(-1, count)[live], wanted.reshape(-1, count)
+    check_near(known, wanted, "at", prestack)
+    moveout = None if velocity is None else velocity_from(np.asarray(velocity, float), dt, 0.0)
+    geometry = Irregular(np.concatenate([known, wanted]), len(known), prestack)
+    options = Options(EFFORTS[effort], denoise, velocity=moveout)
+    with reporting(progress):
+        found = AtCoordinates(geometry, traces[live].__getitem__, options, repair)
+
+    edits = [x._replace(trace=int(np.flatnonzero(live)[x.trace])) for x in found.edits]
+    warn_of_edits(edits, len(known), repair or denoise)
+    targets = np.arange(len(wanted))
+    energies = found.energies(targets)
+    snr = expected_snr(*energies[found.made, :2].sum(axis=0)) if found.made.any() else 140.0
+    result = Prediction(
+        found.samples(targets).reshape(*shape, -1),
+        found.error(targets).reshape(*shape, -1),
+        snr,
+        np.where(found.made, found.trace_snr(energies), 140.0).reshape(shape),
+        tuple(edits),
+    )
+    summary = f"{geometry.kind}: {len(wanted)} traces from {len(known)}; expect {snr:.1f} dB"
+    summary += "" if found.estimate.is_tested else UNTESTED
+    time = Axis(samples.shape[-1], 0, dt, "Time", "s")
+    shown = known, wanted, edits, time, summary, expected_ratio(energies)
+    return replace(result, _page=lambda: report_of(found, *shown))
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """Traces that were hidden, as they were `recorded` and `predicted`.
+
+    `numbers` count them as the caller does. `ratio` is the predictions' amplitude over the truth's.
+    """
+
+    numbers: Array
+    recorded: Array
+    predicted: Array
+    ratio: float
+
+    @classmethod
+    def of(cls, found: "AtCoordinates") -> "HeldOut | None":
+        rows, predicted = found.estimate.held_out()
+        if not len(rows):
+            return None
+        some = slice(None, None, len(rows) // JUDGED + 1)
+        numbers = found.geometry.order[rows[some]]
+        is_edited = np.isin(numbers, [x.trace for x in found.edits])
+        recorded = found.read(numbers)
+        if is_edited.any():  # a burst is nothing that a prediction should have
+            recorded[is_edited] = found.recorded(numbers[is_edited])
+        return cls(numbers, recorded, predicted[some], amplitude_ratio(recorded, predicted[some]))
+
+    def picks(
+        self, found: "AtCoordinates", removed: Callable[[Array, Array], Array] | None
+    ) -> PickedAmplitudes | None:
+        """On the strongest reflector, after the stations' terms are `removed`."""
+        recorded, predicted = (
+            removed(x.copy(), self.numbers) if removed else x
+            for x in (self.recorded, self.predicted)
+        )
+        recording = found.estimate.recording
+        offsets = found.geometry.offsets(np.argsort(found.geometry.order)[self.numbers])
+        velocity = recording.covariance.model.velocity
+        return strongest_reflector(recorded, predicted, offsets, velocity, recording.period)
+
+
+def report_of(
+    found: "AtCoordinates",
+    known: Array,
+    wanted: Array,
+    edits: list[Edit],
+    time: Axis,
+    summary: str,
+    ratio: float | None,
+    command: str = "",
+    statics: Mapping[str, tuple[str, str]] | None = None,
+    removed: Callable[[Array, Array], Array] | None = None,
+) -> str:
+    """`known` and `wanted` are the user's coordinates, and `edits` count as the user does.
+
+    New traces are expected at `ratio` times their true amplitude. `statics` are further parts of
+    the page. `removed` takes the stations' terms out of the traces with some numbers.
+    """
+    from seismend.pictures import survey_report
+
+    edited = np.unique(np.array([x.trace for x in found.edits], int))[: survey_report.MOST_EDITS]
+    estimate, prestack = found.estimate, found.geometry.prestack
+    if prestack and known.shape[1] == 2:
+        known, wanted = (np.insert(x, [1, 2], 0, axis=1) for x in (known, wanted))
+    traces, predicted = found.held_out()
+    held = HeldOut.of(found)
+    reflector = None
+    if held and prestack and (picks := held.picks(found, removed)):
+        ends = known[held.numbers[picks.traces]]
+        reflector = survey_report.Reflector(
+            time.o + time.d * picks.time, ends[:, 2:] - ends[:, :2], picks.recorded, picks.predicted
+        )
+    shown = survey_report.SurveyReport(
+        summary,
+        known,
+        wanted,
+        prestack,
+        found.energies(np.arange(len(wanted))),
+        traces,
+        predicted,
+        time,
+        estimate.scores,
+        estimate.weights,
+        {x.name: x.gain for x in estimate.corrections if x.gain is not None},
+        edits,
+        found.read(edited),
+        found.recorded(edited),
+        ratio,
+        held.ratio if held else None,
+        reflector,
+    )
+    return survey_report.page(shown, command, statics or {})

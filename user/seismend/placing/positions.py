@@ -1,0 +1,147 @@
+"""Where the traces of a table are: coordinates and depths, or numbers that stand in for them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seismend.arrays import Array, Flags
+from seismend.errors import SeismendError, warn
+from seismend.geometry import refining
+from seismend.geometry.keys import labels_of
+from seismend.paging import Paged, paged
+from seismend.placing import diagnosis
+from seismend.placing.grid_axes import components_at
+from seismend.segy.coordinates import LENGTH
+from seismend.segy.table import TraceTable
+from seismend.segy.words import WORDS, scale_of
+
+_NUMBERS = [("cdp",), ("tracf",), ("tracf", "fldr"), ("offset", "cdp"), ("offset", "fldr")]
+_NUMBERS = [("xline", "iline"), *_NUMBERS, ("xline", "iline", "offset")]
+_DEPTHS = "sdepth", "selev", "gelev", "scalel"
+
+
+@dataclass(frozen=True)
+class Positions(Paged):
+    """`coordinates` has a row for each trace: source and receiver, a stack's x and y, or `numbers`.
+
+    The `known` traces are the recorded ones of one component, and the `dead` ones are to be filled.
+    Those that were `located` had lost their coordinates. `depths`, of source and receiver, are
+    given where they tell traces apart.
+    """
+
+    table: TraceTable
+    coordinates: Array
+    depths: Array | None
+    prestack: bool
+    numbers: tuple[str, ...]
+    known: Array
+    dead: Array
+    located: Array
+    trid: int
+
+    @classmethod
+    def of(cls, table: TraceTable, trid: int | None) -> "Positions":
+        if not table.recorded.any():
+            raise SeismendError("every trace is dead, zero or NaN, so there is nothing to go by")
+        components = table.components.tolist()
+        if trid not in components and (trid is not None or len(components) > 1):
+            raise SeismendError(
+                f"the file has the components {', '.join(map(str, components))}, which must not"
+                f" mix; choose one with trid=, or give by=trid"
+            )
+        trid = trid or components[0]
+        mine, placed = table.recorded & (table.component == trid), table.placed
+        diagnosis.check_offsets(table)
+        prestack = table.is_prestack and bool(table.ends()[1][mine].any())
+        coordinates, located = _coordinates(table, prestack, mine)
+        placed = placed | located
+        below = paged(_depths(*(table[x] for x in _DEPTHS)))
+        spots = labels_of(*(x[mine & placed] for x in coordinates.T))
+        levels = _count(spots, *below[mine & placed].T)
+        depths = below if levels > _count(spots) else None
+        numbers: tuple[str, ...] = ()
+        if levels <= max(mine.sum() / 4, 1):
+            numbers, depths, prestack, located = _numbers(table, mine), None, False, placed & False
+            coordinates, placed = np.stack([table[x] for x in numbers], 1) + 0.0, ~table.blank
+        dead = table.dead & placed
+        if len(components) > 1:
+            dead &= components_at(table, coordinates) == trid
+        known, filled, found = (np.flatnonzero(x) for x in (mine & placed, dead, located & dead))
+        return cls(table, coordinates, depths, prestack, numbers, known, filled, found, trid)
+
+    @property
+    def unplaced(self) -> int:
+        """How many recorded or dead traces of a file with one component have no coordinates."""
+        seismic = int((~self.table.auxiliary).sum())
+        return (seismic - len(self.known) - len(self.dead)) * (len(self.table.components) == 1)
+
+    def ends(self, rows: Array) -> tuple[Array, Array]:
+        """Sources and receivers as x + iy; for a stack, both are its position."""
+        points = self.coordinates[rows].view(complex)
+        return points[:, 0], points[:, -1]
+
+
+def depths_in(headers: Array) -> Array:
+    return _depths(*(WORDS[x].read(headers) for x in _DEPTHS))
+
+
+def _depths(sdepth: Array, selev: Array, gelev: Array, scalel: Array) -> Array:
+    """Of source and receiver, below the datum."""
+    return np.asarray(np.column_stack([sdepth - selev, -gelev]) * scale_of(scalel)[:, None])
+
+
+def _coordinates(table: TraceTable, prestack: bool, mine: Flags) -> tuple[Array, Flags]:
+    """Those of all traces, and which dead ones were located by their numbers."""
+    ends = [paged(table.locations(x)) for x in "sg"] if prestack else [table.ends()[0]]
+    located = np.zeros(table.count, bool)
+    if prestack and _are_numbered(table, mine & table.placed):
+        ends, located = _from_numbers(table, ends, mine | table.dead)
+    return paged(np.column_stack(ends).view(float)), located
+
+
+def _count(*columns: Array) -> int:
+    return int(labels_of(*columns).max(initial=-1)) + 1
+
+
+def _are_numbered(table: TraceTable, traces: Flags) -> bool:
+    return bool(_count(table["fldr"][traces], table["tracf"][traces]) == traces.sum() > 1)
+
+
+def _from_numbers(table: TraceTable, ends: list[Array], traces: Flags) -> tuple[list[Array], Flags]:
+    """The `ends` as record and channel numbers improve them, and which dead traces those locate."""
+    zeroed = table.dead & ~table.blank & (table.points("s") == 0) & (table.points("g") == 0)
+    lost = table.dead & ~table.blank & (~table.placed | (zeroed & (zeroed.sum() > 1)))
+    known, records, channels = traces & table.placed & ~lost, table["fldr"], table["tracf"]
+    if table.projection.counit == LENGTH:
+        quantum, moved = float(scale_of(table["scalco"][known]).max()), 0.0
+        for end in ends:
+            even = refining.unrounded(end[known], records[known], channels[known], quantum)
+            moved, end[known] = max(moved, np.abs(even - end[known]).max()), even
+        if moved:
+            warn(
+                f"the coordinates are rounded to {quantum:g}; record and channel numbers refine"
+                " them"
+                f" by up to {moved:.2g}, and the headers stay as they are"
+            )
+    if not lost.any():
+        return ends, lost
+    rows = known | lost
+    for end in ends:
+        end[rows] = refining.placed(end[rows], known[rows], records[rows], channels[rows])
+    if (located := lost & np.isfinite(ends).all(axis=0)).any():
+        warn(
+            f"{located.sum()} dead traces have no coordinates, and get them from record and"
+            " channel numbers"
+        )
+    return [np.nan_to_num(x) for x in ends], located
+
+
+def _numbers(table: TraceTable, mine: Flags) -> tuple[str, ...]:
+    for names in _NUMBERS:
+        if labels_of(*(table[x][mine] for x in names)).max() + 1 == mine.sum() > 1:
+            return tuple(x for x in names if np.ptp(table[x][mine]))
+    raise SeismendError(
+        "the traces have no usable coordinates, and no line, CDP or channel numbers that tell them"
+        " apart; give geometry=, or use sfmendbin axes=order"
+        + diagnosis.where_coordinates_may_be(table)
+    )
