@@ -50,7 +50,8 @@ def test_example(sh, language, text):
     assert "unknown key" not in done.stderr
     known = {program.name: {x.name for x in program.parameters} for program in programs()}
     for program, arguments in re.findall(r"\b(sfmend\w*)((?:(?!sfmend).)*)", text):
-        assert set(re.findall(r" (\w+)=", arguments)) <= known[program]
+        of_drivers = {"mod", "dat", "niter"} if "sfconjgrad" in text else set()
+        assert set(re.findall(r" (\w+)=", arguments)) <= known[program] | of_drivers
     if "land_survey.py score" in text:
         assert "a 3D land survey" in done.stderr
         assert min(float(line.split()[-2]) for line in done.stdout.decode().splitlines()) > 20

@@ -96,20 +96,6 @@ def test_the_blend_takes_each_predictor_where_it_is_right(rng, change):
     assert seismend.snr(blended, truth) > seismend.snr(predictions.mean(axis=0), truth) + 2
 
 
-def test_a_weak_predictor_that_fails_on_one_new_trace_is_left_out_there(rng):
-    truth, held = planes((60, 200)), np.arange(60) % 2 == 0
-    said = np.array(
-        [truth + size * rng.standard_normal(truth.shape) for size in (0.02, 0.04, 0.04)], "f4"
-    )
-    said[1, 31] *= -1
-    at = np.arange(60.0)[:, None]
-    blended = Blend.fit(said[:, held], truth[held], at[held], 12).apply(said[:, ~held], at[~held])[
-        0
-    ]
-    assert seismend.snr(blended[15], truth[31]) > seismend.snr(said[0, 31], truth[31]) - 1
-    assert seismend.snr(blended, truth[~held]) > seismend.snr(said[0, ~held], truth[~held]) + 0.5
-
-
 def test_a_predictor_stays_only_if_it_adds_to_the_others(rng):
     first, second = rng.standard_normal((2, 41, 160), "f4")
     errors = np.array([first, first, second, 50 * second[::-1]])

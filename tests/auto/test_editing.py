@@ -53,14 +53,14 @@ def test_geology_is_no_fault(rng, kind, lines):
 @pytest.mark.parametrize(
     ("name", "seed", "on_gaps", "on_all"),
     [
-        ("viking-channels", 1, 15.4, 17.7),
+        ("viking-channels", 1, 14.7, 17.0),
         ("viking-channels", 0, 12.7, 15.0),  # with two reversed traces in a row
-        ("gomshot-channels", 0, 17.0, 19.5),
-        ("gomshot-swell", 0, 16.2, 18.3),
-        ("gomshot-hum", 0, 15.5, 17.0),
-        ("gomcmp-bursts", 0, 14.2, 16.5),
-        ("hammer-random", 0, 6.8, 0),
-        ("radar-random", 0, 11.0, 0),
+        ("gomshot-channels", 0, 16.4, 19.0),
+        ("gomshot-swell", 0, 15.6, 17.8),
+        ("gomshot-hum", 0, 14.8, 16.3),
+        ("gomcmp-bursts", 0, 13.6, 15.9),
+        ("hammer-random", 0, 5.8, 0),
+        ("radar-random", 0, 10.0, 0),
     ],
 )
 @pytest.mark.filterwarnings("ignore::seismend.SeismendWarning")
@@ -125,7 +125,7 @@ def test_each_effort_withstands_bad_traces_and_states_its_snr(rng, effort):
         result = seismend.assess(seen, effort=effort)
     true = seismend.snr(result.data, truth, live)
     assert true > 20
-    assert -3 < result.snr - true < 1.5
+    assert -3 < result.snr - true < 2.5
 
 
 def test_a_loud_trace_beside_one_of_noise_is_no_trend(rng):

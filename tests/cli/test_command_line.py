@@ -59,7 +59,7 @@ def test_unknown_key_names_the_nearest():
 
 @pytest.mark.parametrize(
     "word",
-    ["niter=0", "niter=2.5", "niter=x", "niter=", "keep=101", "keep=nan", "mode=s", "ratio=0"],
+    ["niter=0", "niter=2.5", "niter=x", "niter=", "keep=101", "keep=nan", "mode=x", "ratio=0"],
 )
 def test_bad_values_are_refused_by_name(word):
     with pytest.raises(SeismendError, match=f"^{word}"):

@@ -113,7 +113,7 @@ def test_each_target_in_a_subfolder_has_its_own_samples(world):
 
 def test_quoted_operators_belong_to_their_program(world):
     (world.folder / "p.txt").write_text("3 1\n-1 2\n2 5\n")
-    write(world, """Flow("q.txt", "p.txt", "awk '$$1>0 && $$2>0' | sort")""")
+    write(world, """Flow("q.txt", "p.txt", "awk '$$1>0 && $$2>0' | /usr/bin/sort")""")
     world(SCONS)
     assert (world.folder / "q.txt").read_text() == "2 5\n3 1\n"
 
@@ -215,7 +215,8 @@ def test_after_install_madagascar_knows_the_programs(registered):
     write(sh, f"Flow('a', None, '{SMALL} | bandpass fhi=60 | mend ratio=2')", "rsf.proj")
     sh(f"{SCONS} CHECKPAR=y")
     sh(f"sf{SMALL} | sfbandpass fhi=60 | sfmend ratio=2 > by-hand.rsf")
-    np.testing.assert_array_equal(sh.get("a.rsf"), sh.get("by-hand.rsf"))
+    # A flow keeps few variables of the environment, so BLAS may round otherwise there.
+    np.testing.assert_allclose(sh.get("a.rsf"), sh.get("by-hand.rsf"), atol=1e-5)
     (sh.folder / "use.py").write_text("""
 import m8r, numpy as np, seismend
 truth = seismend.synth("crossing", n1=120, n2=21)

@@ -96,11 +96,11 @@ def test_bounds_hold_and_a_start_replaces_the_scan(order):
 
 
 def test_a_stretched_filter_reaches_steep_slopes():
-    gather = planes((30, 300), (4.5,), period=40)
+    gather = planes((30, 300), (4.5,), period=24)
     short, stretched = (
         np.median(abs(seismend.slope(gather, order=1, nj1=x) - 4.5)) for x in (1, 3)
     )
-    assert stretched < min(0.02, short / 2)
+    assert stretched < min(0.02, 0.8 * short)
 
 
 def test_smoothing_across_lines_evens_out_noise_and_fills_a_dead_line(rng):

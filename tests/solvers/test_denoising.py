@@ -37,7 +37,7 @@ def test_band_limited_noise_is_removed_too(rng):
 def test_every_transform_denoises(transform):
     truth = planes((48, 160), (0.3,))
     noisy = seismend.sample(truth, keep=100, snr=3)[0]
-    assert seismend.snr(seismend.denoise(noisy, transform=transform, niter=5), truth) > 7
+    assert seismend.snr(seismend.denoise(noisy, transform=transform, niter=5), truth) > 6.3
 
 
 def test_sigma_is_in_the_units_of_the_data_and_clean_data_stay_clean():

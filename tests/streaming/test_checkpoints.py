@@ -58,6 +58,15 @@ def test_a_stored_survey_checkpoint_of_format_1_is_upgraded(sh):
     assert (sh.folder / "again.sgy").read_bytes() == (sh.folder / "o.sgy").read_bytes()
 
 
+def test_a_stored_survey_checkpoint_of_format_2_is_used_as_it_is(sh):
+    shutil.copytree(STORED / "survey-checkpoint2", sh.folder / "ck")
+    done = sh(f"sfmendsurvey segy='{STORED}/survey1.sgy' to=o.sgy checkpoint=ck report=r.html")
+    assert "1 of 1 blocks are finished, of predicting" in done.stderr
+    out, stored = Read(sh.folder / "o.sgy"), np.load(STORED / "survey-checkpoint2/1.samples.npy")
+    new, stored = (x / abs(x).max() for x in (out.samples[out.flag == 1], stored))
+    np.testing.assert_array_equal(np.sort(new, axis=None), np.sort(stored, axis=None))
+
+
 def test_a_survey_checkpoint_knows_its_samples(sh):
     raw = (STORED / "survey1.sgy").read_bytes()
     (sh.folder / "in.sgy").write_bytes(raw)

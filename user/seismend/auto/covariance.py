@@ -27,6 +27,9 @@ SHORTER = 0.6  # the likeliest lengths suit the nearest neighbours, and targets 
 SUPERGATHERS, SUPERGATHER = 4, 120  # of the velocity scan, and the traces in each
 SIMPLER = 0.8  # a grid is read as midpoints and offsets only if that leaves this share of the error
 CHANCE = 1.15  # by which the power of white noise at one frequency may exceed its mean
+LEFT_OUT_TRACES = 40  # in each neighbourhood, from which the missed share is measured
+SAMPLED = 1000  # traces that stand for all, in the first guess
+LOUD = 1.5  # times the median amplitude, to which louder traces are turned down
 
 
 @dataclass(frozen=True)
@@ -109,7 +112,7 @@ class Covariance:
 
         def around(centres: Array) -> tuple[Floats, Floats]:
             near = self.known[self.neighbours.of(self.points(centres))]
-            traces, rows = read(near), np.arange(len(near))[: 40 * len(centres)]
+            traces, rows = read(near), np.arange(len(near))[: LEFT_OUT_TRACES * len(centres)]
             found = leave_each_out(self.model, traces, self.coordinates[near], rows)[0]
             misfit, size = (np.square(x).sum(axis=1) for x in (traces[rows] - found, traces[rows]))
             return np.median(misfit / (size + 1e-30)), found
@@ -127,7 +130,7 @@ def _some(total: int, count: int) -> Array:
 def _first_guess(
     at: Array, prestack: bool, read: Callable[[Array], Floats], effort: KrigingEffort
 ) -> KrigingModel:
-    sample = evened(read(_some(len(at), 1000)))
+    sample = evened(read(_some(len(at), SAMPLED)))
     white = white_variance(sample)
     period, highest = _band(sample, white)
     length = 2 * effort.overlap * max(round(PERIODS * period / 2 / effort.overlap), 2)
@@ -139,7 +142,7 @@ def _first_guess(
 def evened(traces: Floats, tolerated: float = 1) -> Floats:
     """With the traces turned down that are much louder than most, so that no bad one decides."""
     sizes = np.linalg.norm(traces, axis=1, keepdims=True)
-    excess = sizes / (1.5 * np.median(sizes) + 1e-30)
+    excess = sizes / (LOUD * np.median(sizes) + 1e-30)
     return np.asarray(traces / np.where(excess > tolerated, excess, 1), np.float32)
 
 

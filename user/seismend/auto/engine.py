@@ -25,6 +25,7 @@ NOISY = 0.03  # white noise's share of the power, from which targets gain by den
 LOUDEST = 1e12  # a spike is clipped here, so that its square fits single precision
 # By which a gather's share of live traces, and its modelled error, may differ from its reference's.
 DENSER, HARDER = 1.3, 2.0
+TAME = 0.8  # share of the traces, the quietest, that set the scale; the rest may be wild
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,7 @@ def mend(
     executor, rows = executor or Executor(), np.flatnonzero(live)
     some = read(rows[:: len(rows) // SAMPLED + 1])
     peaks = np.sort(np.abs(some).max(axis=1))
-    gain = unit_gain(
-        peaks[: max(round(0.8 * len(peaks)), np.argmax(peaks > 0) + 1)]
-    )  # no wild trace's
+    gain = unit_gain(peaks[: max(round(TAME * len(peaks)), np.argmax(peaks > 0) + 1)])
     length, dtype = some.shape[1], some.dtype
     del some
     recording = Recording.of(geometry, live, read, length, options).changed(_Scaled(read, gain))

@@ -78,10 +78,9 @@ class Estimate:
     @property
     def weights(self) -> dict[str, float]:
         """Each predictor's share in the targets."""
-        if not self.results.count:
-            return {}
-        taken = self.results.column("taken").sum(axis=0, dtype=float)
-        return dict(zip(self.filler.names, (taken / (taken.sum() + 1e-300)).tolist(), strict=True))
+        names = self.filler.names if self.results.count else []
+        taken = {name: self.results.total(f"from-{name}") for name in names}
+        return {name: x / (sum(taken.values()) + 1e-300) for name, x in taken.items()}
 
     @property
     def sigma(self) -> float | None:

@@ -6,6 +6,7 @@ disk or on a cluster as `streaming.executor` has them.
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -51,6 +52,14 @@ class Results(Paged):
         return np.concatenate(
             [self.load(index, name) for index in range(self.count)] or [self.rows]
         )
+
+    def total(self, name: str) -> float:
+        """The sum of an array over the blocks that have it. One from another release may not."""
+        total = 0.0
+        for index in range(self.count):
+            with suppress(KeyError, FileNotFoundError):
+                total += float(self.load(index, name).sum(dtype=float))
+        return total
 
     def fill_in(self, name: str, rows: Array, out: Array) -> Flags:
         """Put those of `rows` that the blocks have into `out`, and say which they are."""

@@ -18,6 +18,7 @@ from seismend.gathers.progress import stage
 # The RMS delay, in periods a trace spacing, of a dip that the survey could not see. Surveys are
 # laid out so that most events move by under a quarter of a period from trace to trace.
 UNSEEN_DIP = 1 / 8
+MISTIMED = 0.1  # share of the power in error by that dip, from which all error is taken as timing
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,15 @@ class Filler:
 
     def __call__(self, rows: Array) -> Block:
         recording = self.recording
-        mean, variance, tails, lacking, taken, relative_error = self._blended(rows)
+        mean, variance, tails, taken, relative_error = self._blended(rows)
+        # The share of the error that is signal which the estimate lacks, and does not only mistime.
+        lacking = np.full(len(rows), float(bool(self.tests)))
         wiener = recording.policy.wiener
         if recording.noise and wiener and (wiener.unasked or recording.options.denoise):
             mean = wiener_pass(mean, recording, wiener) * (mean != 0)
         if (off := recording.geometry.unsampled(rows)).any():
             lost = 2 - 2 * np.exp(-np.square(2 * np.pi * UNSEEN_DIP * off) / 2)
-            lacking *= lost < 0.1  # what is mistimed is still there
+            lacking *= lost < MISTIMED
             variance += lost.astype(np.float32)[:, None] * smooth(
                 np.square(mean), round(recording.period), 1
             )
@@ -64,13 +67,14 @@ class Filler:
         variance *= tails.astype(np.float32)[:, None]
         energies = np.column_stack([power + lacking * missed, missed, power])
         block = {"samples": mean, "error": np.sqrt(variance, out=variance), "energies": energies}
-        return block | {"rows": rows, "taken": taken, "relative_error": relative_error}
+        block |= {f"from-{name}": x for name, x in zip(self.names, taken.T, strict=True)}
+        return block | {"rows": rows, "relative_error": relative_error}
 
     def _blended(self, rows: Array) -> tuple[Array, ...]:
-        """The mean and the variance; and what `Blended` and `Weighing` say of each trace."""
+        """The mean and the variance; and what `Blended` says of each trace."""
         recording, names = self.recording, self.names
         mean, variance = np.zeros((2, len(rows), recording.length), np.float32)
-        tails, lacking = np.ones((2, len(rows)))
+        tails = np.ones(len(rows))
         taken, relative_error = np.zeros((len(rows), len(names)), np.float32), np.zeros(len(rows))
         with stage(0.9):
             predictions = self._predictions(rows)
@@ -79,13 +83,13 @@ class Filler:
                 weighing, at = test.weighing(self.tested, covering), which[part]
                 found = weighing.apply(recording, new.part(part), self.reference)
                 mean[at], variance[at], tails[at] = found.mean, found.variance, found.tails
-                lacking[at], relative_error[at] = weighing.lacking, found.relative_error
+                relative_error[at] = found.relative_error
                 for name, energy in found.taken.items():
                     taken[at, names.index(name)] = energy / len(at)
         if not self.tests:
             self._untested(rows, mean, variance)
-            taken[:], lacking[:] = 1, 0
-        return mean, variance, tails, lacking, taken, relative_error
+            taken[:] = 1
+        return mean, variance, tails, taken, relative_error
 
     def _predictions(self, rows: Array) -> list[tuple[Array, Predictions, Test]]:
         """Kinds of targets that have the same predictors share one run of them."""

@@ -15,6 +15,8 @@ RADII = 0.7, 1.5, 3, 6, 12  # station spacings, over which terms may be smooth
 SHRINKAGES = 0.1, 1, 4  # weights of zero, beside those of the stations around
 NEAREST = 64  # stations that give a new one its smooth part
 PIECE = 4096  # new stations that are given theirs at once
+TRIED_ON = 2000  # stations on which the smoothing is chosen; more only take time
+SPLIT_RECORDS = 1.1  # groups for each record, beyond which the record numbers are not of shots
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,6 @@ class Groups(Paged):
         rows = rows[np.argsort(self.index[rows], kind="stable")]
         ranks = np.arange(len(rows)) - np.searchsorted(self.index[rows], self.index[rows])
         return np.asarray(rows[ranks < most])
-
-    def reciprocal_folds(self, live: Flags) -> Array:
-        """For each row, one over the number of `live` traces in its group; zero for a new group."""
-        folds = np.bincount(self.index[live], minlength=self.count).clip(1)
-        return np.asarray((self.index >= 0) / folds[self.index], np.float32)
 
     def medians(self, values: Array, rows: Array) -> Array:
         """For each group, of the `values` of these rows; zero if it has none."""
@@ -68,7 +65,7 @@ class Groups(Paged):
                 / (weights.sum(axis=1) + shrinkage)[:, None]
             )
 
-        some = slice(None, None, len(at) // 2000 + 1)
+        some = slice(None, None, len(at) // TRIED_ON + 1)
         tried = [(x, y) for x in RADII for y in SHRINKAGES] + [(1, np.inf)]
         apart, near = (x[:, min(count - 1, 1) :] for x in search.nearest(at[some], count))
         left = [known[some] - smoothed(apart, near, *x) for x in tried]
@@ -117,7 +114,9 @@ def _by_record(groups: Groups, records: Array, live: Flags) -> Groups:
     """Two records at one station may have been triggered differently."""
     pairs = groups.index * (int(records.max()) + np.int64(2)) + records
     count = len(np.unique(pairs[live]))
-    if count == len(np.unique(groups.index[live])) or count > 1.1 * len(np.unique(records[live])):
+    if count == len(np.unique(groups.index[live])) or count > SPLIT_RECORDS * len(
+        np.unique(records[live])
+    ):
         return groups
     found = _numbered(groups.name, pairs, live, groups.positions)
     first = np.full(groups.count + 1, -1)  # a planned trace takes a record of its station

@@ -48,8 +48,7 @@ class Policy:
     tried_by: Literal["any", "gather or kriging", "kriging"]  # the predictor that tests them
     trial_folds: int  # on which a correction is tested, unless folds are regions
     tried_in_gaps: bool  # a correction is tested on a gap, if most targets lie in one
-    refits_for_gaps: bool  # there, terms are fitted again without the hidden traces
-    edited_along: Literal["the gather", "long lines", "nothing"]  # else among kriging's neighbours
+    edited_on_slopes: bool  # in its one gather; or else by kriging at the coordinates
     editing_time: float  # share of a run that borrows its tests; it only foretells the time
 
     # Which traces are held out.
@@ -68,10 +67,7 @@ class Policy:
     least_gain: float  # dB that a predictor must add to stay
     least_gain_if_large: float
     balances: bool  # errors count after an AGC, and beside those of predicting zero
-    softens_fade: Literal["always", "if nearer"]
     pools_by_difficulty: bool  # held-out traces are alike in offset and difficulty, not only place
-    uses_disagreement: bool
-    even_caution: bool
 
     # The predictors' own settings.
     line_by_line: bool  # methods for lines also run along each axis of a cube or a volume
@@ -134,8 +130,7 @@ BY_KIND: dict[str, tuple[Any, ...]] = {
     "tried_by":            (*["any"] * 3,           *["gather or kriging"] * 2, "kriging"),
     "trial_folds":         (2,      2,      2,      1,      1,      1),
     "tried_in_gaps":       (N,      N,      N,      Y,      Y,      Y),
-    "refits_for_gaps":     (Y,      Y,      N,      Y,      Y,      N),
-    "edited_along":        ("the gather", *["nothing"] * 2, "the gather", *["long lines"] * 2),
+    "edited_on_slopes":    (Y,      N,      N,      Y,      N,      N),
     "editing_time":        (0.5,    0.2,    0.2,    0.2,    0.2,    0.2),
 
     "kinds":               (*["one"] * 3,           *["by first key"] * 2, "by all keys"),
@@ -152,10 +147,7 @@ BY_KIND: dict[str, tuple[Any, ...]] = {
     "least_gain":          (0.03,   0.03,   0.03,   0.08,   0.08,   0.08),
     "least_gain_if_large": (0.2,    0.2,    0.2,    0.08,   0.08,   0.2),
     "balances":            (N,      N,      N,      Y,      Y,      Y),
-    "softens_fade":        (*["always"] * 3,        *["if nearer"] * 3),
     "pools_by_difficulty": (N,      N,      N,      Y,      Y,      Y),
-    "uses_disagreement":   (N,      Y,      Y,      N,      Y,      Y),
-    "even_caution":        (Y,      N,      N,      N,      N,      N),
 
     "line_by_line":        (Y,      Y,      Y,      N,      N,      N),
     "shortest_line":       (0,      0,      48,     0,      0,      0),
@@ -218,8 +210,6 @@ def _looked_up(geometry: Geometry, effort: Effort) -> Policy:
     fields = {name: row[kind] for name, row in BY_KIND.items()}
     for name in "least_gain", "least_gain_if_large":
         fields[name] = max(fields[name], effort.least_gain)
-    if fields["edited_along"] == "long lines" and not geometry.prestack:
-        fields["edited_along"] = "nothing"
 
     spared = {name for name, row in TRIED.items() if row[kind] > effort.tier}
     if_needed = {name for name, row in TRIED_IF_NEEDED.items() if row[kind] <= effort.tier}

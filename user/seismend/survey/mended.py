@@ -128,7 +128,8 @@ class MendedSurvey:
         if estimate.recording.options.denoise:
             parts.append(f"noise of {estimate.sigma:.3g} removed")
         if self.snr is not None:
-            parts.append(shares_in_words(estimate.weights))
+            if shares := shares_in_words(estimate.weights):  # a checkpoint of 0.3 names none
+                parts.append(shares)
             parts += self._weakness()
             caveat = "" if estimate.is_tested else UNTESTED
             parts.append(f"expect {self.snr:.1f} dB on them{caveat}")

@@ -16,6 +16,7 @@ from seismend.runtime import once
 UNEVEN = 0.15  # the scatter of neighbours' log amplitudes, below which it is not worth a test
 SCATTER = 0.03  # the most variance of a log amplitude that is put down to chance, and not to trend
 NEAREST = 8  # recorded traces whose amplitudes give a target's
+SOFTENING = 0.1  # trace spacings added to each distance, so that no one neighbour decides alone
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Balance(Correction):
         else:
             search, count = Search(self.points[self.live]), min(NEAREST, len(known))
             apart, near = search.nearest(self.points[others], count)
-            levels[others] = np.average(known[near], 1, (apart + 0.1) ** -3)
+            levels[others] = np.average(known[near], 1, (apart + SOFTENING) ** -3)
         # An interpolated amplitude is best taken low: by exp(-3/2 variance of its log).
         levels[others] -= (
             1.5 * min(np.mean(np.diff(known, 2) ** 2) / 4, SCATTER) if known[2:].size else 0

@@ -21,6 +21,9 @@ QUIET = 1e-3  # of a trace's peak power; what is quieter is not raised further
 # first arrivals come while the nearest envelope is still low, and so are restored too weak.
 NEARER = 1.0
 STEEP = 2.5  # the ratio of RMS amplitudes between offsets, below which it is not worth a test
+# Weights of the second and first differences between nodes, beside one trace's misfit. More makes
+# the envelope steadier where traces are few, and too low beside the source.
+BENDING, SLOPING = 2, 0.3
 
 
 @dataclass(frozen=True)
@@ -97,5 +100,5 @@ def _pooled(offsets: Array, levels: Array) -> Floats:
     """By least squares, with straight lines across the nodes that no trace is near."""
     weights, steps = _hats(offsets), np.diff(np.eye(NODES), axis=0)
     bends = np.diff(steps, axis=0)
-    system = weights.T @ weights + 2 * bends.T @ bends + 0.3 * steps.T @ steps
+    system = weights.T @ weights + BENDING * bends.T @ bends + SLOPING * steps.T @ steps
     return np.asarray(np.linalg.solve(system, weights.T @ levels), np.float32)

@@ -15,7 +15,6 @@ from seismend.auto.corrections.normal_equations import Hessians
 from seismend.auto.corrections.terms import (
     DELAY,
     GAIN,
-    LEVERAGE,
     PHASE,
     Terms,
     filtered,
@@ -41,6 +40,12 @@ FOLD = 100  # traces of a group, on average, beyond which more blocks would add 
 STEPS, SETTLED = 7, 0.01  # at most; and the RMS change of the filters at which they end
 RELEARNT = 2  # steps, after which the covariance is learnt again
 LINEAR = 0.8  # radians or nepers; the most of a step, beyond which it means nothing
+# Prior variances, in nepers or radians squared: that from which each kind is learnt, and one that
+# holds a term at zero.
+FREE, HELD = 0.1, 1e-4
+FEWEST = 8  # traces in a block; fewer say too little of their filters
+SKIPPED = 1.15  # times the match at zero lag, that another cycle must reach for a group to jump
+OFFSET_BINS = 16  # in which the trend of amplitude is measured; more would take up the gains
 # The columns of terms, as polynomials in u: of the log amplitude, and of the phase.
 _AMPLITUDE, _PHASE = np.eye(3), np.array([[1, 0, 0], [-1, -1, 0]])
 
@@ -81,7 +86,6 @@ class Matching(Terms):
             list(zip(kinds, np.split(solver.terms, solver.firsts[1:-1]), strict=True)),
             learnt=learnt,
             needs=cls.needs / 2,
-            leverage=LEVERAGE * sum(x.reciprocal_folds(recording.live) for x in kinds),
         )
         return found.less(earlier) if earlier else found
 
@@ -99,7 +103,7 @@ class _Solver:
         self._removed = np.zeros((self.firsts[-1], 5))
         for groups, members in zip(kinds, self._members(known).T, strict=True) if earlier else ():
             self._removed[members] = earlier.by_group[groups.name][known] if earlier else 0
-        self.terms, self._priors = self._removed.copy(), np.full((len(kinds), 5), 0.1)
+        self.terms, self._priors = self._removed.copy(), np.full((len(kinds), 5), FREE)
         self._priors[:, DELAY], self._steps = 1, 0
 
     def start(self, gains: Array) -> None:
@@ -118,7 +122,9 @@ class _Solver:
     def blocks(self, covariance: Covariance) -> list[Array]:
         self._covariance = covariance.across_stations(self._recording.policy)
         known = np.flatnonzero(self._recording.live)
-        blocks = [known[x] for x in halved(self._covariance.points(known), BLOCK) if len(x) > 8]
+        blocks = [
+            known[x] for x in halved(self._covariance.points(known), BLOCK) if len(x) > FEWEST
+        ]
         taken = np.random.default_rng(0).random(len(blocks)) * len(known) < FOLD * max(
             x.count for x in self._kinds
         )
@@ -138,9 +144,9 @@ class _Solver:
         lags, change = lags_of(replace(self._covariance.model, period=self._period)), 0.0
         hessians, gradient, matches, folds = self._assembled(blocks, len(lags))
         if self._steps < RELEARNT:  # a free phase would let a skipped half cycle settle
-            self._priors[:, PHASE] = 1e-4
+            self._priors[:, PHASE] = HELD
         elif self._steps == RELEARNT:
-            self._priors[:, PHASE] = 0.1
+            self._priors[:, PHASE] = FREE
         self._steps += 1
         self._priors[self._held, GAIN] = 1e-8
         before = self.terms[:, DELAY].copy()
@@ -158,7 +164,7 @@ class _Solver:
         # A group that has skipped a cycle is beyond the reach of such steps.
         jumps = peaks(matches, lags, before, self._period, folds)
         skipped = (np.abs(jumps) > self._period / 4) & (
-            matches.max(axis=1) > 1.15 * matches[:, len(lags) // 2]
+            matches.max(axis=1) > SKIPPED * matches[:, len(lags) // 2]
         )
         self.terms[skipped, DELAY] = (before + jumps)[skipped]
         for own in np.split(self.terms, self.firsts[1:-1]):  # what all share cannot be found
@@ -196,7 +202,9 @@ def _gains(recording: Recording, kinds: list[Groups]) -> list[Array]:
         zip(*((a, np.log(b.std(axis=1) + 1e-12)) for a, b in recording.pieces()), strict=True),
     )
     offsets, bins = recording.geometry.offsets(rows), np.zeros(len(recording.live), int)
-    bins[rows] = np.searchsorted(np.quantile(offsets, np.linspace(0, 1, 17)[1:-1]), offsets)
+    bins[rows] = np.searchsorted(
+        np.quantile(offsets, np.linspace(0, 1, OFFSET_BINS + 1)[1:-1]), offsets
+    )
     if any(x.name == "channel" for x in kinds):  # bins would take up the channels' own gains
         distances = np.log1p(offsets)
         levels = levels - np.polynomial.Polynomial.fit(distances, levels, 3)(distances)

@@ -29,9 +29,6 @@ HIGHEST = 1.5  # of u; beyond it there is too little signal to shape the spectru
 UNRESOLVED = 0.03
 INEXACT = 3e-3  # the share of error at a new trace's ends, which continuing it must not amplify
 EXTRAPOLATED = 0.15  # the share of error in samples that are extrapolated
-# Held-out traces helped to fit their stations' terms, and targets did not. Their error is larger by
-# so many times the reciprocal of each station's fold, but by no more than this share of the power.
-LEVERAGE, MISFITTED = 9, 0.005
 
 Kind = TypeVar("Kind", bound="Terms")
 
@@ -87,7 +84,6 @@ class Terms(Correction, Paged):
     learnt: Covariance | None = None
     lacked: tuple[Groups, ...] = ()  # the kinds of which dead traces have whole groups
     live: Flags | None = None
-    leverage: Array | None = None
     is_slight: bool = False
     mistimes = True
 
@@ -168,10 +164,6 @@ class Terms(Correction, Paged):
         delays = self.terms[rows, DELAY, None]
         times = np.arange(traces.shape[1])  # those that the shift brings in were only extrapolated
         ends = EXTRAPOLATED * ((times < delays - 1) | (times[::-1] < -delays - 1))
-        if self.leverage is not None:
-            variance = variance + np.minimum(
-                self.leverage[rows, None] * variance, MISFITTED * power
-            )
         variance = variance + (self.unknown[rows, None] + ends).astype(np.float32) * power
         return self.moved(variance, self.terms[rows], 2)
 

@@ -82,7 +82,6 @@ class _CorrectionTest:
             return
         split = max(splits, key=lambda x: (policy.tried_in_gaps or not x.is_gap, x.targets.sum()))
         self._folds = split.folds[: REGIONS if split.is_local else policy.trial_folds]
-        self._refits = split.is_gap and policy.refits_for_gaps
         self.predictors = chosen or _quickest(recording, split)
         if self.predictors[1:] and policy.tried_by != "any" and not chosen:
             # A gather method that kriging beats would decide nothing, at several times the cost.
@@ -107,12 +106,6 @@ class _CorrectionTest:
         """In dB. Each held-out trace counts relative to its own amplitude, as on a display."""
         if not self._folds:
             return 0.0
-        if correction.learnt and self._refits:
-            # Terms that were fitted to the hidden traces too would lead their neighbours to them.
-            fewer = plain.live & ~np.any([x.hidden for x in self._folds], axis=0)
-            if not (refitted := correction.fit(plain.changed(plain.read, fewer))):
-                return 0.0
-            correction, trial = refitted, _tried(plain, refitted)
 
         def products(index: int) -> Array:
             rows, blind = self._folds[index].scored, correction.without(self._folds[index].hidden)

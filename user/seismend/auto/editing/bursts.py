@@ -18,7 +18,9 @@ LOUDER, ADDED = 1.1, 0.3
 MISTIMED = 0.65  # the misfit after a small shift, over that before, below which it is an event
 LEAST = 0.05  # share of a trace's energy; a weaker burst is left alone
 SHORT = 4  # times the trace's own mean misfit; one that is poor throughout has no burst
-ROUNDS = 4
+ROUNDS = 4  # of finding bursts and predicting again; a trace gives up one burst in each
+SCALES = 0.3, 1.3  # limits of the factor that fits a prediction to its trace; wider ones fit bursts
+USUAL = 0.4  # quantile of the neighbours' misfits; below the median, since some have bursts too
 
 
 def bursts_in(
@@ -39,7 +41,7 @@ def bursts_in(
     for _ in range(ROUNDS):
         quiet = predicted * ~spans if spans.any() else predicted  # a burst has changed the scale
         scale = np.vecdot(clean, quiet) / (np.vecdot(quiet, quiet) + 1e-20)
-        scale = scale.clip(0.3, 1.3)[:, None]
+        scale = scale.clip(*SCALES)[:, None]
         left = _power(traces - scale * predicted, period)
         rest = left if clean is traces else _power(clean - scale * predicted, period)
         hearts = left.argmax(axis=1)
@@ -52,7 +54,7 @@ def bursts_in(
         times = times.clip(0, left.shape[1] - 1)
         around = rest[near[rows, :, None], times[rows, None]].max(axis=2)
         rows = rows[
-            (peaks[rows] > SURE * variance[rows] * np.quantile(around, 0.4, axis=1))
+            (peaks[rows] > SURE * variance[rows] * np.quantile(around, USUAL, axis=1))
             & (peaks[rows] > ALONE * around[:, :2].max(axis=1))
             & traces[near[rows, :2], hearts[rows, None]].all(axis=1)  # not at a mute's edge
         ]

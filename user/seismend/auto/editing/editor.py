@@ -17,12 +17,23 @@ from seismend.gathers.edits import Edit
 
 FEWEST, SHORTEST = 12, 24  # traces and samples; fewer show too little of what is usual
 REMOTE = 3  # times the usual distance; from farther away nothing is judged
+# A trace's coherence with its neighbours, over theirs: below UNLIKE it is left out of the first
+# slopes, and above ALIKE it is never useless.
 UNLIKE, ALIKE = 0.6, 0.95
-ROUNDS = 7
+ROUNDS = 7  # at most; a run of bad traces needs one for each, and clean data need one
 COVERED = 0.85  # the share of its signal under noise from which a trace is useless
 WORSE, POOR = 4.0, 0.3  # a bad trace's misfit: times its neighbours', and its least
 INCOHERENT = 0.5  # the misfit of neighbours that can judge nothing; from half of it, only the sign
 LOUDER = 3.0  # than the neighbours, or weaker: the least gain that is edited
+USUAL = 0.4  # quantile of the neighbours' misfits; below the median, since some of them are bad too
+UNSETTLED = 0.002  # share of a survey's traces that may still change class when the rounds end
+RELATED = 0.2  # correlation with its prediction, below which a trace has none of the signal
+REVERSED = 0.7  # squared negative correlation, from which a trace is reversed however noisy
+STATIC = 1 / 8  # periods; a trace that fits after so small a shift is not edited
+DEVIATIONS = 7  # median deviations of the neighbours' log amplitudes, that a wrong gain exceeds
+# Shares of a trace's excess in log amplitude. It is on a trend if both of its nearest neighbours
+# have over LEANING of it, or if one is within HALFWAY of a half.
+LEANING, HALFWAY = 0.2, 0.3
 
 # From traces and which of them to use, to each one's prediction, that prediction's relative
 # variance, and the trace's correlation with its most similar neighbour.
@@ -85,7 +96,7 @@ def edit(
         flipped, lost = flipped & steady, lost & steady
         settled = (
             not flipped.any()
-            and np.mean(lost != useless) < 0.002 * (not on_slopes) + 1e-9
+            and np.mean(lost != useless) < UNSETTLED * (not on_slopes) + 1e-9
             and (turn > 1 or not len(noisy))
         )
         sign[flipped], useless = -sign[flipped], lost
@@ -106,7 +117,7 @@ def edit(
         noisy = np.flatnonzero(found.any(axis=1))
         noise = found[noisy]
     fits = np.einsum("ij,ij->i", work, predicted) / (np.einsum("ij,ij->i", work, work) + 1e-20)
-    gains, usual = _gains(amplitude, near, useless, fits > 0.2)
+    gains, usual = _gains(amplitude, near, useless, fits > RELATED)
     if not (len(noisy) or useless.any() or (sign < 0).any() or (gains != 1).any()):
         return Edited(traces, [])
     mended = traces.copy()
@@ -152,16 +163,15 @@ def _classified(
 ) -> tuple[Flags, Flags, Flags]:
     """Which are reversed, suspect, and useless. Those `known` as useless may turn out sound."""
     sizes = np.linalg.norm(traces, axis=1) * np.linalg.norm(predicted, axis=1)
-    static = round(period / 8)
+    static = round(STATIC * period)
     alike, *shifted = (
         np.einsum("ij,ij->i", traces, np.roll(predicted, lag, 1)) / (sizes + 1e-20)
         for lag in (0, static, -static)
     )
-    # A small static is not edited.
     misfit, unlike = (
         1 - x * np.abs(x) for x in (np.max([alike, *shifted], axis=0), best_correlation)
     )
-    usual, usually_unlike = (np.quantile(x[near], 0.4, axis=1) for x in (misfit, unlike))
+    usual, usually_unlike = (np.quantile(x[near], USUAL, axis=1) for x in (misfit, unlike))
 
     def stands_out(misfit: Array, usual: Array, worse: float) -> Array:
         """By the ratio of what is unexplained to what is explained, which has no ceiling."""
@@ -172,10 +182,14 @@ def _classified(
     bad &= (misfit > 2 * POOR) | stands_out(misfit, usual, 6 * WORSE)
     bad &= known | stands_out(unlike, usually_unlike, WORSE)
     bad &= known | (alike <= np.where(bad & ~known, alike, 1)[near[:, :4]].min(axis=1))
-    flipped = bad & (alike < 0) & ((alike**2 > 0.7) | ~stands_out(1 - alike**2, usual, WORSE))
+    flipped = bad & (alike < 0) & ((alike**2 > REVERSED) | ~stands_out(1 - alike**2, usual, WORSE))
     # Among noisy neighbours, one that still has some of their signal is only noisier.
     bad &= ~flipped
-    return flipped, bad, bad & (usual < INCOHERENT / 2) & ((usual < INCOHERENT / 4) | (alike < 0.2))
+    return (
+        flipped,
+        bad,
+        bad & (usual < INCOHERENT / 2) & ((usual < INCOHERENT / 4) | (alike < RELATED)),
+    )
 
 
 def _gains(amplitude: Floats, near: Array, useless: Flags, coherent: Flags) -> tuple[Array, Array]:
@@ -187,10 +201,12 @@ def _gains(amplitude: Floats, near: Array, useless: Flags, coherent: Flags) -> t
     around = levels[near]
     middle = np.median(around, axis=1)
     scatter = np.median(np.abs(around - middle[:, None]), axis=1)
-    wrong = np.abs(levels - middle) > np.maximum(np.log(LOUDER), 7 * scatter)
+    wrong = np.abs(levels - middle) > np.maximum(np.log(LOUDER), DEVIATIONS * scatter)
     # Beside a source, or where polarity turns, the nearest traces lean the same way.
     leaning = (around[:, :2] - middle[:, None]) / np.where(wrong, levels - middle, np.inf)[:, None]
     leaning *= coherent[near[:, :2]] | ~coherent[:, None]  # a trace of noise shows no trend
-    wrong &= ~useless & ((leaning.min(axis=1) < 0.2) & (np.abs(leaning - 0.5).min(axis=1) > 0.3))
+    wrong &= ~useless & (
+        (leaning.min(axis=1) < LEANING) & (np.abs(leaning - 0.5).min(axis=1) > HALFWAY)
+    )
     usual = np.exp(usual_level(levels, near, ~(wrong | useless)))
     return np.where(wrong, amplitude / usual, 1), usual

@@ -19,6 +19,10 @@ SURE, LIKELY = 16, 3  # times their unpredicted power: at the heart of some nois
 UNSTEADY = 0.25  # the usual step in the log RMS amplitude from one neighbour to the next
 FAINT = 1e-3  # of a trace's power; where its noise is fainter, the trace stays as it is
 LEAST = 0.08  # share of a trace's energy; less noise than this is left alone
+LONE = 2.5  # times its near neighbours' amplitude, from which a trace is on no trend
+WHITENING = 0.15  # of the spectrum's peak; a lower water level would raise the noise
+SAME_LEVEL = 0.7  # nepers from their median, within which neighbours' amplitudes are averaged
+FARTHER = 0.4  # factor on the weight of each further pair of those neighbours
 
 
 class TimeFrequencyCells:
@@ -105,7 +109,7 @@ class TimeFrequencyCells:
         levels = usual_level(np.log(sizes), near, ~suspect)
         steps = np.abs(np.log(sizes / sizes[near[:, 0]]))
         # Nor does a lone loud trace count, unlike one on a trend, whose neighbours are loud too.
-        odd = suspect | (sizes > 2.5 * np.sort(sizes[near[:, :4]], axis=1)[:, 2])
+        odd = suspect | (sizes > LONE * np.sort(sizes[near[:, :4]], axis=1)[:, 2])
         steps = np.where((odd | odd[near[:, 0]])[near], np.inf, steps[near])
         counts = np.isfinite(steps).sum(axis=1)
         steady = np.sort(steps, axis=1)[np.arange(len(near)), (counts - 1).clip(0) // 2] < UNSTEADY
@@ -132,7 +136,7 @@ class TimeFrequencyCells:
         spectra, finer = self._spectra(traces), 3 * self._segments.length
         # Whitened, and between samples, a correlation's peak stands clearer of its troughs.
         level = np.sqrt(np.mean(np.square(np.abs(spectra)), axis=(0, 1)))
-        spectra /= level + 0.15 * level.max()
+        spectra /= level + WHITENING * level.max()
         sizes, near = np.linalg.norm(spectra.reshape(len(traces), -1), axis=1), self._near[:, :5]
         own = np.arange(len(near))[:, None]
         pairs, which = np.unique(
@@ -188,8 +192,8 @@ def usual_level(levels: Array, near: Array, trusted: Flags) -> Array:
     middle = np.minimum(
         np.take_along_axis(around, half, 1), levels[near].max(axis=1, keepdims=True)
     )
-    alike = trusted[near] & (np.abs(levels[near] - middle) < 0.7)
-    weights = alike * 0.4 ** (np.arange(near.shape[1]) // 2) + 1e-9
+    alike = trusted[near] & (np.abs(levels[near] - middle) < SAME_LEVEL)
+    weights = alike * FARTHER ** (np.arange(near.shape[1]) // 2) + 1e-9
     return np.asarray((weights * levels[near]).sum(axis=1) / weights.sum(axis=1))
 
 

@@ -16,6 +16,8 @@ CLEAR = 0.6  # the usual match with the pilots, below which none can be said not
 POOR = 2.5  # times the usual mismatch, from which a group is sought elsewhere
 MOST = 12  # groups that are; more would be an error of the whole geometry
 REACH = 40, 10  # station spacings that are searched: along a line, and each way on a map
+MARGIN = 0.02  # added to the usual mismatch, so that on clean data a tiny one is no suspect
+LEAST = 0.25  # the mismatch below which a group fits where it is, however well the others do
 
 
 def misplaced(recording: Recording) -> list[Edit]:
@@ -26,7 +28,7 @@ def misplaced(recording: Recording) -> list[Edit]:
         assert pilots
         match = pilots.first_pass(groups, FIRST_PASS).max(axis=1)
         held = np.bincount(groups.index[recording.live], minlength=groups.count)
-        usual = 1 - np.median(match[held > 0]) + 0.02
+        usual = 1 - np.median(match[held > 0]) + MARGIN
         suspects = np.flatnonzero(
             (held >= FIRST_PASS) & (1 - match > POOR * usual) & (1 - usual > CLEAR)
         )
@@ -34,7 +36,7 @@ def misplaced(recording: Recording) -> list[Edit]:
             own = recording.live & (groups.index == group)
             rows = groups.sample(own, FOLD)
             here = 1 - _best_match(recording, pilots, groups, rows, is_near=True)
-            if here <= max(POOR * usual, 0.25):
+            if here <= max(POOR * usual, LEAST):
                 continue
             there = 1 - _best_match(recording, pilots, groups, rows, is_near=False)
             if here > 2 * POOR * there and there < 2 * usual:

@@ -15,8 +15,7 @@ from seismend.gathers.edits import KINDS, Edit, without_spikes
 from seismend.gathers.progress import in_parts
 from seismend.geometry.domains import Domain, Section
 
-LONG = 40  # live traces, from which a line's own slopes judge them better than kriging does
-RELEARN = 0.03  # share of the traces that are edited, from which the covariance is learnt again
+HALO = 16  # neighbours of each trace that are read with its block; more cost time
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,8 @@ class Repaired:
 def edited(recording: Recording, executor: Executor) -> tuple[Recording, list[Edit]]:
     """With its traces repaired, and the useless ones no longer live. Edits count its rows."""
     live = recording.live.copy()
-    step = _Editor(recording, _long_lines(recording))
+    domains = recording.geometry.domains if recording.policy.edited_on_slopes else []
+    step = _Editor(recording, next(iter(domains), None))
     if not step.domain and live.sum() >= FEWEST:
         _ = recording.covariance  # once, and not on each worker
     found = executor.map("editing", step, blocks_of(recording, live))
@@ -43,31 +43,12 @@ def edited(recording: Recording, executor: Executor) -> tuple[Recording, list[Ed
     if not edits:
         return recording, []
     live[[x.trace for x in edits if x.kind == "useless"]] = False
-    relearn = len(edits) > RELEARN * live.sum()
-    return recording.changed(Repaired(recording.read, found), live, relearn), edits
-
-
-def _long_lines(recording: Recording) -> Domain | None:
-    """The domain with the longest lines, if nearly all traces are on long ones."""
-    geometry, rows, best = recording.geometry, np.flatnonzero(recording.live), None
-    if (along := recording.policy.edited_along) != "long lines":
-        return next(iter(geometry.domains), None) if along == "the gather" else None
-    rows, longest = rows[:: len(rows) // 30 + 1], 0.0
-    for domain in (x for x in geometry.domains if x.form == "line"):
-        lengths = np.zeros(len(rows))
-        for some in np.split(np.arange(len(rows)), [4]):  # the first few rule out most domains
-            for section in domain.sections(recording.live, rows[some], 2 * LONG):
-                lengths[some[section.targets]] = len(section.known) * (section.shifts is None)
-            if lengths.max() < LONG:
-                break
-        if np.quantile(lengths, 0.1) >= LONG and lengths.mean() > longest:
-            best, longest = domain, lengths.mean()
-    return best
+    return recording.changed(Repaired(recording.read, found), live, relearn=False), edits
 
 
 @dataclass(frozen=True)
 class _Editor:
-    """Lines of a `domain` are edited one by one, which withstands aliasing."""
+    """Along the slopes in the gathers of a `domain`, which withstands aliasing; else by kriging."""
 
     recording: Recording
     domain: Domain | None
@@ -79,7 +60,7 @@ class _Editor:
             known = np.unique(np.concatenate([rows, *(x.known for x in sections)]))
         elif len(rows) < recording.live.sum():
             covariance = recording.covariance
-            near = covariance.neighbours.nearest(covariance.points(rows), 16)
+            near = covariance.neighbours.nearest(covariance.points(rows), HALO)
             known = np.union1d(rows, covariance.known[near])
         traces, edits = without_spikes(recording.read(known))
 

@@ -21,11 +21,16 @@ from seismend.solvers.schedules import Schedule
 from seismend.solvers.sparse_method import SparseMethod, adaptive_recipe
 from seismend.transforms.transform import Design
 
-ITERATIONS = 30
+ITERATIONS = 30  # the time grows with them, and with momentum more add little
+# Thresholds, as shares of the largest coefficient: the first from zero, the first after kriging,
+# which a higher one would undo, and the last.
+FIRST, FIRST_AFTER_KRIGING, LAST = 0.5, 0.03, 3e-3
+SHORTEST = 32  # samples of a resampled trace, so that it still holds a window
 
 
 class DreamletPocs(GatherPredictor):
-    forms = aliased_on = ("line", "cube")
+    forms = ("line", "cube")
+    resolves_aliases = False
     ignores = ("overlap",)
 
     def suits(self, recording: Recording) -> bool:
@@ -41,7 +46,11 @@ class DreamletPocs(GatherPredictor):
             recipe = adaptive_recipe(noise, cold=not regular, niter=ITERATIONS)
         else:
             schedule = Schedule(
-                "exponential", "garrote", ITERATIONS, 0.03 if regular else 0.5, 3e-3
+                "exponential",
+                "garrote",
+                ITERATIONS,
+                FIRST_AFTER_KRIGING if regular else FIRST,
+                LAST,
             )
             recipe = Recipe(partial(proximal.pocs, momentum=proximal.MOMENTUM), schedule)
         design = Design(gather.recording.options.tiling.win)
@@ -64,7 +73,7 @@ def _enough_samples(gather: SparseGather) -> int:
     needed = math.ceil(
         samples * int(span(occupied(power, recording.policy.effort.negligible)).stop) / len(power)
     )
-    return int(min(max(needed, 32), samples))
+    return int(min(max(needed, SHORTEST), samples))
 
 
 def _resampled(traces: Floats, length: int) -> Floats:

@@ -20,6 +20,8 @@ from seismend.runtime import each, once
 from seismend.slopes.estimator import SlopeEstimator
 from seismend.solvers.slope_kriging import krige
 
+SAMPLED = 4000  # traces that stand for all, in the dominant period
+
 
 class SparseGather:
     """A section of a `recording`. `samples` is (*nodes, time), and zero where none is `live`.
@@ -56,7 +58,7 @@ class SparseGather:
 
     @once
     def period(self) -> float:
-        traces = np.argwhere(self.live)[:: int(self.live.sum()) // 4000 + 1]
+        traces = np.argwhere(self.live)[:: int(self.live.sum()) // SAMPLED + 1]
         return dominant_period(self.samples[tuple(traces.T)])
 
     @once
@@ -99,7 +101,7 @@ class GatherPredictor(Predictor):
     has_variance: ClassVar[bool] = False  # whether `fill` finds one at no further cost
 
     def fill(self, gather: SparseGather) -> Predicted:
-        """A row for each wanted node."""
+        """A row for each wanted node, all of which it covers."""
         raise NotImplementedError
 
     def predict(self, recording: Recording, rows: Array) -> Predicted:
@@ -124,8 +126,8 @@ class GatherPredictor(Predictor):
             return result
 
         covered = np.zeros(len(rows), bool)
-        for gather, x in zip(gathers, found, strict=True):
-            covered[gather.section.targets] = x.covered is None or gather.at_targets(x.covered)
+        for gather in gathers:
+            covered[gather.section.targets] = True
         mean = gathered([x.mean for x in found], self.on_nodes)
         variances = [x.variance for x in found]
 

@@ -15,7 +15,6 @@ SPARED = 4  # steps of conjugate gradients in each update of a test, which the l
 class Mwni(GatherPredictor):
     forms = ("line", "cube", "volume", "off-grid")
     screens_on = ("off-grid",)
-    aliased_on = ("volume",)
 
     def suits(self, recording: Recording) -> bool:
         """It is needed off the nodes, and in the user's own windows, which plane waves lack."""

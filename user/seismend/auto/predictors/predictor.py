@@ -47,8 +47,7 @@ class Predictor:
     # if it works on no gathers. Then those on which it is, but only where noise is removed.
     screens_on: ClassVar[tuple[str, ...]] = ()
     screens_noise_on: ClassVar[tuple[str, ...]] = ()
-    # The forms on which it cannot tell an alias from its event, so that tests would overrate it.
-    aliased_on: ClassVar[tuple[str, ...]] = ()
+    resolves_aliases: ClassVar[bool] = True  # or else periodic tests would overrate it
     for_gaps: ClassVar[bool] = False  # it is worth a test only where targets lie in one
     is_fallback: ClassVar[bool] = False  # it reaches every target, and stays for that
     # For `method=`: whether it can denoise, and the keys of the windows that it has no use for.
@@ -76,10 +75,6 @@ class Predictor:
     @property
     def form(self) -> str:
         return self.domain.form if self.domain else "points"
-
-    @property
-    def resolves_aliases(self) -> bool:
-        return self.form not in self.aliased_on
 
 
 def screens(predictor: Predictor, recording: Recording) -> bool:

@@ -19,6 +19,10 @@ from seismend.solvers.mwni.slices import Settings
 from seismend.solvers.slope_kriging import krige
 
 WINDOW = 12  # live traces, and dominant periods, in a flattened window
+UPDATES = 6  # of MWNI's weights in each window; more take time
+# The steepest slope that is left after flattening, and the usual one, in periods a trace.
+# Larger ones let in what the slopes missed, and aliases too.
+STEEPEST, USUAL = 0.4, 0.05
 
 
 class _OnLines(GatherPredictor):
@@ -28,14 +32,6 @@ class _OnLines(GatherPredictor):
     def suits(self, recording: Recording) -> bool:
         is_long = max(recording.geometry.shape, default=0) >= recording.policy.shortest_line
         return is_long and not recording.is_aliased_survey
-
-    @staticmethod
-    def inside(gather: SparseGather) -> Flags | None:
-        """Past the ends of a cube's line, other lines know more, which few tests would show."""
-        axis = gather.axis_order[0]
-        before, total = np.cumsum(gather.live, axis), gather.live.sum(axis, keepdims=True)
-        inside = (total == 0) | gather.live | ((before > 0) & (before < total))
-        return inside[gather.wanted] if gather.live.ndim == 2 else None
 
 
 class AlongSlopes(_OnLines):
@@ -54,7 +50,7 @@ class AlongSlopes(_OnLines):
 
     def fill(self, gather: SparseGather) -> Predicted:
         mean, variance, _ = gather.kriged
-        return Predicted(mean[gather.wanted], variance[gather.wanted], self.inside(gather))
+        return Predicted(mean[gather.wanted], variance[gather.wanted])
 
 
 class Level(_OnLines):
@@ -100,9 +96,9 @@ class Flattened(_OnLines):
             if (win := options.tiling.win) is not None:
                 size = win[axis], min(win[-1], section.shape[1])
             noise = gather.window_noise(size[1]) if axis == order[0] else None
-            settings = Settings(period, niter=6, steepest=0.4, usual=0.05, noise=noise)
+            settings = Settings(period, niter=UPDATES, steepest=STEEPEST, usual=USUAL, noise=noise)
             return [flattened_mwni(section, live, slope, view(fallback)[index], size, settings)]
 
         denoise = gather.recording.noise is not None
         whole = along_each_axis(method, gather.samples, gather.live, 1, order, denoise)[0]
-        return Predicted(whole[gather.wanted], rough_variance(gather, whole), self.inside(gather))
+        return Predicted(whole[gather.wanted], rough_variance(gather, whole))

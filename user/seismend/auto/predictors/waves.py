@@ -15,6 +15,8 @@ from seismend.solvers.mwni.wave_plan import WavePlan
 from seismend.solvers.noise import NoiseSpectrum
 
 COARSE = 1.6  # slopes to a period across a window; raw traces resolve no finer ones
+# In the place of a plan's own on aliased data. They take a fifth more time.
+ALIASED_SCANS, ALIASED_UPDATES, ALIASED_BLUR = (1.5,) * 6, (1.5, 2.0), 0.05
 # Smaller windows and softer weights err differently, so that the two blend well.
 SHORT_WAVES = WavePlan(40, 6, (0.4, 0.5), 3e-4, 2.0, (0.3, 0.3), (0.5, 1.0), blur=0.1)
 
@@ -41,7 +43,7 @@ class Waves(GatherPredictor):
                 plan = replace(plan, blur=2 * plan.blur, run=1)
         elif policy.alias_scans and not self.plan and aliased(gather.live):
             # Events then cross their aliases, each at a frequency of its own.
-            plan = replace(plan, scans=(1.5,) * 6, updates=(1.5, 2.0), blur=0.05)
+            plan = replace(plan, scans=ALIASED_SCANS, updates=ALIASED_UPDATES, blur=ALIASED_BLUR)
         columns = Columns(gather.samples, gather.live, period, plan, _noise_of(recording), signal)
         mean, variance = columns.fill(gather.wanted, self.has_variance)
         if variance is None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seismend.arrays import Array, Flags, Floats, energy
+from seismend.arrays import Array, Floats, energy
 from seismend.auto.validation.pool import Pool, hats
 from seismend.gathers.filters import bands
 from seismend.runtime import by_rows, each
@@ -18,35 +18,20 @@ STRETCH = 8  # dominant periods between nodes in time
 NEIGHBOURS = 24  # held-out traces in a neighbourhood
 OVERALL = 0.8  # weight of all their errors beside the neighbourhood's
 RIDGE = 0.005  # predictors whose errors differ by less than about this share are averaged
-# A predictor with this many times the least error loses weight where it strays from the best one by
-# over this many times what it did on the held-out traces.
-WEAKER, STRAY = 2, 2
 
 
 @dataclass(frozen=True)
 class Blend:
-    """`weights` is (the `pool`'s anchors, bands, nodes, predictors).
-
-    `best` is the predictor of least error, and the `weak` ones have much more. `usual` is how far
-    each was from the best on the held-out traces, as a share of the signal's energy.
-    """
+    """`weights` is (the `pool`'s anchors, bands, nodes, predictors). The `best` errs least."""
 
     weights: Floats
     pool: Pool
     period: float
     best: int
-    weak: Flags
-    usual: Array
 
     @classmethod
-    def fit(
-        cls, predictions: Floats, truth: Floats, features: Array, period: float, boldness: int = 3
-    ) -> "Blend":
-        """From `predictions` of `truth`, of shape (predictors, held-out traces, samples).
-
-        Held-out traces are harder to predict than targets, so their fade is not taken in full.
-        The `boldness`, from 1 to 3, says how little of it is.
-        """
+    def fit(cls, predictions: Floats, truth: Floats, features: Array, period: float) -> "Blend":
+        """From `predictions` of `truth`, of shape (predictors, held-out traces, samples)."""
         errors = np.concatenate([predictions - truth, -truth[None]])
         nodes, pool = hats(truth.shape[1], STRETCH * period), Pool(features, NEIGHBOURS)
 
@@ -56,52 +41,24 @@ class Blend:
             return best_weights(_normalised(pool.sums(products)) + OVERALL * overall)[..., :-1]
 
         weights = np.stack(each(weigh, list(bands(errors, period))), axis=1)
-        total = weights.sum(axis=-1, keepdims=True)
-        if boldness > 1:
-            weights *= (1 - (1 - total) ** boldness) / (total + 1e-12)
-        else:
-            weights *= 1 + total * (1 - total)
-        misfits = np.array([energy(error) for error in errors[:-1]])
-        best = int(misfits.argmin())
-        apart = np.array([energy(x - predictions[best]) for x in predictions])
-        usual = apart / (energy(truth) + 1e-30) + 1e-20
-        return cls(
-            weights.astype(np.float32), pool, period, best, misfits > WEAKER * misfits[best], usual
-        )
+        best = int(np.argmin([energy(error) for error in errors[:-1]]))
+        return cls(weights.astype(np.float32), pool, period, best)
 
     def apply(self, predictions: Floats, features: Array) -> tuple[Floats, Array]:
         """The weighted sum of `predictions`, and the energy that it takes from each of them."""
         nodes = hats(predictions.shape[-1], STRETCH * self.period)
         total = np.zeros(predictions.shape[1:], np.float32)
-        level = energy(predictions[self.best]) / len(total) / nodes.shape[1]
 
         def add(rows: slice) -> Array:
             weights = np.tensordot(self.pool.shares(features[rows]), self.weights, 1).swapaxes(0, 1)
-            trust = self._trust(predictions[:, rows], nodes, level)
             taken = np.zeros(len(predictions))
-            for given, band in zip(weights, bands(predictions[:, rows], self.period), strict=True):
-                trusted = given * trust
-                trusted[..., self.best] += (given - trusted).sum(axis=-1)
+            for own, band in zip(weights, bands(predictions[:, rows], self.period), strict=True):
                 for index, part in enumerate(band):
-                    total[rows] += (trusted[..., index] @ nodes.T) * part
-                taken += np.tensordot(np.square(band[self.best]) @ nodes, trusted, 2)
+                    total[rows] += (own[..., index] @ nodes.T) * part
+                taken += np.tensordot(np.square(band[self.best]) @ nodes, own, 2)
             return taken
 
         return total, np.sum(by_rows(add, len(total), max(len(nodes), len(self.weights))), axis=0)
-
-    def _trust(self, predictions: Floats, nodes: Floats, level: float) -> Floats:
-        """Below 1 where a weaker predictor strays from the best.
-
-        It may fail on a target, as by a skipped cycle, though no held-out trace nearby showed it.
-        """
-        best = predictions[self.best]
-        signal = (np.square(best) @ nodes + level) / 2 + 1e-30
-        apart = np.moveaxis(np.square(predictions - best) @ nodes, 0, -1)
-        straying = apart / signal[..., None] / self.usual
-        # Where all others stray from the best, it may be the one that has failed.
-        others = np.delete(straying, self.best, axis=-1).min(axis=-1, keepdims=True, initial=np.inf)
-        excess = self.weak * straying / (STRAY * np.maximum(others, 1))
-        return np.asarray(1 / np.maximum(excess, 1), np.float32)
 
 
 def _normalised(products: Array) -> Array:

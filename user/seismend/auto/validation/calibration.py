@@ -20,25 +20,32 @@ STRETCH = 6  # dominant periods between nodes in time
 NEIGHBOURS = 16  # held-out traces in a neighbourhood
 PRIOR = 0.25  # weight of the ratio over all of them beside a neighbourhood's
 COVERED = 0.955  # share of the held-out errors that lie within two standard errors
-# Below this share of the signal, errors are of kinds that no variance models. The targets are then
-# not taken to be any better than the held-out traces.
-UNMODELLED = 1e-3
 UNMEASURABLE = 0.017  # share of the noise's variance below which no error can be measured
 CHANCE = 4  # standard deviations of white noise's energy, that a measure of it may be off by
+# A trace that is modelled as over this many times harder than most counts as no harder. Each is one
+# measure of the ratio, and without a limit the hardest would decide it.
+HARDEST = 3
+WIDEST = 2  # the most that an error bar is widened for long tails; more would hide where errors are
+NOISY_WIDENING = 1.1  # the same under noise, where the tails cannot be measured
+SMOOTHING = 1.5  # dominant periods; the radius over which a variance is smoothed in time
+SPREAD = 0.1  # share of a trace's mean power whose error is spread evenly in time
+SIGNAL_FLOOR = 0.02  # share of a variance that remains where noise hides all signal
+# A frequency holds no signal if the prediction has under EMPTY of the misfit's power there, and the
+# misfit is within FLAT times its lower quartile. ENOUGH of the band must be so.
+EMPTY, FLAT, ENOUGH = 0.02, 1.5, 0.15
+STEEPEST = 4  # the highest power of a share; higher ones would rest on the few hardest traces
+TAPER = 20  # factor on a Hann window, which is then cut at one, so that only the ends are tapered
 _TINY = 1e-30
 
 
 def white_floor(errors: Floats, predicted: Floats) -> float:
-    """The variance of the `errors` at the frequencies that hold no signal; 0 if there are too few.
-
-    Under noise the error is a small difference, which needs the noise of these very traces.
-    """
-    taper = np.minimum(1, np.hanning(errors.shape[1] + 2)[1:-1] * 20)
+    """The variance of the `errors` at the frequencies with no signal; 0 if there are too few."""
+    taper = np.minimum(1, np.hanning(errors.shape[1] + 2)[1:-1] * TAPER)
     misfit, signal = (power_of(x * taper).sum(axis=0) for x in (errors, predicted))
     level = np.convolve(np.pad(misfit, 4, "reflect"), np.ones(9) / 9, "valid")
-    empty = (signal < 0.02 * level) & (level < 1.5 * np.quantile(level, 0.25))
+    empty = (signal < EMPTY * level) & (level < FLAT * np.quantile(level, 0.25))
     samples = (errors != 0).sum(axis=0) @ taper**2
-    return float(misfit[empty].mean() / samples) if empty.mean() > 0.15 else 0.0
+    return float(misfit[empty].mean() / samples) if empty.mean() > ENOUGH else 0.0
 
 
 def steepness(modelled: Floats, relative: float) -> float:
@@ -49,7 +56,7 @@ def steepness(modelled: Floats, relative: float) -> float:
     if modelled.ndim > 1:
         return 1.0
     usual = min(max(float(modelled.mean()), _TINY), 0.9)
-    return min(max(math.log(relative + _TINY) / math.log(usual), 1), 4)
+    return min(max(math.log(relative + _TINY) / math.log(usual), 1), STEEPEST)
 
 
 def smoothed(
@@ -59,16 +66,16 @@ def smoothed(
 
     Under `noise`, a variance, it is that of the signal alone, which is small where that is weak.
     """
-    radius = round(1.5 * period)
+    radius = round(SMOOTHING * period)
     power = smooth(np.square(mean), radius, 1) if noise or modelled.ndim == 1 else mean
     if modelled.ndim > 1:
         variance = smooth(modelled, radius, 1)
-    else:  # some error is spread evenly in time
+    else:
         share = modelled.clip(0, 1)[:, None] ** exponent
-        variance = (power + power.mean(axis=1, keepdims=True) / 10) * share
+        variance = (power + SPREAD * power.mean(axis=1, keepdims=True)) * share
     if noise:
         variance = np.maximum(variance, noise)
-        variance *= power / (power + variance) + 0.02
+        variance *= power / (power + variance) + SIGNAL_FLOOR
     return variance
 
 
@@ -76,81 +83,69 @@ def smoothed(
 class Calibration:
     """`ratio`, of true variance to modelled, is at the `pool`'s anchors and on coarse times.
 
-    `relative` is the held-out error as a share of the signal. Errors have longer tails than a
-    Gaussian's, so a standard error is the root of the variance times `widening`.
+    Errors have longer tails than a Gaussian's, so a standard error is the root of the variance
+    times `widening`.
     """
 
     ratio: Floats
     pool: Pool
     nodes: Floats
-    relative: float
     widening: float
 
     @classmethod
     def fit(
-        cls,
-        errors: Floats,
-        truth: Floats,
-        modelled: Floats,
-        features: Array,
-        noise: float,
-        period: float,
-        even: bool,
-        to_scale: bool,
+        cls, errors: Floats, truth: Floats, modelled: Floats, features: Array, period: float
     ) -> "Calibration":
-        """With `noise`, a variance, too little of the misfit is error to say more than how much."""
-        nodes = hats(errors.shape[1], STRETCH * period)
-        if noise:
-            noise_energy = noise * np.count_nonzero(truth)
-            measured, expected = energy(errors) - noise_energy, modelled.sum(dtype=float) + _TINY
-            # Where chance in the noise outweighs the error, a variance that is `to_scale` stands.
-            chance = CHANCE * noise * math.sqrt(errors.size)
-            trust = 1 / (1 + np.square(chance / expected)) if to_scale else 1
-            error = trust * measured + (1 - trust) * expected + (not to_scale) * chance / CHANCE
-            error = max(error, UNMEASURABLE * noise_energy) / expected
-            return cls(
-                np.full((1, nodes.shape[1]), error, np.float32),
-                Pool(features[:, :0], 1),
-                nodes,
-                0.0,
-                1.1,
-            )
-        # Each trace is one measure of the ratio, so one that is far harder counts no more than
-        # that.
+        nodes, pool = hats(errors.shape[1], STRETCH * period), Pool(features, NEIGHBOURS)
         relative_error = modelled.sum(axis=1) / (np.square(truth).sum(axis=1) + _TINY) + _TINY
-        weights = np.minimum(3 * np.median(relative_error) / relative_error, 1)[:, None]
-        squared, pool = weights * np.square(errors), Pool(features, NEIGHBOURS)
-        relative = squared.sum() / ((weights * np.square(truth)).sum() + _TINY)
-        found, expected = (
-            pool.sums(x @ nodes).astype(float) for x in (squared, weights * modelled)
-        )
+        weights = np.minimum(HARDEST * np.median(relative_error) / relative_error, 1)[:, None]
+        found = pool.sums(weights * np.square(errors) @ nodes).astype(float)
+        expected = pool.sums(weights * modelled @ nodes).astype(float)
         overall = found[-1].sum() / (expected[-1].sum() + _TINY)
         prior = PRIOR * np.maximum(expected, np.median(expected)) + _TINY
         ratio = np.minimum((found + prior * overall) / (expected + prior), 1e12).astype(np.float32)
 
         deviations = np.sqrt((pool.shares(features) @ ratio @ nodes.T) * modelled)
         sizes = np.abs(errors[deviations > 0]) / deviations[deviations > 0]
-        widening = np.clip(np.quantile(sizes, COVERED) / 2, 1, 2) if sizes.size else 1
-        # On even spacings the model reaches below any distance that was tested, and long tails
-        # mean rare large errors that the held-out traces may not have met.
-        caution = 1.05 * widening**0.5 if even else 1.0
+        widening = np.clip(np.quantile(sizes, COVERED) / 2, 1, WIDEST) if sizes.size else 1
+        return cls(ratio, pool, nodes, float(widening))
+
+    @classmethod
+    def under_noise(
+        cls,
+        misfits: Floats,
+        truth: Floats,
+        modelled: Floats,
+        noise: float,
+        period: float,
+        to_scale: bool,
+    ) -> "Calibration":
+        """One ratio for all. Beside `noise`, a variance, too little is error to say where it is.
+
+        Where chance in the noise outweighs the error, a variance that is `to_scale` stands.
+        """
+        nodes, noise_energy = (
+            hats(truth.shape[1], STRETCH * period),
+            noise * np.count_nonzero(truth),
+        )
+        measured, expected = energy(misfits) - noise_energy, modelled.sum(dtype=float) + _TINY
+        scatter = noise * math.sqrt(misfits.size)
+        if to_scale:
+            weight = 1 / (1 + np.square(CHANCE * scatter / expected))
+            error = weight * measured + (1 - weight) * expected
+        else:
+            error = measured + scatter
+        ratio = max(error, UNMEASURABLE * noise_energy) / expected
+        everywhere = Pool(np.zeros((len(truth), 0)), 1)
         return cls(
-            ratio * np.float32(caution),
-            pool,
-            nodes,
-            float(relative),
-            float(widening / caution**0.3),
+            np.full((1, nodes.shape[1]), ratio, np.float32), everywhere, nodes, NOISY_WIDENING
         )
 
-    def variance(self, mean: Floats, modelled: Floats, features: Array) -> Floats:
-        """Of targets that are predicted as `mean`. It takes the place of the `modelled` one."""
+    def variance(self, modelled: Floats, features: Array) -> Floats:
+        """Of targets. It takes the place of the `modelled` one."""
 
         def scale(rows: slice) -> None:
             modelled[rows] *= self.pool.shares(features[rows]) @ self.ratio @ self.nodes.T
 
-        by_rows(scale, len(mean), max(len(self.nodes), len(self.ratio)))
-        least = min(self.relative, UNMODELLED) * energy(mean)
-        if (lacking := least - modelled.sum(dtype=np.float64)) > 0:
-            power = smooth(np.square(mean), round(len(self.nodes) / self.nodes.shape[1] / 3), 1)
-            modelled += power * np.float32(lacking / power.sum(dtype=np.float64))
+        by_rows(scale, len(modelled), max(len(self.nodes), len(self.ratio)))
         return modelled

@@ -14,6 +14,9 @@ from seismend.paging import paged, release
 
 DEEP = 2.5  # trace spacings from any live trace; random sampling rarely leaves a target so far
 MOST_HIDDEN = 0.4  # share of the live traces; hiding more would test another survey
+SHRINKING = 0.7  # factor on a widened gap's size, for each try at hiding no more than that
+FULL = 0.6  # share of the true size, from which a widened gap is a fair test
+WHOLE_GATHERS = 0.3  # share of a gap's targets that lack whole gathers, from which tests hide such
 
 GapTest = Callable[[Array], list[Fold]]  # from some targets in gaps, to folds that are as hard
 
@@ -73,17 +76,20 @@ def _widened(
     """The trace nearest to each example loses all that the example lacks around itself."""
     known = np.flatnonzero(live)
     depths, edge = (x[:, 0] for x in search.nearest(geometry.points[examples], 1))
-    for scale in 0.999 * 0.7 ** np.arange(8):
+    for scale in 0.999 * SHRINKING ** np.arange(8):
         scored = np.unique(known[search.within(search.known[edge], scale * depths)[1]])
         hidden = np.zeros_like(live)
         hidden[scored] = True
         for key in keys:
             # One example speaks only for its own gather, and many for a kind of gap.
-            if key.occupied(live).sum() > 2 and (lacks := key.absent(live)[examples]).mean() > 0.3:
+            if (
+                key.occupied(live).sum() > 2
+                and (lacks := key.absent(live)[examples]).mean() > WHOLE_GATHERS
+            ):
                 gaps = nearest(key.centres[key.occupied(live)], key.values[examples[lacks]])[0]
                 centres = key.centres[key.index[known[edge[lacks]]]]
                 stations = Search(key.centres).within(centres, scale * gaps)[1]
                 hidden |= live & np.isin(key.index, stations)
         if hidden.sum() <= MOST_HIDDEN * len(known):
-            return [Fold(paged(hidden), scored, is_full=bool(scale > 0.6))]
+            return [Fold(paged(hidden), scored, is_full=bool(scale > FULL))]
     return []

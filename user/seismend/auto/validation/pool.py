@@ -7,6 +7,8 @@ from seismend.solvers.scattered.space import distances
 
 ANCHORS = 400  # held-out traces at which sums are taken; more would only repeat their neighbours'
 NEAREST = 3  # anchors between which a trace is put
+SOFTENING = 0.05  # radii added to each distance, so that no anchor decides alone
+OVERALL = 0.1  # weight of the sum over all traces: as much as an anchor three radii away
 
 
 def hats(samples: int, hop: float) -> Floats:
@@ -38,6 +40,6 @@ class Pool:
             apart *= (1 / self._radii).astype(np.float32)
             for _ in range(min(NEAREST, len(self._anchors))):
                 nearest = rows, apart.argmin(axis=1)
-                shares[nearest], apart[nearest] = (apart[nearest] + 0.05) ** -2, np.inf
-        shares[:, -1] = 0.1  # as much as an anchor three radii away
+                shares[nearest], apart[nearest] = (apart[nearest] + SOFTENING) ** -2, np.inf
+        shares[:, -1] = OVERALL
         return np.asarray(shares / shares.sum(axis=1, keepdims=True))

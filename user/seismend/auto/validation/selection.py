@@ -21,7 +21,6 @@ SHARED_GAIN = 0.2  # dB that a predictor must add, if it is to run on many gathe
 CHANCE, RIVAL = 0.4, (0.8, 2)
 FAR_BEHIND = 1.6, 6  # the same for twice that share, from which it is not tried on another patch
 LENIENT = 0.25  # share of the gain that it must bring, for a predictor to survive one patch
-FLATTERED = 4  # dB, that a predictor must lead by to be worth the risk of aliases that no test sees
 
 
 class Selection:
@@ -47,8 +46,6 @@ class Selection:
             (self._screen_domains if by_domain else self._screen_all)(patches)
         count = len(split.folds) if split.is_local and self._policy.neighbourhoods else 1
         self.tried = self._run(split.folds[:count])
-        if recording.is_checkered and self.predictors[1:]:
-            self._drop_flattered()
         if count < len(split.folds):
             self.predictors = self._chosen(self.predictors, self.tried)
             self.tried += self._run(split.folds[count:])
@@ -106,13 +103,6 @@ class Selection:
             if any(x is y for y in kept)
             or behind.get(id(x.domain), 0) < margin / max(x.cost(recording), 1) ** 2
         ]
-
-    def _drop_flattered(self) -> None:
-        self._errors(self.predictors, self.tried)
-        best = max(self.scores.values())
-        safe = [x for x in self.predictors if x.resolves_aliases]
-        if any(self.scores[x.name] > best - FLATTERED for x in safe):
-            self.predictors = safe
 
     def _run(self, folds: list[Fold]) -> list[Tried]:
         def run(fold: Fold) -> Tried:

@@ -28,6 +28,7 @@ FEWEST_REGIONS = 4  # of those, for a kind of targets; with fewer, one bad regio
 REGIONS, REGION_LEAST = 2, 300  # of large data on one or two axes, and the live traces of each
 PATCHES, PATCH_LEAST = 3, 60  # the same for the first test of the predictors
 HALO = 9  # nodes of a line that are used around a region; a wider one costs more than it changes
+TALL = 6  # times as many samples as a patch has traces on each axis, so that it holds whole events
 
 
 def is_large(recording: Recording) -> bool:
@@ -55,9 +56,9 @@ def split(recording: Recording, targets: Flags) -> list[Split]:
         whole = Split(rows, _folds(recording, keys), keys, is_fair=is_fair)
         if keys and policy.measures_nearness and whole.folds:
             asked = np.flatnonzero(rows & ~live), whole.folds[0].scored
-            reaches = [target_distance.reaches(keys[0], live, x) for x in asked]
+            apart = [target_distance.to_live_gathers(keys[0], live, x) for x in asked]
             whole = replace(
-                whole, nearness=target_distance.nearness(*(x[np.isfinite(x)] for x in reaches))
+                whole, nearness=target_distance.nearness(*(x[np.isfinite(x)] for x in apart))
             )
         found.append(_in_regions(recording, whole, rows.sum() / targets.sum()))
     return sorted(found, key=lambda x: (x.is_gap, -x.targets.sum()))
@@ -70,9 +71,8 @@ def _kinds(recording: Recording, targets: Flags) -> list[tuple[Flags, tuple[Key,
         return []
     keys = [x for x in geometry.keys if x.occupied(live).sum() > 1]
     absent = np.array([x.absent(live) for x in keys], bool).reshape(len(keys), len(live))
-    if (
-        policy.kinds == "one"
-    ):  # a fold costs as much as the fill, so the hardest common kind stands for all
+    if policy.kinds == "one":
+        # A fold costs as much as the fill, so the hardest common kind stands for all.
         shares = (absent & targets).sum(axis=1) / max((targets & ~live).sum(), 1)
         lines = shares.max(initial=0) > policy.whole_lines_from
         return [(targets, (keys[shares.argmax()],) if lines else ())]
@@ -195,8 +195,7 @@ def patches(recording: Recording, whole: Split) -> list[Fold]:
     if policy.screening != "all if large":
         size = REGION if policy.neighbourhoods else max(samples // length, PATCH_LEAST)
         return regions(recording, whole, PATCHES - 1, size * max(len(whole.keys), 1))
-    # With time about six times as long as the other axes.
-    kept = min(round(6 * (samples / 6) ** (1 / (geometry.dimensions + 1))), length)
+    kept = min(round(TALL * (samples / TALL) ** (1 / (geometry.dimensions + 1))), length)
     size = max(round(samples / kept * recording.live.mean()), 1)
     found = regions(recording, replace(whole, folds=_folds(recording, whole.keys)), PATCHES, size)
     firsts = [int((length - kept) * (k + 0.5) / PATCHES) for k in range(len(found))]

@@ -13,11 +13,12 @@ from seismend.gathers.filters import smooth
 from seismend.gathers.spectra import power_of
 from seismend.geometry.keys import Key
 
-SHARP = 4  # times the usual share of error
+LEAST_SIGNAL = 0.02  # share of the power that is taken to be signal, however strong the noise
 NEARER = 0.85  # of the held-out traces' distance, from which the targets are easier
+SMOOTHING = 1 / 6  # of the dominant frequency; the radius over which spectra are smoothed
 
 
-def reaches(key: Key, live: Flags, rows: Array) -> Array:
+def to_live_gathers(key: Key, live: Flags, rows: Array) -> Array:
     """The harmonic mean of the distances to another live gather each side; inf past the ends."""
     known = key.centres[key.occupied(live)]
     axis = np.ptp(known, axis=0).argmax()
@@ -30,7 +31,7 @@ def reaches(key: Key, live: Flags, rows: Array) -> Array:
 
 
 def nearness(targets: Array, held: Array) -> float:
-    """From the finite `reaches` of both. Wide gaps count most."""
+    """From the finite distances of both. Wide gaps count most."""
     if not (len(targets) and len(held)):
         return 1.0
     ratio = float(np.sqrt(np.mean(targets**2) / np.mean(held**2)))
@@ -43,16 +44,13 @@ def remaining_share(
     """Of the held-out `errors`' energy, at that `nearness`. Both have white `noise`, a variance."""
     samples = truth.shape[1]
     spectra = [power_of(x).mean(axis=0) for x in (truth, errors)]
-    smoothed = smooth(np.array(spectra, np.float32), max(round(samples / period / 6), 1), 1) + 1e-30
-    signal, error = np.maximum(smoothed - noise * samples, 0.02 * smoothed)
+    smoothed = (
+        smooth(np.array(spectra, np.float32), max(round(SMOOTHING * samples / period), 1), 1)
+        + 1e-30
+    )
+    signal, error = np.maximum(smoothed - noise * samples, LEAST_SIGNAL * smoothed)
     shares = error / signal
     index = np.arange(len(shares))
     spans = np.column_stack([nearness * index, index + 1]).astype(int).ravel()[:-1]
     least = np.minimum.reduceat(shares, spans)[::2]  # from the lower frequency to each one itself
-    # What is far worse on a few traces is a fault or an edge. Nearer traces only narrow its zone.
-    misfits = np.square(errors).sum(axis=1)
-    sizes = np.square(truth).sum(axis=1) + 1e-30
-    sharp = (misfits - SHARP * np.median(misfits / sizes) * sizes).clip(0).sum() / (
-        misfits.sum() + 1e-30
-    )
-    return float((1 - sharp) * (signal @ least / error.sum()) + sharp * nearness)
+    return float(signal @ least / error.sum())

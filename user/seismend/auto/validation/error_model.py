@@ -1,0 +1,146 @@
+"""The variance of the targets' errors, from the misfit of the held-out traces.
+
+That misfit is the error plus the noise that the traces were recorded with. The noise is taken out,
+and `calibration` scales a predictor's variance to the rest. Targets that are nearer to live gathers
+than any held-out trace get a part of it, which `target_distance` finds.
+"""
+
+import math
+
+import numpy as np
+
+from seismend.arrays import Array, Flags, Floats, energy
+from seismend.auto.recording import ONLY_NOISE, Recording
+from seismend.auto.validation import target_distance
+from seismend.auto.validation.calibration import (
+    UNMEASURABLE,
+    Calibration,
+    smoothed,
+    steepness,
+    white_floor,
+)
+from seismend.auto.validation.splits import Split
+from seismend.gathers.filters import smooth
+from seismend.solvers.noise import white_variance
+
+WHITE = 0.6  # share of the noise from which it is taken to be white, and the rest to be signal
+NOISE_MARGIN = 1.03  # factor on the measured variance of white noise, which comes out a little low
+# Factors on that variance, beyond which the floor of the misfit is not the same noise. The second
+# holds where corrections have raised some traces, and their noise with them.
+NOISE_SCATTER, SCALED_NOISE_SCATTER = 1.3, 3
+NOISE_DOMINATES = 0.7  # share of the misfit that is noise, from which the rest cannot be mapped
+# Factor on the standard error in a gap, which is measured on a few traces and so is less sure. With
+# less, under 95% of the errors lie within twice it.
+GAP_CAUTION = 1.2
+# Below this share of the signal, errors are of kinds that no variance models. The targets are then
+# not taken to be any better than the held-out traces. With less, clean synthetics are overrated.
+UNMODELLED = 1e-3
+_TINY = 1e-30
+
+
+def noise_floor(recording: Recording) -> float:
+    """The variance of the noise that is no signal, and so no error of a target."""
+    noise = recording.noise_variance or recording.white * (recording.white_share < ONLY_NOISE)
+    return min(noise * NOISE_MARGIN, recording.white) if recording.white > WHITE * noise else noise
+
+
+def _noise_in(misfits: Floats, predicted: Floats, recording: Recording) -> float:
+    """The same in these very traces. Under noise the error is a small difference, and needs it."""
+    noise = noise_floor(recording)
+    is_white = not recording.noise or recording.white > WHITE * recording.noise_variance
+    if noise and is_white and (floor := white_floor(misfits, predicted)):
+        is_scaled = any(x.tested for x in recording.removed)
+        return min(floor, (SCALED_NOISE_SCATTER if is_scaled else NOISE_SCATTER) * noise)
+    # What was predicted is no noise, however white.
+    return noise if recording.noise else min(noise, white_variance(misfits))
+
+
+class ErrorModel:
+    """The held-out `rows` were `predicted` for this `truth`, with a `modelled` variance.
+
+    `features` say which traces err alike.
+    """
+
+    def __init__(
+        self,
+        recording: Recording,
+        split: Split,
+        rows: Array,
+        predicted: Floats,
+        truth: Floats,
+        modelled: Floats,
+        features: Array,
+    ) -> None:
+        self._split, self._period = split, recording.period
+        self._predicted, self._truth, misfits = predicted, truth, predicted - truth
+        self._noise = noise = _noise_in(misfits, predicted, recording)
+        self._noise_scale = noise / (noise_floor(recording) + _TINY)
+        self._noise_share = noise * np.count_nonzero(truth) / (energy(misfits) + _TINY)
+        noise_dominates = bool(noise and (recording.noise or self._noise_share > NOISE_DOMINATES))
+        # A gather method's variance holds the noise too, and must be rid of it.
+        self._holds_noise = noise_dominates and (modelled.ndim == 1 or modelled.mean() > noise / 2)
+        self._exponent = steepness(modelled, energy(misfits) / (energy(truth) + _TINY))
+        self._distances = self._distances_of(recording, rows)
+
+        modelled = self._smoothed(predicted, modelled, noise)
+        if noise_dominates:
+            self._calibration = Calibration.under_noise(
+                misfits, truth, modelled, noise, self._period, to_scale=not self._holds_noise
+            )
+            self._least = 0.0
+        else:
+            errors = misfits * math.sqrt(1 - self._noise_share)
+            self._calibration = Calibration.fit(errors, truth, modelled, features, self._period)
+            self._least = min(energy(errors) / (energy(truth) + _TINY), UNMODELLED)
+
+    def apply(
+        self,
+        recording: Recording,
+        rows: Array,
+        mean: Floats,
+        modelled: Floats,
+        features: Array,
+        harder: float,
+    ) -> tuple[Floats, Array]:
+        """The variance of these targets, and for each the factor on it that its error bar needs.
+
+        They are so many times `harder` than the targets of the gather that was tested.
+        """
+        noise = self._noise_scale * noise_floor(recording)
+        variance = self._calibration.variance(self._smoothed(mean, modelled, noise), features)
+        if (lacking := self._least * energy(mean) - variance.sum(dtype=float)) > 0:
+            power = smooth(np.square(mean), round(2 * self._period), 1)
+            variance += power * np.float32(lacking / power.sum(dtype=float))
+        widening = self._calibration.widening * (GAP_CAUTION if self._split.is_gap else 1)
+        tails = np.full(len(mean), widening**2)
+        distances = self._distances_of(recording, rows)
+        if distances is None or self._distances is None:
+            return variance, tails
+        between, held = np.isfinite(distances), np.isfinite(self._distances)
+        asked = distances[between & ~recording.live[rows]]
+        if (nearness := target_distance.nearness(asked, self._distances[held])) < 1:
+            power, before = energy(mean[between]), variance[between].sum(dtype=float) + _TINY
+            expected = harder * self._relative_error(held, nearness) * (power + before)
+            least = UNMEASURABLE * noise * np.count_nonzero(mean[between]) + self._least * power
+            share = float(np.clip(max(expected, least) / before, 1e-12, 1))
+            share **= max(1 - self._noise_share, 0)  # noise from the neighbours is none the less
+            variance[between] *= np.float32(share)
+            tails[between] /= share**0.5  # where the errors are is less sure than their sum
+        return variance, tails
+
+    def _smoothed(self, mean: Floats, modelled: Floats, noise: float) -> Floats:
+        return smoothed(mean, modelled, self._exponent, noise * self._holds_noise, self._period)
+
+    def _distances_of(self, recording: Recording, rows: Array) -> Array | None:
+        """To the live gathers on each side, if the targets lack whole gathers."""
+        if not (self._split.keys and recording.policy.measures_nearness):
+            return None
+        return target_distance.to_live_gathers(self._split.keys[0], recording.live, rows)
+
+    def _relative_error(self, held: Flags, nearness: float) -> float:
+        """That which these held-out traces would have had, at that `nearness`."""
+        truth, misfits = self._truth[held], (self._predicted - self._truth)[held]
+        noise_energy = self._noise * np.count_nonzero(truth)
+        error = max(energy(misfits) - noise_energy, 0)
+        share = target_distance.remaining_share(truth, misfits, self._noise, nearness, self._period)
+        return float(share * error / max(energy(truth) - noise_energy, error, _TINY))
