@@ -12,7 +12,7 @@ from seismend.gathers.filters import extrapolator
 from support import statics
 from support.gathers import planes
 from support.statics import LIVE, RECEIVERS, SHOT, SOURCES, STATION, random_terms, short_rms
-from support.surveys import earth, read, streamers, write
+from support.surveys import earth, line, read, streamers, write
 
 TERMS = random_terms(phase=15)
 
@@ -211,3 +211,16 @@ print("matching gained" in result.summary())
 print(*(f"scipy.{x}" in sys.modules for x in ("sparse", "fft")))
 """
     assert sh.python(script) == ["True", "False", "False"]
+
+
+def test_three_traces_are_too_few_to_give_their_station_a_delay_of_its_own(tmp_path):
+    """At the end of a line a dip alone can look like that, and all its targets would be moved."""
+    sources, receivers = line(30, 24)
+    traces, (_, station, folds) = (
+        earth(sources, receivers),
+        np.unique(receivers, return_inverse=True, return_counts=True),
+    )
+    few = station == np.flatnonzero(folds == 3)[0]
+    traces[few] = np.roll(traces[few], 5, axis=1)
+    result = write(tmp_path / "in.sgy", sources, receivers, traces).statics()
+    assert "delays" not in result.summary()

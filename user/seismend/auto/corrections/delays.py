@@ -31,7 +31,12 @@ class Delays(Terms):
         everywhere = (
             min(y.sum() / (x.sum() + 1e-30) for x, y in zip(best, still, strict=True)) < MISALIGNED
         )
-        free = [everywhere | (x < OUTLIER * np.median(x)) for x in still]
+        # A few traces at the end of a line have pilots on one side only, and mismatch by their dip.
+        folds = [np.bincount(x.index[live], minlength=x.count) for x in kinds]
+        free = [
+            everywhere | ((match < OUTLIER * np.median(match)) & (fold >= FIRST_PASS))
+            for match, fold in zip(still, folds, strict=True)
+        ]
         if not any(x.any() for x in free):
             return None
 
