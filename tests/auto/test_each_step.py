@@ -5,7 +5,9 @@ import pytest
 
 import seismend
 from seismend.auto.corrections import trial
-from seismend.auto.predictors.predictor import Predictions
+from seismend.auto.predictors import predictor
+from seismend.auto.predictors.gather import GatherPredictor
+from seismend.auto.predictors.predictor import Predicted, Predictions
 from seismend.auto.recording import Options, Recording
 from seismend.auto.validation.blend import Blend, best_weights
 from seismend.auto.validation.choice import worth_keeping
@@ -14,6 +16,7 @@ from seismend.auto.validation.splitter import split
 from seismend.auto.validation.weighing import Weighing
 from seismend.geometry.geometry import Grid
 from seismend.geometry.irregular import Irregular
+from seismend.solvers.linear import linear
 from support.gathers import planes
 from support.surveys import line
 
@@ -122,6 +125,22 @@ def test_held_out_errors_are_scaled_by_how_much_harder_their_traces_were(rng):
     assert weighing.apply(recording, new, None).variance.mean() == pytest.approx(
         missed / 4, rel=0.1
     )
+
+
+class WithoutVariance(GatherPredictor):
+    forms = ("line",)
+
+    def fill(self, gather):
+        return Predicted(linear(gather.samples)[gather.wanted])
+
+
+def test_a_predictor_with_no_variance_is_not_taken_to_be_exact(rng, monkeypatch):
+    monkeypatch.setattr(predictor, "PREDICTORS", {"linear": f"{__name__}:WithoutVariance"})
+    truth = planes((80, 160), (1.0,))
+    seen, live = seismend.sample(truth, type="jitter", keep=70)
+    result = seismend.assess(seen, effort="quick")
+    assert list(result.weights) == ["linear"]
+    assert result.snr < seismend.snr(result.data, truth, live) + 2 < 27
 
 
 def test_each_test_of_a_correction_predicts_its_own_held_out_traces(rng):

@@ -65,6 +65,15 @@ def test_arrays_stay_in_memory_if_they_cannot_have_a_file(tmp_path, monkeypatch)
     assert paging.paged(values) is values
 
 
+def test_results_that_are_kept_leave_most_file_descriptors_free(sh):
+    (sh.folder / "keep.py").write_text(
+        "import numpy as np; from seismend import paging\n"
+        "kept = [paging.paged(np.ones(2**16)) for _ in range(80)]\n"
+        "files = [open(__file__) for _ in range(30)]\n"
+    )
+    sh("ulimit -n 64; python keep.py")
+
+
 @pytest.mark.parametrize("place", [0, -2])
 def test_a_worker_maps_the_tables_of_a_step_and_refuses_a_changed_file(tmp_path, place):
     published = SharedStep.of(partial(np.take, np.arange(2**16)), tmp_path / "a.step")

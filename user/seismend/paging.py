@@ -9,6 +9,7 @@ counts as the process's memory until `release` gives it back.
 
 import ctypes
 import mmap
+import os
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable
@@ -20,7 +21,8 @@ import numpy as np
 from seismend.arrays import Array
 
 LARGE = 2**18  # bytes; smaller arrays are not worth a file
-FILES = 256  # at most, since each takes one of the process's file descriptors
+# Each file takes one of the process's descriptors. It may have so many, and this share of them all.
+FILES, SHARE = 256, 0.25
 PIECE = 2**15  # rows
 ALIGNMENT = 64  # bytes
 
@@ -51,7 +53,7 @@ def _page_out(*owners: Any) -> None:
     """
     tables = [x if isinstance(x, dict) else vars(x) for x in owners]
     slots = [(table, key) for table in tables for key, x in table.items() if _is_worth_a_file(x)]
-    if not slots or len(_MAPS) >= FILES:
+    if not slots or len(_MAPS) >= _most_files():
         return
     with suppress(OSError), tempfile.TemporaryFile() as file:
         spans = written(file, (np.ascontiguousarray(table[key]).data for table, key in slots))
@@ -101,6 +103,13 @@ def mapped(file: IO[bytes], access: int = mmap.ACCESS_READ) -> mmap.mmap:
     pages = mmap.mmap(file.fileno(), 0, access=access)
     _MAPS[id(pages)] = pages
     return pages
+
+
+def _most_files() -> float:
+    with suppress(AttributeError, ValueError):  # Windows has no such limit to ask for
+        if (allowed := os.sysconf("SC_OPEN_MAX")) > 0:
+            return min(FILES, SHARE * allowed)
+    return FILES
 
 
 def _is_worth_a_file(value: object) -> bool:

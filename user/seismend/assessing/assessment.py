@@ -104,8 +104,9 @@ class Assessment:
     """The filled `data` and the standard `error` of each sample, which is 0 where it was kept.
 
     `snr` is the SNR expected over the filled traces, in dB; None if there are none. `live` marks
-    the recorded traces. `scores` has each candidate's SNR on held-out traces, and `weights` the
-    mean weight of those that were kept. `predictions` are of the `held` traces, made without them.
+    the recorded traces. `scores` has each candidate's SNR on held-out traces, of which one that was
+    dropped early saw only some. `weights` has the mean weight of those that were kept.
+    `predictions` are of the `held` traces, made without them.
     `sigma` is the standard deviation of the noise that was removed, if any was. `faults` has
     the `trace`, `kind` and `size` of each edit of the recorded traces, which may be `repaired`.
     """

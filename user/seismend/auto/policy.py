@@ -90,7 +90,7 @@ class Policy:
     left_out: frozenset[str]  # predictors and corrections that are not tried
     if_needed: frozenset[str]  # those that are tried only where their own `suits` sees a need
     costs: Mapping[str, float]
-    quick: "Policy | None" = None  # the same at the least effort, for screening
+    quick: "Policy | None" = None  # the same at no more than effort=quick, for screening
 
 
 def _three_or_one(affordable: float, noisy: bool) -> int:
@@ -185,7 +185,7 @@ TRIED_IF_NEEDED = {
     "balance":     (_,     _,   _,     n,     n,   n),
 }
 # How many times the least gain a predictor must bring, to be worth its time; 1 if it is not
-# listed. In a volume, either of the two dear ones can stand alone.
+# listed. In a volume, either of the two slow ones can stand alone.
 COSTS = {
     "waves":       (1,     1,   1,     2,     2,   2),
     "short-waves": (0.5,   0.5, 0.5,   1,     1,   1),
@@ -201,7 +201,8 @@ GATHER, CUBE, VOLUME, SPREAD, LINE, SURVEY = range(6)
 
 
 def policy_for(geometry: Geometry, effort: Effort) -> Policy:
-    return replace(_looked_up(geometry, effort), quick=_looked_up(geometry, QUICK))
+    screening = effort if effort.tier == Tier.QUICK else QUICK
+    return replace(_looked_up(geometry, effort), quick=_looked_up(geometry, screening))
 
 
 def _looked_up(geometry: Geometry, effort: Effort) -> Policy:

@@ -109,7 +109,7 @@ class Recording:
     hidden: Flags | None = None
     halo: int | None = None
     times: tuple[int, int | None] = (0, None)
-    kept: dict[object, Any] = field(default_factory=dict)  # by predictors, between their runs
+    cache: dict[object, Any] = field(default_factory=dict)  # of predictors, between their runs
 
     @classmethod
     def of(
@@ -119,16 +119,17 @@ class Recording:
         return cls(geometry, live, read, length, options, policy_for(geometry, options.effort))
 
     def __getstate__(self) -> dict[str, Any]:
-        """For a worker. Locks cannot be sent, and what predictors keep is of one process."""
-        return {key: x for key, x in vars(self).items() if not key.endswith("_lock")} | {"kept": {}}
+        """For a worker. Locks cannot be sent, and the cache is of one process."""
+        state = {key: x for key, x in vars(self).items() if not key.endswith("_lock")}
+        return state | {"cache": {}}
 
     def view(self, hidden: Flags | None = None, **cut: Any) -> "Recording":
         live = self.live if hidden is None else self.live & ~hidden
-        return replace(self, live=live, whole=self.root, hidden=hidden, kept={}, **cut)
+        return replace(self, live=live, whole=self.root, hidden=hidden, cache={}, **cut)
 
     def at_quick_effort(self) -> "Recording":
         """For predictions that only have to rank their options."""
-        return replace(self, policy=self.policy.quick or self.policy, whole=self.root, kept={})
+        return replace(self, policy=self.policy.quick or self.policy, whole=self.root, cache={})
 
     def changed(self, read: Read, live: Flags | None = None, relearn: bool = True) -> "Recording":
         """With other samples, which are loaded if they fit."""
@@ -136,7 +137,7 @@ class Recording:
         learnt = vars(self).get("covariance", self.learnt)
         earlier = learnt.model if learnt and self.policy.refines_covariance else None
         length = read(np.flatnonzero(live)[:1]).shape[1]
-        found = replace(self, read=read, live=live, length=length, kept={})
+        found = replace(self, read=read, live=live, length=length, cache={})
         found = replace(found, learnt=None if relearn else learnt, earlier=earlier)
         if 4 * length * int(live.sum()) > self.options.memory:
             return found

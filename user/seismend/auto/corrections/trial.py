@@ -96,11 +96,11 @@ class _CorrectionTest:
 
     def _predicted(self, recording: Recording, index: int) -> Floats:
         """Once a correction is kept, these are what the next one must beat."""
-        if (self, index) not in recording.kept:
+        if (self, index) not in recording.cache:
             fold = self._folds[index]
             found = quick_predictions(fold.view(recording), self.predictors, fold.scored)
-            recording.kept[self, index] = found
-        return np.asarray(recording.kept[self, index])
+            recording.cache[self, index] = found
+        return np.asarray(recording.cache[self, index])
 
     def gain(self, plain: Recording, trial: Recording, correction: Correction) -> float:
         """In dB. Each held-out trace counts relative to its own amplitude, as on a display."""

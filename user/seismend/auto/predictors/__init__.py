@@ -1,6 +1,8 @@
-"""The methods that the engine blends. Nothing outside this registry knows their names."""
+"""The methods that the engine blends. The policy says when some of them are left out."""
 
-# The cheapest first. Each is imported when it is needed, since `method=` lists them at start-up.
+# On a grid, the first that suits is always kept, and the others must add to it; the last is dropped
+# first. So the quick and reliable ones come first, and a new one goes at the end.
+# Each is imported when it is needed, since `method=` lists them at start-up.
 PREDICTORS = {
     "waves": "seismend.auto.predictors.waves:Waves",
     "short-waves": "seismend.auto.predictors.waves:ShortWaves",

@@ -33,7 +33,7 @@ def rough_variance(gather: SparseGather, whole: Floats) -> Callable[[], Floats]:
             patterns.append(root.live.reshape(gather.live.shape))
         difficulty = Difficulty()  # a survey's blocks share none, since each may run elsewhere
         if not root.policy.in_blocks:
-            difficulty = root.kept.setdefault("difficulty", difficulty)
+            difficulty = root.cache.setdefault("difficulty", difficulty)
         return np.asarray(difficulty(whole, patterns)[gather.wanted], np.float32)
 
     return variance

@@ -105,13 +105,13 @@ class GatherPredictor(Predictor):
         raise NotImplementedError
 
     def predict(self, recording: Recording, rows: Array) -> Predicted:
-        with recording.kept.setdefault("lock", Lock()):  # the domain's methods share its gathers
-            if "gathers" not in recording.kept:
+        with recording.cache.setdefault("lock", Lock()):  # the domain's methods share its gathers
+            if "gathers" not in recording.cache:
                 sections = self.domain.sections(recording.live, rows, recording.halo)
-                recording.kept["gathers"] = each(
+                recording.cache["gathers"] = each(
                     lambda x: SparseGather(recording, x, rows), sections
                 )
-        gathers: list[SparseGather] = recording.kept["gathers"]
+        gathers: list[SparseGather] = recording.cache["gathers"]
         found, times = in_parts(self.fill, gathers), slice(*recording.times)
 
         def gathered(parts: list[Array | None], moved: bool = False) -> Floats:
@@ -134,4 +134,6 @@ class GatherPredictor(Predictor):
         def variance() -> Floats:
             return gathered([x() if callable(x) else x for x in variances])
 
+        if any(x is None for x in variances):  # zeros in its place would claim to be exact
+            return Predicted(mean, None, covered)
         return Predicted(mean, variance() if self.has_variance else variance, covered)

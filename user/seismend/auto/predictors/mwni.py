@@ -29,7 +29,7 @@ class Mwni(GatherPredictor):
         updates, steps = policy.effort.updates, 2 * policy.effort.updates + 1
         if policy.resumes_mwni:
             # The run with all traces goes on from the first test's, and adds to its updates.
-            period, kept = recording.period, recording.root.kept.setdefault(self.name, {})
+            period, kept = recording.period, recording.root.cache.setdefault(self.name, {})
             if recording.hidden is not None and kept:
                 kept = None
             elif recording.hidden is not None:

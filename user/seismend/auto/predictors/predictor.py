@@ -22,7 +22,8 @@ class Predicted:
     """The `mean` of each target that is `covered`, as (targets, samples); None covers all.
 
     `variance` is that of its error, and need only be right in proportion: held-out traces scale it.
-    It may be one share of the power for each trace. If it is dear to find, give a function.
+    It may be one share of the power for each trace. If it is slow to find, give a function.
+    Without it, all targets are taken to be as hard as the held-out traces.
     """
 
     mean: Floats
@@ -47,7 +48,9 @@ class Predictor:
     # if it works on no gathers. Then those on which it is, but only where noise is removed.
     screens_on: ClassVar[tuple[str, ...]] = ()
     screens_noise_on: ClassVar[tuple[str, ...]] = ()
-    resolves_aliases: ClassVar[bool] = True  # or else periodic tests would overrate it
+    # Whether it tells an event from its alias. If not, it is left out between evenly spaced
+    # gathers, where held-out traces are sampled otherwise than the targets and would overrate it.
+    resolves_aliases: ClassVar[bool] = True
     for_gaps: ClassVar[bool] = False  # it is worth a test only where targets lie in one
     is_fallback: ClassVar[bool] = False  # it reaches every target, and stays for that
     # For `method=`: whether it can denoise, and the keys of the windows that it has no use for.
@@ -132,12 +135,12 @@ class Predictions:
     @classmethod
     def by(cls, predictors: Sequence[Predictor], view: Recording, rows: Array) -> "Predictions":
         def run(some: list[Predictor]) -> dict[str, Predicted]:
-            shared = replace(view, whole=view.root, kept={})
+            shared = replace(view, whole=view.root, cache={})
             predicted = in_parts(lambda x: x.predict(shared, rows), some)
-            shared.kept.clear()  # the domain's gathers refer to it, and so would linger
+            shared.cache.clear()  # the domain's gathers refer to it, and so would linger
             return {x.name: y for x, y in zip(some, predicted, strict=True)}
 
-        # A domain's dearest start first, so that threads finish together.
+        # A domain's slowest start first, so that threads finish together.
         domains = {id(x.domain): x.domain for x in predictors}.values()
         groups = [[x for x in predictors[::-1] if x.domain is domain] for domain in domains]
         # Beside the gather methods, kriging at coordinates takes little time.
@@ -152,7 +155,7 @@ class Predictions:
         )
 
     def only(self, names: Sequence[str]) -> "Predictions":
-        """A variance that is dear is found only if no other is at hand."""
+        """A variance that is slow is found only if no other is at hand."""
         variances = {name: x for name in names if (x := self.variances.get(name)) is not None}
         ready = {name: x for name, x in variances.items() if not callable(x)}
         ready = ready or {name: x() for name, x in [*variances.items()][:1] if callable(x)}

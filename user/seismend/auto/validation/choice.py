@@ -8,7 +8,7 @@ import numpy as np
 from seismend.arrays import Floats
 from seismend.auto.validation.blend import best_weights
 
-AT_MOST = 0.5  # dB that a predictor must add to the others, however dear it is
+AT_MOST = 0.5  # dB that a predictor must add to the others, however slow it is
 MEASURABLE = 0.03  # the least share of a misfit that is taken to be error, and not noise
 
 
@@ -19,7 +19,7 @@ def worth_keeping(
     noise: float = 0,
     protected: Collection[int] = (),
 ) -> list[int]:
-    """Of `errors` (predictors, traces, samples), the cheapest first; the dearest are dropped first.
+    """Of `errors` (predictors, traces, samples), the cheapest first; the slowest are dropped first.
 
     Each must add its cost times the `least_gain`, in dB, unless it is `protected`. `noise` is the
     variance that no predictor can remove.

@@ -74,7 +74,7 @@ class Selection:
     def _screen_domains(self, patches: list[Fold]) -> None:
         """Only the quick predictors are tried. Another stays if its domain's is near the best.
 
-        The dearer a predictor, the nearer that must be.
+        The slower a predictor, the nearer that must be.
         """
         recording, scores = self._recording, self.scores
         quick = [x for x in self.predictors if screens(x, recording)]
@@ -131,7 +131,7 @@ class Selection:
         """Those that bring this `share` of the gain that they must."""
         costs = [share * x.cost(self._recording) for x in among]
         protected = [i for i, x in enumerate(among) if self._is_fallback(x)]
-        if self._policy.always_kept == "cheapest" and costs[0] <= share:  # unless it is dear too
+        if self._policy.always_kept == "cheapest" and costs[0] <= share:  # unless it is slow too
             protected.append(0)
         with_zero = self._policy.balances and self._split.nearness == 1
         return self._worth_keeping(among, tried, costs, protected, with_zero)
