@@ -68,6 +68,7 @@ class Policy:
     least_gain_if_large: float
     balances: bool  # errors count after an AGC, and beside those of predicting zero
     pools_by_difficulty: bool  # held-out traces are alike in offset and difficulty, not only place
+    uses_disagreement: bool  # between the predictors, as a sign of error
 
     # The predictors' own settings.
     line_by_line: bool  # methods for lines also run along each axis of a cube or a volume
@@ -148,6 +149,7 @@ BY_KIND: dict[str, tuple[Any, ...]] = {
     "least_gain_if_large": (0.2,    0.2,    0.2,    0.08,   0.08,   0.2),
     "balances":            (N,      N,      N,      Y,      Y,      Y),
     "pools_by_difficulty": (N,      N,      N,      Y,      Y,      Y),
+    "uses_disagreement":   (N,      Y,      Y,      N,      Y,      Y),
 
     "line_by_line":        (Y,      Y,      Y,      N,      N,      N),
     "shortest_line":       (0,      0,      48,     0,      0,      0),

@@ -29,9 +29,9 @@ NOISE_MARGIN = 1.03  # factor on the measured variance of white noise, which com
 # holds where corrections have raised some traces, and their noise with them.
 NOISE_SCATTER, SCALED_NOISE_SCATTER = 1.3, 3
 NOISE_DOMINATES = 0.7  # share of the misfit that is noise, from which the rest cannot be mapped
-# Factor on the standard error in a gap, which is measured on a few traces and so is less sure. With
-# less, under 95% of the errors lie within twice it.
-GAP_CAUTION = 1.2
+# A gap's errors are measured on the few traces at its edge, and may be larger inside. These are the
+# factors on their energy, and then on the standard error. With less, near offsets are overrated.
+GAP_LOSS, GAP_CAUTION = 1.1, 1.2
 # Below this share of the signal, errors are of kinds that no variance models. The targets are then
 # not taken to be any better than the held-out traces. With less, clean synthetics are overrated.
 UNMODELLED = 1e-3
@@ -111,6 +111,7 @@ class ErrorModel:
         if (lacking := self._least * energy(mean) - variance.sum(dtype=float)) > 0:
             power = smooth(np.square(mean), round(2 * self._period), 1)
             variance += power * np.float32(lacking / power.sum(dtype=float))
+        variance *= np.float32(GAP_LOSS if self._split.is_gap else 1)
         widening = self._calibration.widening * (GAP_CAUTION if self._split.is_gap else 1)
         tails = np.full(len(mean), widening**2)
         distances = self._distances_of(recording, rows)

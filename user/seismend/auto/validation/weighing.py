@@ -1,6 +1,7 @@
 """The blend of some predictors and the model of its error, both learnt on held-out traces."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -61,9 +62,11 @@ class Weighing:
         features, predictions = self._features(recording, held), held.stacked(self.names)
         self._blend = Blend.fit(weights * predictions, weights * truth, features, recording.period)
         self.blended = self._blend.apply(predictions, features)[0]
-        self._errors = ErrorModel(
-            recording, split, held.rows, self.blended, truth, self._modelled(held), features
+        self._held = held
+        self._error_model = partial(
+            ErrorModel, recording, split, held.rows, self.blended, truth, features=features
         )
+        self._error_models: dict[bool, ErrorModel] = {}
 
     def apply(self, recording: Recording, new: Predictions, reference: float | None) -> Blended:
         """If another gather was tested, its targets had this `reference` relative error."""
@@ -76,10 +79,32 @@ class Weighing:
         else:
             relative_error = float(modelled.sum(dtype=float) / (energy(mean) + _TINY))
         harder = relative_error / (reference or relative_error or 1)
-        variance, tails = self._errors.apply(recording, new.rows, mean, modelled, features, harder)
+        errors, modelled = self._errors_for(recording, new, mean)
+        variance, tails = errors.apply(recording, new.rows, mean, modelled, features, harder)
         variance[mute & mean.any(axis=1, keepdims=True)] = 0
         by_name = dict(zip(self.names, taken, strict=True))
         return Blended(mean, variance, tails, by_name, relative_error)
+
+    def _errors_for(
+        self, recording: Recording, new: Predictions, mean: Floats
+    ) -> tuple[ErrorModel, Floats]:
+        """The model of the targets' errors, and the variance that it scales.
+
+        One predictor's variance does not know where another has failed. So it is averaged with
+        their disagreement, if that makes the targets seem harder.
+        """
+        modelled, held, disagree = self._modelled(new), self._modelled(self._held), False
+        if recording.policy.uses_disagreement and self.names[1:] and modelled.ndim > 1:
+            name = self._best_with_variance or self._best
+            before = np.square(self._held.means[name] - self.blended)
+            now = np.square(new.means[name] - mean)
+            scale = held.sum(dtype=float) / (before.sum(dtype=float) + _TINY)
+            if disagree := bool(modelled.sum() <= scale * now.sum() < np.inf):
+                modelled = modelled + np.float32(scale) * now
+                held = held + np.float32(scale) * before
+        if disagree not in self._error_models:
+            self._error_models[disagree] = self._error_model(held)
+        return self._error_models[disagree], modelled
 
     def _modelled(self, predictions: Predictions) -> Floats:
         """A variance for each sample, or a share of error for each trace."""
