@@ -154,7 +154,8 @@ def _band(traces: Floats, white: float) -> tuple[float, float]:
     if not signal[1:].any():
         return SHORTEST_PERIOD, 0.5
     period = np.sqrt(signal.sum() / (signal @ frequency**2))
-    highest = frequency[np.searchsorted(np.cumsum(signal), (1 - LEFT_OUT) * signal.sum())]
+    last = np.searchsorted(np.cumsum(signal), (1 - LEFT_OUT) * signal.sum())
+    highest = frequency[min(last, len(signal) - 1)]  # a long sum may round below its own total
     return max(min(float(period), samples / 2), SHORTEST_PERIOD), float(highest)
 
 

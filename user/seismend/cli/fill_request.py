@@ -9,8 +9,11 @@ from typing import Any
 from seismend.auto.effort import EFFORTS, Tier
 from seismend.cli.job import Job
 from seismend.cli.outputs import Output
-from seismend.errors import SeismendError
+from seismend.errors import SeismendError, warn
 from seismend.gathers import growth
+from seismend.io.rsf.units import is_time
+from seismend.io.text.numerals import METRES
+from seismend.parameters.common import several
 from seismend.streaming.budget import BYTES_PER_SAMPLE, CUBE_BYTES_PER_SAMPLE, most_samples
 
 
@@ -41,12 +44,28 @@ class Filling:
         if "mend_bin" in header and job.given("mask"):
             self.output.keys["mend_mask"] = os.path.abspath(job.arguments.text["mask"])
         labels = [axis.label if axis.n > 1 else "" for axis in header.axes(job.input.shape)]
+        self._check_axes()
         if (label := header.get("mend_components")) and label in labels:
             if not 2 <= (job["dim"] or labels.index(label)) <= labels.index(label):
                 raise SeismendError(
                     f"the components along {label} must not mix; put that axis beyond dim="
                 )
             job.arguments.values["dim"] = job["dim"] or labels.index(label)
+
+    def _check_axes(self) -> None:
+        first, *others = self.job.input.header.axes(self.job.input.shape)
+        if others and is_time(others[0].unit) and first.unit.strip().lower() in METRES:
+            warn(
+                f"axis 1 is in {first.unit} and axis 2 in {others[0].unit}, but axis 1 is taken for"
+                " time; if the traces lie along axis 2, exchange the two with sftransp"
+            )
+        ratios = several(self.job["ratio"]) if self.job.given("ratio") else ()
+        for number, (ratio, axis) in enumerate(zip(ratios, others, strict=False), 2):
+            if ratio > 1 and axis.n == 1 and self.output.shape == self.job.input.shape:
+                warn(
+                    f"axis {number} has one trace, and cannot be densified; ratio= has a factor for"
+                    " each of the axes 2, 3, ... in turn"
+                )
 
     @property
     def bytes_per_sample(self) -> int:

@@ -13,6 +13,7 @@ from seismend.segy.tfile import Tfile
 from seismend.segy.timing import Timing
 from seismend.survey.corrected import headers_in, samples_in
 from seismend.survey.survey import Survey
+from seismend.survey.writing import keep_earlier_table
 
 
 def correct_survey(job: Job) -> None:
@@ -43,6 +44,8 @@ def correct_survey(job: Job) -> None:
     def results() -> list[Result]:
         result = job.call(survey.statics, table=(job["inv"] and job["table"]) or None)
         job.say(result.summary())
+        if job["table"] and not job["inv"]:
+            keep_earlier_table(job["table"], result.stations())
         page = ""
         if job["report"]:
             quiet_libraries()

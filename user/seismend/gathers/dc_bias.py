@@ -5,6 +5,8 @@ import numpy as np
 from seismend.arrays import Array, Flags
 
 SMALLEST = 0.05  # share of the traces' RMS below which a bias does no harm
+FEWEST = 32  # samples that are not muted; the mean of fewer may be that of one event
+ROUNDING = 1e-8  # of the bias; less than single precision holds beside it
 
 
 def bias_of(gather: Array, live: Flags) -> float:
@@ -15,9 +17,16 @@ def bias_of(gather: Array, live: Flags) -> float:
     bias, size = np.sort(means)[len(means) // 2], np.sqrt(np.square(traces).sum(axis=1) / counts)
     is_shared = np.mean(np.abs(means - bias) < abs(bias) / 3) > 0.75
     is_large = abs(bias) > SMALLEST * np.sort(size)[len(size) // 2]
-    return float(bias) if is_shared and is_large and traces.shape[1] >= 32 else 0.0
+    return float(bias) if is_shared and is_large and np.median(counts) >= FEWEST else 0.0
 
 
 def unbiased(samples: Array, bias: float) -> Array:
-    """The samples less a constant. Zeros stay zero, since they mark mutes and missing traces."""
-    return np.where(samples != 0, samples - bias, samples) if bias else samples
+    """The samples less a constant. Zeros stay zero, since they mark mutes and missing traces.
+
+    No other sample becomes zero, or a quiet stretch would pass for a mute and lose its bias.
+    """
+    if not bias:
+        return samples
+    shifted = samples - bias
+    shifted[shifted == 0] = ROUNDING * bias
+    return np.where(samples != 0, shifted, samples)

@@ -64,7 +64,7 @@ def extrapolator(traces: Floats, period: float, noise: float = 1e-4) -> Floats:
     size = 2 ** (traces.shape[1] + order).bit_length()
     lags = np.fft.irfft(np.square(np.abs(np.fft.rfft(traces, size))).sum(axis=0))
     index = np.arange(order)
-    before = lags[np.abs(index[:, None] - index)] + noise * lags[0] * np.eye(order) + 1e-30
+    before = lags[np.abs(index[:, None] - index)] + (noise * lags[0] + 1e-30) * np.eye(order)
     fading = np.cos(np.pi / 2 * index / order) ** 2
     return np.asarray(
         np.linalg.solve(before, lags[order - index[:, None] + index]) * fading**0.25, np.float32

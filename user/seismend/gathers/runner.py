@@ -85,6 +85,6 @@ def warn_of_gathers(live: Flags, only_fills: bool) -> None:
         warn(f"{dead} of {len(live)} gathers have no live trace, and stay zero", SurveyWarning)
     if only_fills and live.all():
         warn(
-            "no trace is missing; give ratio=2 to densify, or mask= to mark bad traces",
+            "no trace is missing; ratio= densifies, and mask= marks bad traces",
             SurveyWarning,
         )

@@ -19,6 +19,7 @@ from seismend.io.text.numerals import METRES, SECONDS, SPEEDS
 from seismend.io.text.spreadsheets import Table, table_in
 
 MOST_FUNCTIONS = 2500  # kept of an RSF file; stacking velocities are picked far more sparsely
+EARLY = 0.05  # share of the last time, by which a pick made with a mouse may lie before zero
 MOST_TIMES = 500  # at which the functions of a table are compared
 _TIME = r"t|t0|tnmo|twtt?|.*times?.*"
 _SPEED = r"v|v?(rms|nmo|stack|stk)|.*(vel|speed).*"
@@ -61,6 +62,11 @@ def read_velocities(path: str, metres: float) -> Picks:
     text = "\n".join(x.partition("#")[0] for x in chain.from_iterable(lines_of(path)))
     if re.search(r"\bvnmo[ \t]*=", text, re.I):
         return _of_su(text.lower(), path)
+    if cards := re.search(r"^\s*\*?(HANDVEL|VFUNC)\b", text, re.M):
+        raise SeismendError(
+            f"{path} has {cards[1]} cards, which are not read; give a table with the columns cdp,"
+            " time and velocity, or tnmo= and vnmo= as in Seismic Unix"
+        )
     return _of_table(table_in(path), metres)
 
 
@@ -207,9 +213,10 @@ def _on_common_times(
                 " are those of several locations, name a column cdp, or x and y"
             )
         return Picks(times, speeds, speeds[None], has_unit=has_unit)
-    if not np.isfinite(rows).all() or rows.min() < 0 or not rows[:, 1].all():
+    earliest = -EARLY * rows[:, 0].max()
+    if not np.isfinite(rows).all() or rows[:, 0].min() < earliest or rows[:, 1].min() <= 0:
         raise SeismendError(f"{path} must have positive velocities, and no negative time")
-    times = np.unique(rows[:, 0])
+    times = np.unique(rows[:, 0].clip(0))
     times = np.union1d(times[:: len(times) // MOST_TIMES + 1], times[-1:])
     speeds = np.array([np.interp(times, *x[np.argsort(x[:, 0])].T) for x in functions])
     return Picks(times, np.median(speeds, axis=0), speeds, locations, has_unit)

@@ -1,15 +1,20 @@
-"""What to tell a user whose coordinates are absent, or disagree with the offsets."""
+"""What to tell a user whose coordinates are absent, or are contradicted by other words."""
 
 import numpy as np
 
-from seismend.arrays import Array
+from seismend.arrays import Array, Flags
 from seismend.errors import warn
+from seismend.geometry.keys import labels_of
 from seismend.segy.coordinates import FOOT
 from seismend.segy.table import TraceTable
-from seismend.segy.words import SIZE, Word
+from seismend.segy.words import SIZE, WORDS, Word
 
 # An offset may be inline or nominal, and then differs from the distance by less than this factor.
 DISAGREE = 2.5
+# A stray trace lies this many times as far from the middle as do all but a tenth of the traces.
+# Strays are no more than the share FEW of them; more are a second survey, which may be meant.
+STRAY, FEW = 100, 0.02
+FLOATS = 1e-3, 1e8  # sizes of coordinates; as integers, such floats read as 0.98e9 to 1.29e9
 
 
 def _some(table: TraceTable) -> Array:
@@ -36,6 +41,55 @@ def check_offsets(table: TraceTable) -> None:
         warn(
             f"the distances between sources and receivers are {ratio:.3g} times the headers'"
             f" offsets, and are used as they stand; {cause}"
+        )
+
+
+def check_floats(table: TraceTable) -> None:
+    """Some programs write floats into the integer words of the coordinates."""
+    rows = _some(table)
+    words = [table[end + x][rows] for end in ("s", "g", "cdp") for x in "xy"]
+    sizes = np.abs(np.concatenate(words).astype(np.int32).view(np.float32))
+    sizes = sizes[np.concatenate(words) != 0]
+    is_scaled = (table["scalco"][rows] < -10).any()  # true coordinates can then be so large
+    if len(sizes) and not is_scaled and ((sizes > FLOATS[0]) & (sizes < FLOATS[1])).all():
+        warn(
+            "the coordinates are about a million kilometres, so their words may hold floats, such"
+            f" as {sizes[0]:g}; they are read as integers, which distorts the distances"
+        )
+
+
+def check_weights(table: TraceTable, traces: Flags) -> None:
+    if table.used[WORDS["trwf"].span].any() and np.ptp(table["trwf"][traces]):
+        warn(
+            "the traces differ in their weighting factor (trwf, bytes 169-170), which is not"
+            " applied; if it is meant, scale each trace by 2 to the power of minus it first"
+        )
+
+
+def strays(coordinates: Array, traces: Flags) -> Flags:
+    """Those of the `traces` whose coordinates must be corrupt, of which it warns."""
+    rows, found = np.flatnonzero(traces), np.zeros(len(traces), bool)
+    for column in coordinates.view(complex).T if len(rows) else ():
+        some = column[rows[:: len(rows) // 2000 + 1]]
+        middle = complex(np.median(some.real), np.median(some.imag))
+        if reach := STRAY * np.quantile(np.abs(some - middle), 0.9):
+            found |= traces & (np.abs(column - middle) > reach)
+    if not 0 < found.sum() <= max(FEW * len(rows), 1):
+        return found & False
+    warn(
+        f"{found.sum()} traces have coordinates far from all others, and are neither used nor"
+        f" filled; the first is trace {found.argmax() + 1}"
+    )
+    return found
+
+
+def check_repeats(coordinates: Array, known: Flags, dead: Flags) -> None:
+    """On a stack, two traces at one position mostly mean that the position is wrong."""
+    spots = labels_of(*coordinates.T)
+    if count := int(np.isin(spots[dead], spots[known]).sum()):
+        warn(
+            f"{count} dead traces have the coordinates of recorded ones, and are filled as repeats"
+            " of those; if positions were held or copied, use sfmendbin axes=cdp and sfmend"
         )
 
 

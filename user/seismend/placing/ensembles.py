@@ -10,6 +10,8 @@ from seismend.placing.grid_axes import word_of
 from seismend.segy.binary import (
     AS_RECORDED,
     BY_CDP,
+    BY_CONVERSION_POINT,
+    BY_MIDPOINT,
     BY_OFFSET,
     BY_RECEIVER,
     BY_SOURCE,
@@ -56,7 +58,8 @@ def ensembles_in(table: TraceTable) -> Ensembles:
     sorting = sorting_of(table)
     if sorting == STACKED:
         return Ensembles(STACKED, 1)
-    keys = {BY_CDP: table["cdp"], BY_OFFSET: table["offset"], BY_RECEIVER: table.points("g")}
+    keys = dict.fromkeys((BY_CDP, BY_MIDPOINT, BY_CONVERSION_POINT), table["cdp"])
+    keys |= {BY_OFFSET: table["offset"], BY_RECEIVER: table.points("g")}
     key = keys.get(sorting, table["fldr"])
     runs = np.cumsum(np.concatenate([[0], key[1:] != key[:-1]]))
     return Ensembles(

@@ -157,7 +157,8 @@ def infer_axes(
         if (far := wild(values)).any() and not (x0 and step and count):
             raise SeismendError(
                 f"trace {numbers[far][0] + 1} has {name}={values[far][0]:.10g}, far from the rest,"
-                " which would make the grid enormous; correct it, or give x0=, dx= and grid="
+                " which would make the grid enormous; correct it, or give sfmendbin"
+                " the origin, step and count of each axis"
             )
         origin = None if x0 is None else x0[i]
         if (

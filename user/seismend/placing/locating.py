@@ -21,6 +21,7 @@ from seismend.segy.words import SIZE, WORDS
 SETTABLE = [x for x in WORDS if x not in ("ns", "dt", "delrt", "scalco", "scalel", "counit")]
 _ENDS = COORDINATES[:4]
 OFFSET_MISFIT = 0.2  # of the usual offset; nominal offsets differ from surveyed ones by less
+SMALLEST = 1  # extent of the receivers, in their unit; near the origin, a smaller one is in degrees
 _RUN = 500_000  # rows that are worked on at once
 
 
@@ -93,10 +94,22 @@ def locate(
     if metres is None and relations.metres:
         metres = next((x for x in (1.0, FOOT) if are_alike(x, relations.metres)), None)
     factor = conversion(relations, metres)
+    _refuse_degrees(relations)
     _compare_offsets(relations, traces, rows, factor)
     largest = max(max(x.max(), -x.min()) for x in (relations.columns[x].values for x in _ENDS))
     is_su = bool(traces.layouts) and traces.layouts[0].su
     return Located(relations, rows, factor, scalars.scalar_for(factor * largest), is_su), metres
+
+
+def _refuse_degrees(relations: Relations) -> None:
+    """Headers get hundredths of the unit, in which the stations of such a survey would be one."""
+    sx, sy, gx, gy = (relations.columns[x].values for x in _ENDS)
+    in_range = max(np.abs(x).max() for x in (sx, sy, gx, gy)) <= 360
+    if in_range and 0 < max(np.ptp(gx), np.ptp(gy)) < SMALLEST:
+        raise SeismendError(
+            f"{relations.name} seems to be in degrees of longitude and latitude; project it to"
+            " eastings and northings"
+        )
 
 
 def _keys(records: Array, channels: Array) -> Array:
@@ -220,7 +233,15 @@ def _warn_of_traces(
         return
     alive = np.flatnonzero(is_alive)
     firsts = np.unique(_keys(rows[alive], trids[alive]), return_index=True)[1]
-    if len(again := np.delete(alive, firsts)):
+    again, idle = np.delete(alive, firsts), np.flatnonzero(~_marked(rows, relations.count))
+    records = relations.columns[_record_word(relations)]
+    if len(again) > len(alive) / 4 and np.isin(records[rows[again]], records[idle]).all():
+        raise SeismendError(
+            f"{len(again)} traces repeat the record and channel of another, while channels of those"
+            f" records in {relations.name} have no trace; if each cable or line counts its channels"
+            " anew, number them through, or name other bytes with words=tracf:BYTE"
+        )
+    if len(again):
         warn(
             f"{len(again)} traces repeat the record and channel of another, and get its place:"
             f" {_named(*_words_of(traces, again, word, 'tracf'))}"

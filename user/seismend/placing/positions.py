@@ -38,6 +38,7 @@ class Positions(Paged):
     dead: Array
     located: Array
     trid: int
+    strays: int = 0  # traces that are left out for their coordinates
 
     @classmethod
     def of(cls, table: TraceTable, trid: int | None) -> "Positions":
@@ -52,9 +53,13 @@ class Positions(Paged):
         trid = trid or components[0]
         mine, placed = table.recorded & (table.component == trid), table.placed
         diagnosis.check_offsets(table)
+        diagnosis.check_floats(table)
+        diagnosis.check_weights(table, mine)
         prestack = table.is_prestack and bool(table.ends()[1][mine].any())
         coordinates, located = _coordinates(table, prestack, mine)
         placed = placed | located
+        stray = diagnosis.strays(coordinates, placed & (mine | table.dead))
+        placed &= ~stray
         below = paged(_depths(*(table[x] for x in _DEPTHS)))
         spots = labels_of(*(x[mine & placed] for x in coordinates.T))
         levels = _count(spots, *below[mine & placed].T)
@@ -62,17 +67,31 @@ class Positions(Paged):
         numbers: tuple[str, ...] = ()
         if levels <= max(mine.sum() / 4, 1):
             numbers, depths, prestack, located = _numbers(table, mine), None, False, placed & False
+            stray[:] = False
             coordinates, placed = np.stack([table[x] for x in numbers], 1) + 0.0, ~table.blank
         dead = table.dead & placed
         if len(components) > 1:
             dead &= components_at(table, coordinates) == trid
+        if not (prestack or numbers) and depths is None:
+            diagnosis.check_repeats(coordinates, mine & placed, dead)
         known, filled, found = (np.flatnonzero(x) for x in (mine & placed, dead, located & dead))
-        return cls(table, coordinates, depths, prestack, numbers, known, filled, found, trid)
+        return cls(
+            table,
+            coordinates,
+            depths,
+            prestack,
+            numbers,
+            known,
+            filled,
+            found,
+            trid,
+            int(stray.sum()),
+        )
 
     @property
     def unplaced(self) -> int:
         """How many recorded or dead traces of a file with one component have no coordinates."""
-        seismic = int((~self.table.auxiliary).sum())
+        seismic = int((~self.table.auxiliary).sum()) - self.strays
         return (seismic - len(self.known) - len(self.dead)) * (len(self.table.components) == 1)
 
     def ends(self, rows: Array) -> tuple[Array, Array]:

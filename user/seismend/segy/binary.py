@@ -31,6 +31,7 @@ _FIELDS = {
 _FIRST_REVISION = "3i24h"  # the words of bytes 3201 to 3260
 # The codes of its `sorting`.
 UNKNOWN, AS_RECORDED, BY_CDP, STACKED, BY_SOURCE, BY_RECEIVER, BY_OFFSET = 0, 1, 2, 4, 5, 6, 7
+BY_MIDPOINT, BY_CONVERSION_POINT = 8, 9
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ from seismend.segy.views import moved_in, stored
 from seismend.segy.words import SIZE, TIME_SCALAR, WORDS, Word, swapping, time_scale_of
 
 CARD = 80  # characters
+SU_COUNT = Word(205, 4)  # ntr, the traces in an SU file; its programs read no more than that
 
 
 class Writer:
@@ -86,12 +87,18 @@ class Writer:
     def finish(self, ensembles: Ensembles, remark: str) -> None:
         """The `remark` goes on a free card of the textual header."""
         if self._su:
+            from_su = bool(self._first and self._first.su)
+            if from_su and self.count != self._like.count and self._counts_traces():
+                self.amend(np.arange(self.count), SU_COUNT, self.count)
             return
         self._file.write(self._trailer)
         self._file.seek(0)
         text = self._first.text if self._first else b""
         self._file.write(_with_remark(text, f"SEISMEND {__version__}: {remark.upper()}"))
         self._file.write(self._binary(ensembles) + self._texts)
+
+    def _counts_traces(self) -> bool:
+        return bool((self._like[SU_COUNT][self._like.recorded] == self._like.count).all())
 
     def _binary(self, ensembles: Ensembles) -> bytes:
         old = self._first.binary if self._first else Binary()
@@ -160,15 +167,16 @@ def writing(
     if name != PIPE and Path(name).exists() and not Path(name).is_file():
         raise SeismendError(f"{name} is no regular file; for a pipe, give - and use stdout")
     with staging() as stage, ExitStack() as stack:
-        partial = None if name == PIPE else stage.name_for(name)
+        partial = None
         try:
+            partial = None if name == PIPE else stage.name_for(name)
             file = stack.enter_context(_opened(partial))
             yield Writer(file, makes_su(name, like), like, length, interval, code)
             file.flush()
         except OSError as error:
             with suppress(OSError):
                 stack.close()
-            if error.filename not in (None, partial):
+            if partial and error.filename not in (None, partial):
                 raise
             raise SeismendError(f"{name} could not be written in full: {error.strerror}") from None
         if name == PIPE:

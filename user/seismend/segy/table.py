@@ -5,6 +5,7 @@ Whole headers and samples are read when they are wanted.
 """
 
 import copy
+import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,7 +23,7 @@ from seismend.segy.files import RsfPair, Traces, chunks
 from seismend.segy.views import View, moved_in
 from seismend.segy.words import SIZE, TIME_SCALAR, WORDS, Word, scale_of, time_scale_of
 
-SEISMIC, DEAD, DUMMY = 1, 2, 3  # values of trid
+OTHER, SEISMIC, DEAD, DUMMY = -1, 1, 2, 3  # values of trid
 AUXILIARY = (*range(4, 11), *range(18, 25))  # time breaks, sweeps, gun and vibrator signals, ...
 _WHERE = (
     "fldr",
@@ -69,6 +70,10 @@ class TraceTable(Paged):
         trid = self["trid"]
         marked = (trid == DEAD) | ((trid == DUMMY) & (trid != DUMMY).any())
         self.auxiliary: Flags = np.isin(trid, AUXILIARY)
+        if (trid == OTHER).any():  # such as a vibrator's pilot, if it alone has no receiver
+            has_receiver = (self["gx"] != 0) | (self["gy"] != 0)
+            if has_receiver.any() and not has_receiver[trid == OTHER].any():
+                self.auxiliary |= trid == OTHER
         if (self.auxiliary | marked).all():  # another convention, such as SU's for a correlation
             self.auxiliary[:] = False
         self.recorded: Flags = (
@@ -189,8 +194,9 @@ class TraceTable(Paged):
         """The time of each trace's first sample, in seconds."""
         scale = np.where(self.from_su, 1, time_scale_of(self[TIME_SCALAR]))
         delays = self["delrt"] * scale / 1e3
-        if self.traces.time is not None:  # sfsegyread's o1 is the first trace's, unless it was cut
-            delays += self.traces.time.o - delays[0]
+        # sfsegyread's o1 is the first trace's delay without its scalar, unless the traces were cut.
+        if (time := self.traces.time) and not math.isclose(time.o, self["delrt"][0] / 1e3):
+            delays += time.o - delays[0]
         return paged(delays)
 
     @property

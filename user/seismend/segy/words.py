@@ -31,6 +31,12 @@ class Word:
     def __str__(self) -> str:
         return f"bytes {self.byte}-{self.byte + self.width - 1}"
 
+    @property
+    def _advice(self) -> str:
+        if self.width == 2 and 95 <= self.byte <= 113:
+            return "this time or static is stored under the time scalar, bytes 215-216; check that"
+        return "check the axes, and the scalar if it is a length"
+
     def read(self, headers: Array) -> Array:
         stored = np.ascontiguousarray(headers[:, self.span]).view(self.dtype)[:, 0]
         return stored.astype(self.dtype[1:])
@@ -38,7 +44,7 @@ class Word:
     def write(self, headers: Array, values: ArrayLike, rows: Array | slice = slice(None)) -> None:
         whole, limits = np.atleast_1d(np.rint(values)), np.iinfo(self.dtype)
         if len(beyond := whole[~((whole >= limits.min) & (whole <= limits.max))]):
-            raise SeismendError(f"{beyond[0]:.0f} does not fit {self} of a header; check the axes")
+            raise SeismendError(f"{beyond[0]:.0f} does not fit {self} of a header; {self._advice}")
         headers[rows, self.span] = whole.astype(self.dtype)[:, None].view(np.uint8)
 
 

@@ -48,6 +48,7 @@ class Statics(Paged):
             self.given = self._in_table(self.path)
         elif statics != "none" and has_statics(positions.table):
             self.given = self._in_headers(wanted)
+            self._check_sign(self.given)
         if statics == "header" and not self.given:
             raise SeismendError("statics=header, but sstat, gstat and tstat are all zero; drop it")
         if statics == "header" and header_statics.said_to_be_applied(positions.table):
@@ -67,6 +68,20 @@ class Statics(Paged):
         ends = np.zeros((2, len(delays), 5))
         ends[..., DELAY] = delays.T
         return TraceTerms({"source": ends[0], "receiver": ends[1]}, self._period, delays)
+
+    def _check_sign(self, given: TraceTerms) -> None:
+        delays = given.in_headers[: len(self.positions.known)].sum(axis=1)
+        if not self.positions.prestack or self.positions.numbers:
+            return
+        if header_statics.agreement(self.positions, delays, given.period) > header_statics.OPPOSITE:
+            return
+        cause = (
+            "the traces show that the headers' statics have the other sign: they are delays, as"
+            " Seismic Unix and Madagascar take them"
+        )
+        if not self.is_solved:
+            raise SeismendError(f"{cause}; change their sign, or give statics=auto")
+        warn(f"{cause}; they are not used, and statics that are added to them have our sign")
 
     def _some(self) -> Floats:
         """Recorded traces that stand for all, each with a peak of one."""

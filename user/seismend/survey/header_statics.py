@@ -13,6 +13,7 @@ from seismend.geometry.search import nearest
 from seismend.placing.new_headers import applied_sign, has_statics
 from seismend.placing.positions import Positions
 from seismend.placing.wanted import Wanted
+from seismend.segy.files import samples_of
 from seismend.segy.table import TraceTable
 from seismend.segy.words import TIME_SCALAR, WORDS, time_scale_of
 from seismend.survey.trace_terms import TraceTerms
@@ -20,6 +21,10 @@ from seismend.survey.trace_terms import TraceTerms
 NAMES = "sstat", "gstat", "tstat"
 NEAR = 0.2  # of the spacing, within which two traces are at one station
 PIECE = 10_000  # new headers that are made at once
+# Runs of three traces that show the sign of the statics: the most of each kind, and the fewest.
+TRIPLES, FEWEST = 150, 40
+REACH = 3  # dominant periods; the longest delay between neighbours that is sought
+OPPOSITE = -0.5  # their `agreement`, below which the sign is the other; chance gives about 0.15
 
 
 def delays_in_headers(positions: Positions, wanted: Wanted, traces: Array) -> Array:
@@ -40,12 +45,40 @@ def delays_in_headers(positions: Positions, wanted: Wanted, traces: Array) -> Ar
             words[count + wanted.place[part]] = found * _milliseconds(headers, table)[:, None]
     if not words[:, :2].any():  # only a total, which is no station's
         words[:, 0] = words[:, 2]
-    elif len(positions.dead) and not words[count:].any():  # dead traces lost theirs
+    elif len(positions.dead):
         for end, points in enumerate(map(pairs, positions.ends(traces[traces >= 0]))):
+            if words[count:, end].any():  # or else the dead traces have lost this word
+                continue
             apart, which = nearest(points[:count], points)
             own = words[which, end] * (apart <= NEAR * spacing_of(points))
             words[np.flatnonzero(traces >= 0)[count:], end] = own[count:]
     return np.asarray(-words[:, :2] / 1e3 / table.interval)
+
+
+def agreement(positions: Positions, delays: Array, period: float) -> float:
+    """The correlation of the recorded traces' `delays` with those that their samples show.
+
+    Both are second differences over three neighbours in a gather, in which moveout cancels.
+    """
+    known, (sources, receivers) = positions.known, positions.ends(positions.known)
+    found = []
+    for gather, along in (sources, receivers), (receivers, sources):
+        order = np.lexsort((along.imag, along.real, gather.imag, gather.real))
+        triples = np.column_stack([order[:-2], order[1:-1], order[2:]])
+        triples = triples[gather[triples[:, 0]] == gather[triples[:, 2]]]
+        found.append(triples[:: len(triples) // TRIPLES + 1])
+    if len(triples := np.concatenate(found)) < FEWEST:
+        return 0.0
+    rows, which = np.unique(triples, return_inverse=True)
+    traces = samples_of(positions.table.traces, known[rows])
+    size = 2 * traces.shape[1]
+    spectra = np.fft.rfft(traces / np.abs(traces).max(axis=1, keepdims=True), size)
+    spectra = spectra[which.reshape(triples.shape)]
+    reach = min(round(REACH * period), size // 2 - 1)
+    lags = np.arange(-reach, reach + 1)
+    steps = lags[np.fft.irfft(spectra[:, 1:] * spectra[:, :-1].conj(), size)[..., lags].argmax(2)]
+    shown, said = np.diff(steps)[:, 0], np.diff(delays[triples], 2)[:, 0]
+    return float(shown @ said / (np.linalg.norm(shown) * np.linalg.norm(said) + 1e-30))
 
 
 def said_to_be_applied(table: TraceTable) -> bool:

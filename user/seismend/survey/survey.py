@@ -277,7 +277,7 @@ class Survey:
         """
         from seismend.io.rsf.writer import write_file
         from seismend.survey.corrected import CorrectedSurvey
-        from seismend.survey.writing import check_output
+        from seismend.survey.writing import check_output, keep_earlier_table
 
         given = statics or "auto"
         if inv and not table:
@@ -292,6 +292,7 @@ class Survey:
             check_output(os.fspath(table), self._table, os.fspath(given))
         result = CorrectedSurvey(self._positions, self._timing, given, inv, _room(memory))
         if table and not inv:
+            keep_earlier_table(os.fspath(table), result.stations())
             write_file(os.fspath(table), result.stations().encode())
         return result
 
@@ -393,7 +394,7 @@ class Run:
             notify(f"the traces with {group.name}")
             given = dict(self._given)
             if given["checkpoint"]:
-                Path(given["checkpoint"]).mkdir(exist_ok=True)
+                Path(given["checkpoint"]).mkdir(parents=True, exist_ok=True)
                 given["checkpoint"] = Path(given["checkpoint"], re.sub(r"[^\w-]+", "_", group.name))
             with stage(1 / (len(self._groups) - len(results))):
                 results.append(survey._mend(given, wanted))

@@ -3,9 +3,12 @@
 import os
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import count
+from pathlib import Path
 from typing import Any
 
 from seismend.arrays import Array, Floats
+from seismend.errors import notify
 from seismend.io.rsf.writer import check_writable
 from seismend.runtime import each
 from seismend.segy.binary import Ensembles
@@ -19,6 +22,15 @@ def check_output(path: str, table: TraceTable, statics: str | None = None) -> No
     """Refuse to write over the traces of a `table`, its geometry or its table of `statics`."""
     inputs = [*(x.path for x in table.traces.layouts), *table.geometry, *filter(None, [statics])]
     check_writable(path, [os.stat(x) for x in inputs if os.path.exists(x)])
+
+
+def keep_earlier_table(path: str, stations: str) -> None:
+    """Copy a table that these `stations` will replace. It may be all that can undo its statics."""
+    if not os.path.isfile(path) or (earlier := Path(path).read_bytes()) in (b"", stations.encode()):
+        return
+    copy = next(x for n in count(1) if not os.path.exists(x := f"{path}.~{n}~"))
+    Path(copy).write_bytes(earlier)
+    notify(f"table={path} held other terms, which are kept as {copy}; inv=y puts terms back")
 
 
 def write_traces(

@@ -14,7 +14,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.corrections.correction import Correction
 from seismend.auto.covariance import Covariance
-from seismend.auto.groups import Groups
+from seismend.auto.groups import Groups, groups_of
 from seismend.auto.recording import Recording
 from seismend.gathers.filters import extrapolator, smooth
 from seismend.gathers.spectra import quick_length, spectra_of
@@ -63,6 +63,13 @@ def _filtered(traces: Floats, terms: Floats, period: float, continued: Floats, s
     return np.asarray(found)
 
 
+def _error_without(terms: Array, period: float) -> float:
+    """The share of a trace's energy that is in error if it lacks terms like these."""
+    phases = terms[:, PHASE] - 2 * np.pi / period * terms[:, DELAY]
+    factors = np.exp(terms[:, GAIN].clip(-1, 1) + 1j * phases)
+    return float(np.mean(np.abs(factors - 1) ** 2) / np.mean(np.abs(factors) ** 2))
+
+
 def _scales(period: float) -> Array:
     """Of the columns of terms, such that a unit of each changes a trace about as much."""
     return np.array([1, 0.4, 0.2, 1, 2 * np.pi / period])
@@ -96,13 +103,10 @@ class Terms(Correction, Paged):
         # A target at one known station is a trace of the field, whose other station has terms that
         # nobody knows. One at no known station is a node of a grid, and has none.
         is_dead = np.any([x.index >= 0 for x, _ in found], axis=0)
-        omega, by_group, unknown = 2 * np.pi / period, {}, np.zeros(len(live), np.float32)
+        by_group, unknown = {}, np.zeros(len(live), np.float32)
         for groups, terms in found:
             spread, left = groups.spread(terms, live, _scales(period))
-            factors = np.exp(
-                left[:, GAIN].clip(-1, 1) + 1j * (left[:, PHASE] - omega * left[:, DELAY])
-            )
-            share = np.mean(np.abs(factors - 1) ** 2) / np.mean(np.abs(factors) ** 2)
+            share = _error_without(left, period)
             unknown += share * (groups.index < 0) * np.where(is_dead, 1, UNRESOLVED)
             by_group[groups.name] = spread
         lacked = tuple(x for x, _ in found if 2 * is_dead[x.index < 0].sum() > (x.index < 0).sum())
@@ -192,11 +196,18 @@ class GivenStatics(Terms):
         }
         continued = extrapolator(recording.some(), recording.period, INEXACT)
         needs = -np.inf if given.certain else cls.needs
+        # A dead station that was given no terms has some all the same. A grid's node has none.
+        kinds = [x for x in groups_of(recording) if x.name in by_group]
+        is_dead, unknown = np.any([x.index >= 0 for x in kinds], axis=0), np.zeros(len(given.terms))
+        for groups in kinds:
+            terms = by_group[groups.name]
+            is_lacking = is_dead & (groups.index < 0) & ~terms.any(axis=1)
+            unknown += is_lacking * _error_without(terms[recording.live], recording.period)
         return cls(
             given.terms.sum(axis=1),
             recording.period,
             continued,
-            np.zeros(len(given.terms)),
+            unknown,
             by_group,
             needs,
         )

@@ -91,7 +91,10 @@ def _parsed(
 
 def _points(cards: Cards, spans: Mapping[str, Span], lines: dict[str, int]) -> dict[str, Array]:
     between = spans["point"][1] + 1, spans["index"][0] - 1
-    cards.refuse(~cards.blank(between), "has something in columns 22-23")
+    is_spare = cards.blank(between)
+    if between[1] > between[0]:
+        is_spare |= cards.field(between) == b" 0"  # the index is written with two digits
+    cards.refuse(~is_spare, "has something in columns 22-23")
     found = {"key": _keys(cards, spans["line"], spans["point"], spans["index"], lines)}
     found |= {
         x: cards.numbers(spans[x], y) for x, y in (("x", "the easting"), ("y", "the northing"))
@@ -114,7 +117,10 @@ def _relations(cards: Cards, spans: Mapping[str, Span], lines: dict[str, int]) -
     found["source"] = _keys(cards, spans["line"], spans["point"], spans["index"], lines)
     line = spans["receivers"]
     index = spans["receiver index"]
-    return found | {x: _keys(cards, line, spans[x], index, lines) for x in ("from", "to")}
+    found |= {x: _keys(cards, line, spans[x], index, lines) for x in ("from", "to")}
+    is_run = found["from"] != found["to"]
+    cards.refuse(is_run & (first == last), "has one channel for a run of receivers")
+    return found
 
 
 def _keys(cards: Cards, line: Span, point: Span, index: Span, lines: dict[str, int]) -> Array:

@@ -29,7 +29,7 @@ def read_p190(paths: Sequence[str]) -> Relations:
     shots = 0
     for path in paths:
         headers: list[str] = []
-        before = shots
+        before, first_group, first_part = shots, count, len(parts)
         point = np.nan  # of the last record that had one
         for cards in cards_in(path):
             headers += cards.headers()[:1000]
@@ -50,7 +50,11 @@ def read_p190(paths: Sequence[str]) -> Relations:
         grid, height = (
             unit_in(*(x[33:] for x in headers if x[:5] == y)) for y in ("H2000", "H2001")
         )
-        units[path] = one_unit({f"the grid of {path}": grid, "its heights": height})
+        units[path] = grid or height
+        if grid and height:  # a header has one unit for all lengths
+            groups["gelev"][first_group:count] *= height / grid
+            for part in parts[first_part:]:
+                part["swdep"] *= height / grid
     if not count:
         raise SeismendError(f"{name} has no R records, of receiver groups; ask for the full P1/90")
     groups = {key: x[:count] for key, x in groups.items()}

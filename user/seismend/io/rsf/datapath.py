@@ -17,8 +17,15 @@ def data_path(argument: str | None = None) -> str:
 
 
 def scratch_path(argument: str | None, data: str) -> str:
-    """The folder for scratch files: that of the temporary data path, else of the `data` path."""
+    """The folder for scratch files: that of the temporary data path, else of the `data` path.
+
+    Where that is only the working folder, and it cannot be written, it is the system's own.
+    """
     prefix = _setting("tmpdatapath", argument) or data
+    if prefix == "./" and not os.access(prefix, os.W_OK):
+        from tempfile import gettempdir
+
+        return gettempdir()
     return prefix if os.path.isdir(prefix) else os.path.dirname(prefix) or "."
 
 

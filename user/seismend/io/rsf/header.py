@@ -46,8 +46,14 @@ def assignments(text: str) -> Iterator[tuple[str, str]]:
 
 
 def spaced_keys(text: str) -> list[str]:
-    """Words that look like keys, but set nothing because a blank stands before their `=`."""
-    return re.findall(r"(?<![\w=\"])(\w{1,40})[ \t]+=", re.sub(r'"[^"\r\n]*"', "", text))
+    """Words that look like keys, but set nothing because a blank stands before their `=`.
+
+    One that a later word sets is only a remark.
+    """
+    text = re.sub(r'"[^"\r\n]*"', "", text)
+    last = {x[1]: x.end() for x in re.finditer(r"(?<![\w=\"])(\w{1,40})[ \t]+=", text)}
+    set_at = {x[1]: x.start() for x in re.finditer(r"(?<!\S)(\w{1,40})=", text)}
+    return [key for key, end in last.items() if set_at.get(key, -1) < end]
 
 
 def _spell(key: str, value: object) -> str:

@@ -196,6 +196,11 @@ def _refuse_other_formats(text: bytes, header: Header) -> None:
             [0, n] for n in range(1, 17)
         ):
             raise SeismendError("it looks like SEG-Y, not RSF; convert it with sfmendbin")
+        if re.search(rb"\bn1=\d", text[: max(text.find(b"\0"), 0)]):
+            raise SeismendError(
+                "samples follow its header without the mark between them, which is the bytes 0C 0C"
+                " 04; put that in, or keep the samples in a file that in= names"
+            )
         raise SeismendError("it is not RSF; give a text header with n1= and in=")
     if len(text) > MOST_HEADER_BYTES:
         raise SeismendError(f"the header is over {MOST_HEADER_BYTES >> 20} MB; trim its history")

@@ -59,7 +59,8 @@ class Target:
     def check(self, taken: Sequence[os.stat_result] = ()) -> None:
         """Refuse now, not after hours of work, a place that is not writable or is `taken`."""
         for path in self.paths:
-            check_writable(path, taken)
+            if path != "-":  # stdout
+                check_writable(path, taken)
 
     def write(self, header: Header, pieces: Iterable[Array]) -> None:
         """`header` comes from `describe_output`; `pieces` are the samples in order."""
