@@ -109,8 +109,8 @@ class ErrorModel:
         noise = self._noise_scale * noise_floor(recording)
         variance = self._calibration.variance(self._smoothed(mean, modelled, noise), features)
         if (lacking := self._least * energy(mean) - variance.sum(dtype=float)) > 0:
-            power = smooth(np.square(mean), round(2 * self._period), 1)
-            variance += power * np.float32(lacking / power.sum(dtype=float))
+            envelope = smooth(np.square(mean), round(2 * self._period), 1)
+            variance += envelope * np.float32(lacking / envelope.sum(dtype=float))
         variance *= np.float32(GAP_LOSS if self._split.is_gap else 1)
         widening = self._calibration.widening * (GAP_CAUTION if self._split.is_gap else 1)
         tails = np.full(len(mean), widening**2)

@@ -24,7 +24,7 @@ def read_p190(paths: Sequence[str]) -> Relations:
     units = {}
     capacity = 3 * sum(int(cards.are("R").sum()) for path in paths for cards in cards_in(path))
     groups = {key: np.empty(capacity, kind) for key, kind in _TYPES.items()}
-    parts = []
+    parts: list[dict[str, Array]] = []
     count = 0
     shots = 0
     for path in paths:
