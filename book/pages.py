@@ -62,10 +62,13 @@ def web_page(book: Path, summaries: dict[str, Summary]) -> str:
     return document(title, "".join(parts))
 
 
-def _tex_table(table: Table, columns: str) -> str:
+def _tex_table(table: Table, columns: str, may_break: bool = False) -> str:
+    """One that `may_break` over pages must not share a page with figures, which would overflow."""
     head, *rows = (" & ".join(cell.translate(_TEX) for cell in row) + r" \\" for row in table)
-    lines = "\n".join([r"\toprule", head, r"\midrule\endhead", *rows, r"\bottomrule"])
-    return rf"{{\small\begin{{longtable}}{{{columns}}}{lines}\end{{longtable}}}}"
+    lines = "\n".join([r"\toprule", head, r"\midrule" + r"\endhead" * may_break, *rows])
+    kind = "longtable" if may_break else "tabular"
+    body = rf"\small\begin{{{kind}}}{{{columns}}}{lines}\bottomrule\end{{{kind}}}"
+    return f"{{{body}}}" if may_break else rf"\begin{{center}}{body}\end{{center}}"
 
 
 def results_tex(summaries: dict[str, Summary]) -> str:
@@ -74,7 +77,7 @@ def results_tex(summaries: dict[str, Summary]) -> str:
     The names are `claims`; and for each example `EXAMPLE`, `EXAMPLE/table` and `EXAMPLE/FIGURE`.
     """
     ragged = r">{{\raggedright\arraybackslash}}p{{{}\textwidth}}".format
-    texts = {"claims": _tex_table(_claims(summaries), f"{ragged(0.4)}{ragged(0.2) * 2}l")}
+    texts = {"claims": _tex_table(_claims(summaries), f"{ragged(0.4)}{ragged(0.2) * 2}l", True)}
     for name, summary in summaries.items():
         texts[name] = summary["text"].translate(_TEX)
         if summary["rows"]:
