@@ -39,10 +39,12 @@ score = f"sfmendsnr < build/demo/filled.rsf ref=build/demo/true.rsf > {os.devnul
 where = Action(lambda **_: print(f"Picture: {picture[0].abspath}"), None)
 Default(task("demo", [score, where], picture))
 
-# Books side by side, on one thread each, keep the cores busier than one book on all.
+# Books side by side, on one thread each, keep the cores busier than one book on all. But the
+# proximal book takes as long as all others together, and so has every core.
 SetOption("num_jobs", os.cpu_count() or 1)
 for book in "proximal", "survey", "dreamlet", "mwni", "denoising", "seislet", "madagascar":
-    build = f"OMP_NUM_THREADS=1 $PYTHON -m SCons -Q -C book/{book}"
+    threads = "" if book == "proximal" else "OMP_NUM_THREADS=1 "
+    build = f"{threads}$PYTHON -m SCons -Q -C book/{book}"
     env.Alias("books", task(book, build))
     for verb in "lock", "test":
         env.Alias(f"books.{verb}", task(f"{book}.{verb}", f"{build} {verb}"))

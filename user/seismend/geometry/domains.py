@@ -70,6 +70,10 @@ class Lattice(Paged):
     shape: tuple[int, ...] | None = None  # of a grid, whose rows are its cells in order
     mirrored: Array | None = None  # the node of each trace's reciprocal, which it may stand in for
 
+    def __post_init__(self) -> None:
+        if self.shape is None:  # a grid's samples are all in memory, and its nodes are far less
+            super().__post_init__()
+
     @property
     def ndim(self) -> int:
         return int(self.nodes.shape[1])
