@@ -60,6 +60,9 @@ class Options:
 
     The traces begin `start` samples after the shot. They are kept in memory if they need no more
     than `memory` bytes. What is learnt from them is `shared` if other gathers will use it.
+
+    With `preserve`, new traces get the residuals of the recorded ones near them; None leaves that
+    to whether they cover those. The expected SNR is that of the `judged` samples.
     """
 
     effort: Effort = NORMAL
@@ -70,6 +73,8 @@ class Options:
     start: float = 0.0
     memory: float = math.inf
     shared: bool = False
+    preserve: bool | None = False
+    judged: tuple[int, int | None] = (0, None)
     offsets: tuple[float, float] = (0.0, 1.0)  # the first and the step, if a grid's axis has them
     acquisition: Acquisition = field(default_factory=Acquisition)
 

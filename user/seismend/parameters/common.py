@@ -7,9 +7,10 @@ from typing import Annotated, TypeVar
 from numpy.typing import ArrayLike
 
 from seismend.auto.effort import EFFORTS
-from seismend.errors import warn
+from seismend.errors import SeismendError, warn
 from seismend.gathers.growth import MOST_BYTES, MOST_GROWTH
 from seismend.gathers.layout import MOST_DIMENSIONS
+from seismend.geometry.axes import Axis
 from seismend.parameters.options import Choice, Flag, Number, Option, Samples
 from seismend.solvers.thresholds import MODES
 from seismend.transforms.lifting_plan import WAVELETS
@@ -58,6 +59,17 @@ Repair = Annotated[
     Flag("also mend the bad recorded traces and their erratic noise; sound ones stay as they are"),
 ]
 Denoise = Annotated[bool, Flag("also remove random noise, from the recorded traces too")]
+Preserve = Annotated[
+    bool | None,
+    Flag(
+        "carry what the model leaves of the recorded traces to the new ones, so that weak events"
+        " survive migration (default: if the output takes the place of the recorded traces)"
+    ),
+]
+Judge = Annotated[
+    Sequence[float] | None,
+    Number("first and last time, in seconds, of the expected SNR (default: all)", many=True),
+]
 Checkpoint = Annotated[
     str | os.PathLike[str] | None,
     Option("a folder that keeps finished blocks, from which a run resumes"),
@@ -152,6 +164,23 @@ def cutoff(fhi: float, dt: float) -> float:
     if fhi * dt > 2:
         warn(f"fhi={fhi:g} is far above Nyquist for samples {dt:g} s apart; check the units")
     return fhi * dt
+
+
+def judged_samples(judge: Sequence[float] | None, time: Axis) -> tuple[int, int | None]:
+    """The first sample of `judge=`, and that after its last."""
+    if judge is None:
+        return 0, None
+    given = ",".join(f"{x:g}" for x in judge)
+    if len(judge) != 2 or judge[0] >= judge[1]:
+        raise SeismendError(f"judge={given} is no window; give its first and last time, in seconds")
+    first, last = (round((x - time.o) / time.d) for x in judge)
+    if min(last, time.n - 1) <= max(first, 0):
+        end = time.o + (time.n - 1) * time.d
+        raise SeismendError(
+            f"judge={given} lies outside the record, which runs from {time.o:g} to {end:g} s;"
+            " give two times in seconds"
+        )
+    return max(first, 0), min(last + 1, time.n)
 
 
 def several(value: Value | Sequence[Value]) -> tuple[Value, ...]:

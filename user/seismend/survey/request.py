@@ -73,6 +73,16 @@ def wanted_by(given: Mapping[str, Any], survey: Positions, group: Mapping[Word, 
     return Wanted.between(survey, factors)
 
 
+def preserves(given: Mapping[str, Any], wanted: Wanted, survey: Positions) -> bool | None:
+    """The value of `preserve=`. None is a plan, which replaces the traces if it covers them."""
+    if given["preserve"] is not None:
+        return bool(given["preserve"])
+    kept = np.count_nonzero(np.isin(survey.known, wanted.same))
+    if given["denoise"] or 2 * kept > len(survey.known):
+        return False
+    return True if given["axes"] else None
+
+
 def plan_files(at: Any) -> list[str]:
     """None for an array of coordinates."""
     first = at[0] if isinstance(at, list | tuple) and at else at

@@ -31,10 +31,13 @@ from seismend.parameters.common import (
     Denoise,
     Effort,
     Force,
+    Judge,
+    Preserve,
     Repair,
     Scheduler,
     Threads,
     Workers,
+    judged_samples,
 )
 from seismend.parameters.options import Flag, Number, Option, checked
 from seismend.runtime import memory_allowed
@@ -222,6 +225,8 @@ class Survey:
         ] = False,
         denoise: Denoise = False,
         repair: Repair = False,
+        preserve: Preserve = None,
+        judge: Judge = None,
         effort: Effort = "normal",
         minsnr: Annotated[
             float | None, Number("leave a new trace dead if its expected SNR is below this, in dB")
@@ -340,7 +345,12 @@ class Survey:
         options = Options(
             EFFORTS[given["effort"]], denoise, velocity=moveout, start=time.o / time.d, memory=room
         )
-        options = replace(options, acquisition=statics.acquisition)
+        options = replace(
+            options,
+            acquisition=statics.acquisition,
+            preserve=request.preserves(given, wanted, positions),
+            judged=judged_samples(given["judge"], time),
+        )
         read = storage.Reader(for_samples(table.traces), self._timing, known, table.starts[known])
         inputs = {"targets": wanted.coordinates}
         inputs |= request.fingerprint(moveout)
