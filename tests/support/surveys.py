@@ -8,6 +8,7 @@ from support.gathers import ricker
 ORIGIN = 412_000 + 6_120_000j
 LONG = {"tracl": 1, "fldr": 9, "tracf": 13, "cdp": 21, "offset": 37, "gelev": 41, "selev": 45}
 LONG |= {"sx": 73, "sy": 77, "gx": 81, "gy": 85, "flag": 233}
+LONG |= {"cdpx": 181, "cdpy": 185, "iline": 189, "xline": 193}
 SHORT = {"trid": 29, "scalel": 69, "scalco": 71, "sstat": 99, "gstat": 101, "tstat": 103}
 SHORT |= {"ns": 115, "dt": 117}
 
@@ -24,6 +25,24 @@ def streamers(shots=14):
     return sources, sources + 40j * (cable - 1) - (60 + 25 * channel) * np.exp(
         0.08j * np.cos(shot / 4)
     )
+
+
+def crossing(half=300, lines=150, stations=50, seed=0):
+    """Sources and receivers on crossing lines, with midpoints within `half` / 2 of the origin."""
+    along, across = np.meshgrid(
+        np.arange(25 - half, half, stations), np.arange(-half, half + 1, lines)
+    )
+    rng = np.random.default_rng(seed)
+    ends = (
+        x.ravel() + rng.normal(0, 4, (x.size, 2)) @ [1, 1j]
+        for x in (across + 1j * along, along + 1j * across)
+    )
+    sources, receivers = (x.ravel() for x in np.meshgrid(*ends, indexing="ij"))
+    sides = [
+        np.maximum(abs(x.real), abs(x.imag)) for x in (sources + receivers, receivers - sources)
+    ]
+    kept = (sides[0] < half) & (sides[1] < 300)
+    return sources[kept], receivers[kept]
 
 
 def earth(sources, receivers, samples=110, delays=0.0, interval=0.004):

@@ -15,6 +15,8 @@ from seismend.segy.tfile import Tfile
 from seismend.survey.request import plan_files
 from seismend.survey.survey import Run, Survey
 
+TABLES = "velocity", "statics", "bins", "area"  # inputs, which no output may replace
+
 
 def mend_survey(job: Job) -> None:
     source = job.side_file("tfile")
@@ -47,7 +49,7 @@ def _check_arguments(job: Job) -> None:
     for key in "flag", "snrword":
         if job.given(key) and not (job["to"] or job["tfileout"]):
             warn(f"{key}= marks headers, and none are written; give to= or tfileout=")
-    for path in [*plan_files(job["at"] or None), job["velocity"], job["statics"]]:
+    for path in [*plan_files(job["at"] or None), *map(job.__getitem__, TABLES)]:
         if path and os.path.isfile(path):
             job.protect(path)
 

@@ -15,12 +15,12 @@ from seismend.geometry.search import Search, nearest
 from seismend.segy.table import TraceTable
 from seismend.segy.words import scale_of
 
-_SAMPLE = 20_000  # traces that the bins are fitted to
-_FITS = 0.95  # the share of traces that a rule must explain; the rest may have slips in them
+SAMPLE = 20_000  # traces that the bins are fitted to
+FITS = 0.95  # the share of traces that a rule must explain; the rest may have slips in them
 
 
 @dataclass(frozen=True)
-class _Counter:
+class Counter:
     """A number that rises by `step` from bin to bin. `plane` gives the count of steps."""
 
     origin: complex
@@ -33,7 +33,7 @@ class _Counter:
         return np.asarray(self.first + self.step * np.floor(steps + 0.5))
 
     @classmethod
-    def fit(cls, numbers: Array, midpoints: Array, centres: Array | None) -> "_Counter | None":
+    def fit(cls, numbers: Array, midpoints: Array, centres: Array | None) -> "Counter | None":
         first = int(numbers.min())
         points = midpoints if centres is None else centres
         step = int(np.gcd.reduce(numbers.astype(np.int64) - first)) or 1
@@ -48,8 +48,8 @@ class _Counter:
         for _ in range(2):
             weights = np.linalg.lstsq(terms[near], steps[near], rcond=None)[0]
             misfit = np.abs(terms @ weights - steps)
-            near = misfit <= max(np.quantile(misfit, _FITS), 1)
-        if np.mean(misfit < 1) < _FITS:
+            near = misfit <= max(np.quantile(misfit, FITS), 1)
+        if np.mean(misfit < 1) < FITS:
             return None
         if centres is None and misfit[near].max() > 0.25:
             weights += _least_worst(terms[near], (steps - terms @ weights)[near])
@@ -78,13 +78,13 @@ def _linear(known: Array, values: Array, wanted: Array, tolerance: float) -> Arr
     """`values` continued from rows of `known` bin numbers to `wanted` ones, if they are linear."""
     terms, asked = (np.column_stack([x - known[0], np.ones(len(x))]) for x in (known, wanted))
     weights = np.linalg.lstsq(terms, values, rcond=None)[0]
-    fits = np.mean(np.abs(terms @ weights - values) <= tolerance) >= _FITS
+    fits = np.mean(np.abs(terms @ weights - values) <= tolerance) >= FITS
     return np.asarray(asked @ weights) if fits else None
 
 
 def _rows_and_columns(
     cdps: Array, points: Array, centres: Array | None
-) -> list[tuple[Array, _Counter]]:
+) -> list[tuple[Array, Counter]]:
     """The two counters within the `cdps` of a 3D survey, which run along one line after another."""
     distinct, first = np.unique(cdps, return_index=True)
     locations = pairs((points if centres is None else centres)[first])
@@ -98,8 +98,8 @@ def _rows_and_columns(
         after_gap = used[np.diff(used, prepend=used[-1] - width).argmax()]
         for start in 1, after_gap, distinct[0]:
             numbers = np.divmod(cdps - start, width)
-            found = [(x, counter) for x in numbers if (counter := _Counter.fit(x, points, centres))]
-            if len(found) == 2 and all(np.mean(y(points) == x) > _FITS for x, y in found):
+            found = [(x, counter) for x in numbers if (counter := Counter.fit(x, points, centres))]
+            if len(found) == 2 and all(np.mean(y(points) == x) > FITS for x, y in found):
                 return found
     return []
 
@@ -111,15 +111,15 @@ def bins_at(table: TraceTable, known: Array, midpoints: Array) -> tuple[dict[str
     """
     if not (table.has("cdp") or any(table[x].any() for x in ("iline", "xline", "cdp"))):
         return {}, midpoints
-    some = known[np.random.default_rng(0).permutation(len(known))[:_SAMPLE]]
+    some = known[np.random.default_rng(0).permutation(len(known))[:SAMPLE]]
     every = table.ends()[0]
     rounding = 1.5 * float(scale_of(table["scalco"][some]).max())
     points = every[some]
     centres = table.locations("cdp")[some] if table.has("cdp") else None
-    if centres is not None and np.mean(np.abs(centres - points) <= rounding) >= _FITS:
+    if centres is not None and np.mean(np.abs(centres - points) <= rounding) >= FITS:
         centres = None
     own = {x: table[x][some] for x in ("iline", "xline", "cdp") if table[x][some].any()}
-    counters = {x: counter for x in own if (counter := _Counter.fit(own[x], points, centres))}
+    counters = {x: counter for x in own if (counter := Counter.fit(own[x], points, centres))}
     if counters.keys() >= {"iline", "xline"}:
         counters.pop("cdp", None)
     axes = [(own[x], counter) for x, counter in counters.items()]
@@ -138,7 +138,7 @@ def bins_at(table: TraceTable, known: Array, midpoints: Array) -> tuple[dict[str
             if (values := _linear(old, own[name] + 0.0, new, 0.01)) is not None:
                 words[name] = values
         if "cdp" in own and "cdp" not in words and counters.keys() >= {"iline", "xline"}:
-            words["cdp"] = _listed_cdps(table, known, new)
+            words["cdp"] = listed_cdps(table, known, new)
     if own.keys() - words.keys() or (centres is not None and centre is None):
         beside = known[nearest(*lookup, kernel=False)[1]]
         words = {x: table[x][beside] for x in own} | words
@@ -147,7 +147,7 @@ def bins_at(table: TraceTable, known: Array, midpoints: Array) -> tuple[dict[str
     return words, midpoints if centre is None else centre
 
 
-def _listed_cdps(table: TraceTable, known: Array, bins: Array) -> Array:
+def listed_cdps(table: TraceTable, known: Array, bins: Array) -> Array:
     """Where CDPs count only the bins that have traces, a new bin gets a number after the last."""
     lines = (np.append(table[x][known], y) for x, y in zip(("iline", "xline"), bins.T, strict=True))
     labels = labels_of(*lines)

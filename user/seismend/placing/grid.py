@@ -204,13 +204,9 @@ class BinnedGrid:
             yield locations
 
     def summary(self) -> str:
-        pairs = zip(self.axes, self.names, strict=True)
-        sizes = " x ".join(
-            f"{axis.n} {name} ({axis.o:.8g} by {axis.d:.6g})" for axis, name in pairs
-        )
-        turned = f", turned {self.angle:.4g} degrees" if self.angle else ""
+        sizes = grid_axes.in_words(self.names, self.axes, self.angle)
         return (
-            f"{self.fold.sum()} traces on {sizes}{turned}; {np.mean(self.fold > 0):.1%} of the"
+            f"{self.fold.sum()} traces on {sizes}; {np.mean(self.fold > 0):.1%} of the"
             f" cells are live, with a fold of up to {self.fold.max()}"
         )
 

@@ -133,7 +133,7 @@ def wild(values: Array) -> Flags:
 def infer_axes(
     names: Sequence[str],
     locations: Array,
-    x0: Sequence[float] | None,
+    x0: Sequence[float | None] | None,
     dx: Sequence[float],
     grid: Sequence[int],
     samples: int,
@@ -187,6 +187,13 @@ def infer_axes(
             f" that is {4 * samples * cells / 1e9:,.1f} GB; check axes= and dx=, or give force=y"
         )
     return axes, guessed
+
+
+def in_words(names: Sequence[str], axes: Sequence[Axis], angle: float) -> str:
+    """With enough digits to be typed in again: a turn is about the map's origin, which is far."""
+    pairs = zip(axes, names, strict=True)
+    sizes = " x ".join(f"{axis.n} {name} ({axis.o:.12g} by {axis.d:.10g})" for axis, name in pairs)
+    return sizes + f", turned {round(angle, 10):.13g} degrees" * bool(round(angle, 10))
 
 
 def _lattice(name: str, values: Array) -> tuple[float | None, float | None]:

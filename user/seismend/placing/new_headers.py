@@ -25,7 +25,8 @@ class NewHeaders(Paged):
     """Each array has an item for each new trace, whose header starts as that of its `template`.
 
     `locations` and `donors` are by end: s, g or cdp. `words` are set last, and then the lengths,
-    times and numbers that a plan has `given`.
+    times and numbers that a plan has `given`. If they are `binned`, sources and receivers are
+    rounded together, so that all traces of a bin have just the same midpoint.
     """
 
     table: TraceTable
@@ -34,6 +35,7 @@ class NewHeaders(Paged):
     donors: dict[str, Donors] = field(default_factory=dict)
     words: dict[Word, Array] = field(default_factory=dict)
     given: Callable[[Array], dict[str, Array]] | None = None
+    binned: bool = False
 
     def headers(self, rows: Array) -> Array:
         headers = self.table.traces.headers(self.template[rows])
@@ -44,8 +46,11 @@ class NewHeaders(Paged):
         for end, donors in self.donors.items():
             take_words(self.table, end, donors.rows(rows), headers)
         scale = scale_of(WORDS["scalco"].read(headers))
-        for end, locations in self.locations.items():
-            points = self.table.projection.points(locations[rows]) / scale
+        ends = {a: self.table.projection.points(x[rows]) / scale for a, x in self.locations.items()}
+        if self.binned and ends.keys() >= {"s", "g"}:
+            ends["s"] = ends["s"].round()
+            ends["g"] = (2 * ends["cdp"]).round(3).round() - ends["s"]
+        for end, points in ends.items():
             WORDS[f"{end}x"].write(headers, points.real)
             WORDS[f"{end}y"].write(headers, points.imag)
         for word, values in self.words.items():

@@ -1,6 +1,5 @@
-"""Wanted locations from a plan, or on a regular grid."""
+"""Wanted locations from a plan."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -9,22 +8,17 @@ from numpy.typing import ArrayLike
 
 from seismend.arrays import Array, as_samples
 from seismend.errors import SeismendError, collected_warnings
-from seismend.gathers.growth import check_growth
 from seismend.geometry import lines
-from seismend.geometry.axes import Axis
-from seismend.geometry.bracketing import within_outline
-from seismend.geometry.keys import labels_of
 from seismend.io.navigation.any_format import read_navigation
 from seismend.io.navigation.relations import COORDINATES, Relations
 from seismend.io.text.decoding import encoding_of
-from seismend.placing import grid_axes, numbering
 from seismend.placing.ensembles import ensembles_in, if_alike
 from seismend.placing.locating import SETTABLE, conversion
 from seismend.placing.new_headers import copy_statics, has_statics
 from seismend.placing.opening import Reading
 from seismend.placing.positions import Positions
 from seismend.placing.wanted import Wanted, headers_at
-from seismend.segy.binary import BY_CDP, BY_OFFSET, BY_SOURCE, STACKED, UNKNOWN, Ensembles
+from seismend.segy.binary import BY_SOURCE, UNKNOWN, Ensembles
 from seismend.segy.coordinates import LENGTH
 from seismend.segy.views import moved_in
 from seismend.segy.words import SIZE, WORDS, Word
@@ -134,111 +128,3 @@ def _from_segy(survey: Positions, paths: Sequence[str], only: Mapping[Word, int]
 
     found = ensembles_in(plan)
     return Wanted.at(survey, coordinates, headers, Ensembles(found.sorting, found.seismic))
-
-
-def on_a_grid(
-    survey: Positions,
-    names: Sequence[str],
-    x0: Sequence[float] | None,
-    dx: Sequence[float],
-    angle: float | None,
-    force: bool,
-) -> tuple[Wanted, str]:
-    """The nodes inside the outlines of the midpoints and of the offsets; and the grid in words."""
-    allowed = {"mx", "my"} | ({"hx", "hy", "h", "azimuth"} if survey.prestack else set())
-    if {*names} - allowed or ({"hx", "hy"} & {*names} and {"h", "azimuth"} & {*names}):
-        raise SeismendError(
-            f"axes= takes mx and my{', with hx and hy or h and azimuth' * survey.prestack}"
-        )
-    source, receiver = survey.ends(np.union1d(survey.known, survey.dead))
-    if angle is None:
-        is_line = lines.thickness(np.concatenate([source, receiver])) < 0.02
-        angle = (
-            math.degrees(np.angle(lines.main_direction(receiver)))
-            if is_line
-            else grid_axes.grid_angle(survey.table, ["mx"])
-        )
-    values = grid_axes.derived((source + receiver) / 2, receiver - source, angle)
-    locations = np.stack([values[name] for name in names], axis=1)
-    axes, guessed = grid_axes.infer_axes(names, locations, x0, dx, (), survey.table.length, force)
-    if guessed:
-        raise SeismendError(
-            f"the traces lie on no regular steps of {guessed[0]}; give its step in dx="
-        )
-    axes = [
-        _once_round(axis) if name == "azimuth" else axis
-        for name, axis in zip(names, axes, strict=True)
-    ]
-    exact = (locations - np.array([x.o for x in axes])) / [x.d for x in axes]
-    index = _inside(np.floor(exact + 0.5).astype(int), names, axes)
-    check_growth("dx", len(source), len(index), survey.table.length, force)
-    at = {name: axis.o + axis.d * i for name, axis, i in zip(names, axes, index.T, strict=True)}
-    coordinates = _coordinates(
-        _completed(at, values, exact, index, survey.prestack), angle, survey.prestack
-    )
-
-    new, of = headers_at(survey, coordinates), dict(zip(names, index.T + 1, strict=True))
-    bins = labels_of(*(of.get(x, 0 * index[:, 0]) for x in ("my", "mx")))
-    new.words |= {WORDS["cdp"]: bins + 1, WORDS["cdpt"]: numbering.ranks(bins) + 1}
-    new.words |= {
-        WORDS[word]: of[name] for name, word in (("mx", "xline"), ("my", "iline")) if name in of
-    }
-    new.locations["cdp"] = coordinates.view(complex).mean(axis=1)
-    by_cdp = (np.diff(bins) >= 0).all()
-    ensembles = (
-        Ensembles(BY_CDP, if_alike(np.bincount(bins)))
-        if by_cdp
-        else Ensembles(BY_OFFSET, int(bins.max()) + 1)
-    )
-    sizes = " x ".join(
-        f"{x.n} {name} ({x.o:.8g} by {x.d:.6g})" for x, name in zip(axes, names, strict=True)
-    )
-    wanted = Wanted.at(
-        survey, coordinates, new.headers, ensembles if survey.prestack else Ensembles(STACKED, 1)
-    )
-    return wanted, f"a grid of {sizes}{f', turned {angle:.4g} degrees' * bool(angle)}"
-
-
-def _once_round(axis: Axis) -> Axis:
-    return Axis(min(axis.n, math.ceil(360 / abs(axis.d) - 1e-6)), axis.o, axis.d)
-
-
-def _inside(cells: Array, names: Sequence[str], axes: Sequence[Axis]) -> Array:
-    """The indices of the nodes, with the first axis fastest."""
-    shape = np.array([axis.n for axis in axes])
-    cells, inside = cells[((cells >= 0) & (cells < shape)).all(axis=1)], np.ones(shape[::-1], bool)
-    if not len(cells):
-        raise SeismendError("no trace lies on the grid; check x0= and dx=")
-    for of_midpoints in True, False:
-        mine = np.array([name[0] == "m" for name in names]) == of_midpoints
-        occupied = np.zeros(np.where(mine, shape, 1)[::-1], bool)
-        occupied[tuple((cells * mine).T[::-1])] = True
-        inside &= within_outline(occupied)
-    return np.argwhere(inside)[:, ::-1]
-
-
-def _completed(
-    at: dict[str, Array], values: dict[str, Array], exact: Array, index: Array, prestack: bool
-) -> dict[str, Array]:
-    """What no axis gives is the nearest trace's, so that a line's grid stays on the line."""
-    from scipy.spatial import KDTree
-
-    polar = bool({"h", "azimuth"} & at.keys())
-    needed = ["mx", "my", *(["h", "azimuth"] if polar else ["hx", "hy"]) * prestack]
-    if not (lacking := [name for name in needed if name not in at]):
-        return at
-    nearest = KDTree(exact).query(index)[1]
-    return at | {name: values[name][nearest] for name in lacking}
-
-
-def _coordinates(at: dict[str, Array], angle: float, prestack: bool) -> Array:
-    turn = np.exp(1j * math.radians(angle))
-    midpoint = (at["mx"] + 1j * at["my"]) * turn
-    if not prestack:
-        return lines.pairs(midpoint)
-    offset = (
-        at["h"] * 1j * np.exp(-1j * np.radians(at["azimuth"]))
-        if "h" in at
-        else (at["hx"] + 1j * at["hy"]) * turn
-    )
-    return np.hstack([lines.pairs(midpoint - offset / 2), lines.pairs(midpoint + offset / 2)])

@@ -1,12 +1,12 @@
 """The traces of an output: which are the file's own, which are predicted, and their headers."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from seismend.arrays import Array
+from seismend.arrays import Array, Flags
 from seismend.errors import warn
 from seismend.geometry.densifying import Spread
 from seismend.geometry.keys import are_stations, labels_of
@@ -56,6 +56,30 @@ class Wanted(Paged):
         if self.headers and self.new is not None:
             found[self.place[new]] = _depths_of(self.headers, self.new[new])
         return found
+
+    def midpoints(self, survey: Positions) -> Array:
+        """Of the output's traces that are new or are predicted; NaN for the others."""
+        found = np.full(len(self.own), np.nan + 0j)
+        copies = (self.own < 0) & (self.place < 0)
+        found[copies] = np.mean(survey.ends(self.same[copies]), axis=0)
+        targets = np.ascontiguousarray(self.coordinates).view(complex).mean(axis=1)
+        found[self.place >= 0] = targets[self.place[self.place >= 0]]
+        return found
+
+    def only(self, inside: Flags) -> "Wanted":
+        """New traces that are not `inside` are left out, and dead ones stay as they are."""
+        kept, made = inside | (self.own >= 0), inside & (self.place >= 0)
+        ensembles = self.ensembles if kept.all() else Ensembles(self.ensembles.sorting, 0)
+        return replace(
+            self,
+            own=self.own[kept],
+            same=np.where(inside | (self.own < 0), self.same, self.own)[kept],
+            place=np.where(made, np.cumsum(made) - 1, -1)[kept],
+            coordinates=self.coordinates[self.place[made]],
+            ensembles=ensembles,
+            new=None if self.new is None else self.new[kept],
+            renumbered={word: x[kept] for word, x in self.renumbered.items()},
+        )
 
     @classmethod
     def dead_traces(cls, survey: Positions) -> "Wanted":

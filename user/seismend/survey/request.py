@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,11 @@ from seismend.geometry.frame import check_near
 from seismend.geometry.velocity import Velocity, velocity_from
 from seismend.io.velocities import read_velocities
 from seismend.placing import grid_axes, plans
+from seismend.placing.area import Area
+from seismend.placing.client_bins import bins_at_corners, bins_in_headers
 from seismend.placing.diagnosis import where_coordinates_may_be
+from seismend.placing.grid_targets import on_a_grid
+from seismend.placing.output_grid import OutputGrid, check_names
 from seismend.placing.positions import Positions
 from seismend.placing.wanted import Wanted
 from seismend.segy.files import paths_in
@@ -26,22 +30,48 @@ from seismend.survey.picks import functions_on_map
 FACTORS = ("sources", "receivers", "sourcelines", "receiverlines")
 
 
-def wanted_by(given: Mapping[str, Any], survey: Positions, group: Mapping[Word, int]) -> Wanted:
-    """`given` has the arguments of `Survey.mend`. The traces share the words of their `group`."""
-    factors = {key: given[key] for key in FACTORS}
+def wanted_by(
+    given: Mapping[str, Any],
+    survey: Positions,
+    group: Mapping[Word, int],
+    grid: OutputGrid | None = None,
+) -> tuple[Wanted, OutputGrid | None]:
+    """`given` has the arguments of `Survey.mend`. The traces share the words of their `group`.
+
+    Also returns the grid, if one is asked for. It is inferred, unless a recipe has the `grid`.
+    """
+    asked = _asked_by(given, survey)
+    is_part = any(given.get(key) for key in ("area", "recipe", "recipeout"))
+    grid = (grid or _grid_of(given, survey)) if asked == "axes" else None
+    bins = grid.bins if grid else None
+    area = Area.read(os.fspath(given["area"]), survey, bins) if given["area"] else None
+    if grid:
+        return on_a_grid(survey, grid, area, is_part, given["force"]), grid
+    wanted = _off_a_grid(given, asked, survey, group)
+    if area:
+        midpoints = wanted.midpoints(survey)
+        inside = np.isfinite(midpoints)
+        inside[inside] = area.checked(midpoints[inside])
+        notify(f"{inside.sum()} of {np.isfinite(midpoints).sum()} targets lie inside area=")
+        wanted = wanted.only(inside)
+    return wanted, None
+
+
+def _asked_by(given: Mapping[str, Any], survey: Positions) -> str | None:
+    """The key that says where traces are wanted; None for the dead ones."""
     asked = [key for key in ("at", "axes") if given[key] is not None]
     asked += [key for key in FACTORS if given[key] > 1][:1]
     if len(asked) > 1:
         raise SeismendError(
             f"{asked[0]}= and {asked[1]}= both say where traces are wanted; give one"
         )
-    for key in "dx", "x0", "angle":
+    for key in "dx", "x0", "angle", "bins":
         if given[key] is not None and not given["axes"]:
             raise SeismendError(f"{key}= is for a grid; give axes= too")
     if not asked:
         if not (len(survey.dead) or given["repair"] or given["denoise"]):
             warn("no trace is dead; give at=, axes= or sources=2 to say where traces are wanted")
-        return Wanted.dead_traces(survey)
+        return None
     if survey.numbers or not (survey.prestack or asked[0] in ("at", "axes")):
         raise SeismendError(
             f"{asked[0]}= needs {'coordinates' if survey.numbers else 'sources and receivers'},"
@@ -51,7 +81,33 @@ def wanted_by(given: Mapping[str, Any], survey: Positions, group: Mapping[Word, 
                 or "; give geometry=, or use sfmendbin and sfmend ratio="
             )
         )
-    if given["at"] is not None:
+    return asked[0]
+
+
+def _grid_of(given: Mapping[str, Any], survey: Positions) -> OutputGrid:
+    names = axes_in(given["axes"])
+    check_names(names, survey.prestack)
+    bins = None
+    if given["bins"] and "xline" not in names:
+        raise SeismendError("bins= places xline and iline; give them in axes=, for mx and my")
+    if given["bins"]:
+        bins = bins_at_corners(os.fspath(given["bins"]), survey)
+    elif "xline" in names:
+        bins = bins_in_headers(survey)
+    arguments = given["x0"], given["dx"] or (), given["angle"], bins, given["force"]
+    return OutputGrid.inferred(survey, names, *arguments)
+
+
+def axes_in(axes: str | Sequence[str]) -> list[str]:
+    return grid_axes.names_in(axes if isinstance(axes, str) else ",".join(axes))
+
+
+def _off_a_grid(
+    given: Mapping[str, Any], asked: str | None, survey: Positions, group: Mapping[Word, int]
+) -> Wanted:
+    if asked is None:
+        return Wanted.dead_traces(survey)
+    if asked == "at":
         paths = plan_files(given["at"])
         wanted = (
             plans.from_files(survey, paths, group)
@@ -60,15 +116,10 @@ def wanted_by(given: Mapping[str, Any], survey: Positions, group: Mapping[Word, 
         )
         check_near(survey.coordinates[survey.known], wanted.coordinates, "at", one_unit=True)
         return wanted
-    if given["axes"]:
-        names = given["axes"] if isinstance(given["axes"], str) else ",".join(given["axes"])
-        arguments = given["x0"], given["dx"] or (), given["angle"], given["force"]
-        wanted, words = plans.on_a_grid(survey, grid_axes.names_in(names), *arguments)
-        notify(words)
-        return wanted
+    factors = {key: given[key] for key in FACTORS}
     count = survey.table.count
     check_growth(
-        asked[0], count, count * math.prod(factors.values()), survey.table.length, given["force"]
+        asked, count, count * math.prod(factors.values()), survey.table.length, given["force"]
     )
     return Wanted.between(survey, factors)
 

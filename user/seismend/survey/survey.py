@@ -179,8 +179,8 @@ class Survey:
         axes: Annotated[
             str | Sequence[str] | None,
             Option(
-                "make a regular grid with these axes, the fastest first: mx,my for the midpoint,"
-                " and hx,hy or h,azimuth for the offset"
+                "make a regular grid with these axes, the fastest first: mx,my for the midpoint"
+                " or xline,iline for the client's bins, and hx,hy or h,azimuth for the offset"
             ),
         ] = None,
         dx: Annotated[
@@ -190,6 +190,16 @@ class Survey:
         angle: Annotated[
             float | None,
             Number("direction of the mx axis, in degrees anticlockwise from x (default: inferred)"),
+        ] = None,
+        bins: Annotated[
+            Name | None,
+            Option(
+                "a table of the client's corner bins: inline, crossline, x and y (default: the bins"
+                " of the headers)"
+            ),
+        ] = None,
+        area: Annotated[
+            Name | None, Option("a table of a polygon's corners; only midpoints inside are made")
         ] = None,
         sources: Annotated[
             int, _factor("densify the sources along their lines by this factor")
@@ -389,7 +399,9 @@ class Run:
             raise SeismendError("trid= takes one component, and by=trid all of them; give one")
         self._groups = groups_of(self._table, given["by"]) if given["by"] else []
         parts = [(Survey(x.table, survey._trid, survey._scratch), x.words) for x in self._groups]
-        self._parts = [(x, wanted_by(given, x._positions, y)) for x, y in parts or [(survey, {})]]
+        self._parts = [
+            (x, wanted_by(given, x._positions, y)[0]) for x, y in parts or [(survey, {})]
+        ]
         self.count = sum(len(wanted.own) for _, wanted in self._parts)
         self.keeps_traces = all(wanted.new is None for _, wanted in self._parts)
 

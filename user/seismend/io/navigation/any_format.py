@@ -42,8 +42,8 @@ _ALIASES = [
     ("gstat", _of(_RECEIVER, "stat|statics?")),
     ("sut", "uphole(time)?"),
     ("cdp", f"(cdp|cmp){_NUMBER}"),
-    ("iline", "inline|il"),
-    ("xline", "crossline|xl"),
+    ("iline", f"(inline|iline|il){_NUMBER}"),
+    ("xline", f"(crossline|xline|xl){_NUMBER}"),
 ]
 
 
@@ -60,7 +60,7 @@ def read_navigation(
         raise SeismendError(f"{mixed}; give files of one kind")
     if "a table" not in kinds:
         return read_sps(paths) if "SPS" in kinds else read_p190(paths)
-    tables = (_words_in(table_in(path), words, unnamed, metres) for path in paths)
+    tables = (words_in(table_in(path), words, unnamed, metres) for path in paths)
     parts, units = zip(*tables, strict=True)
     if len({(*sorted(part), unit) for part, unit in zip(parts, units, strict=True)}) > 1:
         raise SeismendError(f"{' and '.join(paths)} must have the same columns and units")
@@ -98,7 +98,7 @@ def _simplified(name: str) -> str:
     return re.sub("north(ing)?", "y", re.sub("east(ing)?", "x", name))
 
 
-def _words_in(
+def words_in(
     table: Table, words: Collection[str], unnamed: Sequence[str], assumed: float
 ) -> tuple[dict[str, Array], float | None]:
     """The columns by their header words, and the metres of the unit that the coordinates state."""
