@@ -9,6 +9,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, unit_gain
 from seismend.auto.corrections.trial import Trials
+from seismend.auto.editing.gross import without_gross_errors
 from seismend.auto.editing.misplaced import misplaced
 from seismend.auto.editing.step import edited
 from seismend.auto.estimate import Estimate
@@ -61,20 +62,22 @@ def mend(
     length, dtype = some.shape[1], some.dtype
     del some
     recording = Recording.of(geometry, live, read, length, options).changed(_Scaled(read, gain))
+    recording, gross = without_gross_errors(recording)
     policy = recording.policy
     if options.method:
         check_forced(options.method, recording)
 
     follows = reference is not None and not options.shared
     trials = Trials([x.name for x in reference.corrections] if reference and follows else None)
-    recording = trials.corrected(recording, targets, after_editing=False)
+    tested = targets & (not options.acquisition.corrected)
+    recording = trials.corrected(recording, tested, after_editing=False)
     with stage(0.1 * recording.sampled_share):
         if lost := misplaced(recording):
             live = live & ~np.isin(np.arange(len(live)), [x.trace for x in lost])
             recording = recording.changed(recording.read, live)
     with stage(policy.editing_time if follows else 0.2):
         recording, edits = edited(recording, executor)
-    edits, targets = sorted(edits + lost), targets | (live & ~recording.live)
+    edits, targets = sorted(gross + edits + lost), targets | (live & ~recording.live)
     recording, kept = trials.corrected(recording, targets, after_editing=True), trials.kept
     if options.denoise or (
         targets.any()

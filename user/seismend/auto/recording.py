@@ -37,7 +37,8 @@ class Acquisition(Paged):
 
     `records`, `channels` and `files` number the recorded traces and the dead ones; other targets
     have -1. `terms` (traces, 2, 5) are those that sources and receivers are said to have. They are
-    tested, unless they are `certain`. Others are sought only if they are `solved`.
+    tested, unless they are `certain`. Others are sought only if they are `solved`. If the output
+    is `corrected`, they are tested on single traces: a hidden shot would hide its own terms.
     """
 
     records: Array | None = None
@@ -46,6 +47,7 @@ class Acquisition(Paged):
     terms: Array | None = None
     certain: bool = False
     solved: bool = True
+    corrected: bool = False
 
     def reordered(self, order: Array) -> "Acquisition":
         arrays: dict[str, Any] = {

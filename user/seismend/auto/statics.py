@@ -8,6 +8,7 @@ from seismend.arrays import Array, Floats, unit_gain
 from seismend.auto.at_coordinates import AtCoordinates
 from seismend.auto.corrections.terms import PHASE, GivenStatics, Terms
 from seismend.auto.corrections.trial import Kept, Trials
+from seismend.auto.editing.gross import without_gross_errors
 from seismend.auto.editing.misplaced import misplaced
 from seismend.auto.engine import LOUDEST
 from seismend.auto.recording import SAMPLED, Options, Read, Recording
@@ -72,6 +73,8 @@ def solve(geometry: Irregular, read: Read, options: Options) -> Solution:
 
     options = replace(options, acquisition=options.acquisition.reordered(order))
     recording = Recording.of(geometry, live, scaled, some.shape[1], options).changed(scaled)
-    recording = (trials := Trials()).corrected(recording, ~live, after_editing=False)
+    recording, trials = without_gross_errors(recording)[0], Trials()
+    # With no targets, single traces are held out. A hidden shot would hide its own terms.
+    recording = trials.corrected(recording, live & False, after_editing=False)
     lost = sorted(x._replace(trace=int(order[x.trace])) for x in misplaced(recording))
     return Solution(geometry, recording, trials.kept, lost)

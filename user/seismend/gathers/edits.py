@@ -66,32 +66,47 @@ def tamed(traces: Array) -> Array:
     return result
 
 
-def without_spikes(traces: Array) -> tuple[Array, list[Edit]]:
-    """`traces`, or a copy in which spikes are bridged, and traces that are loud all over scaled."""
-    peaks = np.maximum(traces.max(axis=-1), -traces.min(axis=-1)).astype(float)
-    ranked = np.sort(peaks[peaks > 0])[::-1]
-    if len(ranked) < 3:
-        return traces, []
-    top, typical = ranked[: 2 + int(FEW * len(ranked))], ranked[len(ranked) // 2]
-    limit, changed = _wild_above(top, typical, peaks[peaks > 0]), {}
-    edits = []
-    for where in map(tuple, np.argwhere(peaks > GLITCH * top[-1])):
-        trace, sizes = traces[where], np.abs(traces[where])
+class Peaks(NamedTuple):
+    """The `typical` peak of some traces, the largest `ordinary` one, and where wild ones begin."""
+
+    typical: float
+    ordinary: float
+    limit: float
+
+    @classmethod
+    def of(cls, peaks: Array) -> "Peaks | None":
+        """None if too few traces are live to tell."""
+        peaks = peaks[peaks > 0].astype(float)
+        if len(ranked := np.sort(peaks)[::-1]) < 3:
+            return None
+        top, typical = ranked[: 2 + int(FEW * len(ranked))], float(ranked[len(ranked) // 2])
+        return cls(typical, float(top[-1]), _wild_above(top, typical, peaks))
+
+    def mended(self, trace: Array, limit: float) -> tuple[Array, str, float] | None:
+        """With its spikes bridged, or else scaled if it is over the `limit`; and the edit."""
+        sizes = np.abs(trace)
         around = np.pad(sizes, 2)
         lone = sizes > GLITCH * np.max([around[k:][: len(sizes)] for k in (0, 1, 3, 4)], axis=0)
-        bad = sizes > min(limit, GLITCH * sizes[~lone].max(initial=top[-1]))
+        bad = sizes > min(limit, GLITCH * sizes[~lone].max(initial=self.ordinary))
         if np.count_nonzero(trace[~bad]) > 3 * bad.sum() > 0:
-            changed[where] = np.interp(np.arange(len(trace)), np.flatnonzero(~bad), trace[~bad])
-            kind, size = "spikes", decibels(energy(trace - changed[where]), energy(changed[where]))
-        elif peaks[where] > limit:
-            changed[where] = trace * (typical / peaks[where])
-            kind, size = "scaled", 20 * math.log10(peaks[where] / typical)
-        else:
-            continue
-        edits.append(Edit(int(np.ravel_multi_index(where, peaks.shape)), kind, size))
-    result = traces.copy() if changed else traces
-    for where, trace in changed.items():
-        result[where] = trace
+            bridged = np.interp(np.arange(len(trace)), np.flatnonzero(~bad), trace[~bad])
+            return bridged, "spikes", decibels(energy(trace - bridged), energy(bridged))
+        if (peak := float(sizes.max())) > limit:
+            return trace * (self.typical / peak), "scaled", 20 * math.log10(peak / self.typical)
+        return None
+
+
+def without_spikes(traces: Array) -> tuple[Array, list[Edit]]:
+    """`traces`, or a copy in which spikes are bridged, and traces that are loud all over scaled."""
+    sizes = np.maximum(traces.max(axis=-1), -traces.min(axis=-1)).astype(float)
+    if (peaks := Peaks.of(sizes)) is None:
+        return traces, []
+    result, edits = traces, list[Edit]()
+    for where in map(tuple, np.argwhere(sizes > GLITCH * peaks.ordinary)):
+        if found := peaks.mended(traces[where], peaks.limit):
+            result = result if edits else traces.copy()
+            result[where] = found[0]
+            edits.append(Edit(int(np.ravel_multi_index(where, sizes.shape)), *found[1:]))
     return result, edits
 
 

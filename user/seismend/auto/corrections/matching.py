@@ -2,15 +2,16 @@
 
 They are the terms that make the traces likeliest under kriging's covariance. Each kind has a
 Gaussian prior whose variance is learnt too, so a kind that the survey lacks shrinks to nothing.
-That of the gains lies about what the traces' amplitudes suggest.
+The gains stay near what the traces' amplitudes show, and take their long wavelengths from those.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from seismend.arrays import Array, Floats
+from seismend.arrays import Array, Flags, Floats
 from seismend.auto.corrections.delays import Delays, peaks
+from seismend.auto.corrections.levels import Levels
 from seismend.auto.corrections.normal_equations import Hessians
 from seismend.auto.corrections.terms import (
     DELAY,
@@ -45,7 +46,12 @@ LINEAR = 0.8  # radians or nepers; the most of a step, beyond which it means not
 FREE, HELD = 0.1, 1e-4
 FEWEST = 8  # traces in a block; fewer say too little of their filters
 SKIPPED = 1.15  # times the match at zero lag, that another cycle must reach for a group to jump
-OFFSET_BINS = 16  # in which the trend of amplitude is measured; more would take up the gains
+# Times the scatter of the traces' amplitudes, by which a gain may differ from what those show.
+DEPARTURE = 3
+STRAIGHT = (
+    0.03  # a line of stations that is narrower than this, for its length, has no trend across
+)
+GROUPS_A_TREND = 4  # at least; with fewer, the trends would hold the stations' own gains too
 # The columns of terms, as polynomials in u: of the log amplitude, and of the phase.
 _AMPLITUDE, _PHASE = np.eye(3), np.array([[1, 0, 0], [-1, -1, 0]])
 
@@ -63,12 +69,12 @@ class Matching(Terms):
             blocks[len(blocks) // FIRST_PASS // 2 :: len(blocks) // FIRST_PASS + 1],
         )
         least = SCALED if earlier else recording.policy.least_scaled
-        gains = _gains(recording, kinds)
+        levels = Levels.of(recording, kinds)
         # Neighbours of one channel share its gain, and so hide it from the first pass.
-        is_uneven = any(np.diff(x).std() > UNEVEN * np.sqrt(2) for x in gains)
+        is_uneven = any(np.diff(x).std() > UNEVEN * np.sqrt(2) for x in levels.gains)
         if not first_pass or not (is_uneven or np.mean([x.scaled for x in first_pass]) >= least):
             return None
-        solver.start(np.concatenate(gains))
+        solver.start(levels)
         learnt = None
         for step in range(STEPS):
             if step == RELEARNT:  # under statics, traces seemed alike over far too short a distance
@@ -106,13 +112,23 @@ class _Solver:
         self.terms, self._priors = self._removed.copy(), np.full((len(kinds), 5), FREE)
         self._priors[:, DELAY], self._steps = 1, 0
 
-    def start(self, gains: Array) -> None:
+    def start(self, levels: Levels) -> None:
         """From these, which the gains' prior then draws them toward. A streamer's channels stay.
 
         Traces at the edge of a block are predicted too weak, and so seem too loud, by which gains
         would drift from step to step. A channel's traces all lie at one offset, and drift the most.
         """
-        self.terms[:, GAIN] = self._first_gains = gains
+        self.terms[:, GAIN] = self._first_gains = np.concatenate(levels.gains)
+        # Noise lifts the weak traces, so that their amplitudes understate the gains.
+        self._bound = DEPARTURE * levels.scatter + self._first_gains.std()
+        self._trends = [_trends(x, self._recording.live) for x in self._kinds]
+
+    def _hold_gains(self) -> None:
+        """The likelihood cannot see slow changes of gain, and would let them grow without end."""
+        departures = np.split(self.terms[:, GAIN] - self._first_gains, self.firsts[1:-1])
+        short = [x - y @ (y.T @ x) for x, y in zip(departures, self._trends, strict=True)]
+        departure = np.concatenate(short).clip(-self._bound, self._bound)
+        self.terms[:, GAIN] = self._first_gains + departure
 
     def _members(self, rows: Array) -> Array:
         return np.stack(
@@ -161,6 +177,7 @@ class _Solver:
             step = hessians.step(part, basis, now, self._priors[:, columns], self.firsts)
             self.terms[:, columns] += step.clip(-LINEAR, LINEAR) / scales[columns]
             change += np.median(np.square(step @ basis[:, 0]))
+        self._hold_gains()
         # A group that has skipped a cycle is beyond the reach of such steps.
         jumps = peaks(matches, lags, before, self._period, folds)
         skipped = (np.abs(jumps) > self._period / 4) & (
@@ -195,24 +212,16 @@ class _Solver:
         return hessians, gradient, matches, folds
 
 
-def _gains(recording: Recording, kinds: list[Groups]) -> list[Array]:
-    """A start, from medians of the traces' log amplitudes, less their trend with offset."""
-    rows, levels = map(
-        np.concatenate,
-        zip(*((a, np.log(b.std(axis=1) + 1e-12)) for a, b in recording.pieces()), strict=True),
-    )
-    offsets, bins = recording.geometry.offsets(rows), np.zeros(len(recording.live), int)
-    bins[rows] = np.searchsorted(
-        np.quantile(offsets, np.linspace(0, 1, OFFSET_BINS + 1)[1:-1]), offsets
-    )
-    if any(x.name == "channel" for x in kinds):  # bins would take up the channels' own gains
-        distances = np.log1p(offsets)
-        levels = levels - np.polynomial.Polynomial.fit(distances, levels, 3)(distances)
-        bins[:] = 0
-    everything = [Groups("offset", bins, bins), *kinds]
-    gains = [np.zeros(x.count) for x in everything]
-    for _ in range(4):
-        for groups, own in zip(everything, gains, strict=True):
-            own += (step := groups.medians(levels, rows))
-            levels -= step[groups.index[rows]]
-    return [x - np.median(x) for x in gains[1:]]
+def _trends(groups: Groups, live: Flags) -> Array:
+    """Orthonormal columns with a row for each group, which span the quadratics in its position."""
+    present, first = np.unique(groups.index[live], return_index=True)
+    at = groups.positions[np.flatnonzero(live)[first], :2]
+    at = at - at.mean(axis=0)
+    at /= np.abs(at).max() + 1e-30
+    one, other = np.triu_indices(at.shape[1])
+    terms = np.column_stack([np.ones(len(at)), at, at[:, one] * at[:, other]])
+    columns, sizes, _ = np.linalg.svd(terms, full_matrices=False)
+    count = min(int((sizes > STRAIGHT * sizes[0]).sum()), len(at) // GROUPS_A_TREND + 1)
+    found = np.zeros((groups.count, count))
+    found[present] = columns[:, :count]
+    return found

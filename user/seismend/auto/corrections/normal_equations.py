@@ -68,14 +68,14 @@ class Hessians:
                 split(moments.products, count, len(columns) // count, *given)
                 return np.asarray(np.tensordot(sums, weights.swapaxes(0, 1)) + precision * terms)
 
-            step = _conjugate_gradients(product, diagonal, right)
+            step = conjugate_gradients(product, diagonal, right)
         known = 1 - precision / diagonal
         sizes, counts = (np.add.reduceat(x, firsts[:-1]) for x in (np.square(now + step), known))
         priors[:] = (sizes / (counts + 1e-9)).clip(1e-8, 4)
         return step
 
 
-def _conjugate_gradients(product: Callable[[Array], Array], diagonal: Array, right: Array) -> Array:
+def conjugate_gradients(product: Callable[[Array], Array], diagonal: Array, right: Array) -> Array:
     """With the matrix's `diagonal` as the preconditioner."""
     solution, direction = np.zeros((2, *right.shape))
     residual, before = right.copy(), 1.0
