@@ -34,7 +34,7 @@ def run(job: Job) -> None:
     if job["segy"] != "-":
         check_writable(job["segy"], job.files_in_use())
     if not job.arguments.dry_run:
-        settings = job["format"], job["flag"], job["outside"]
+        settings = job["format"], job["flag"], job["outside"], job["endian"]
         job.say(restoration.write(job["segy"], source.traces(2**20), *settings))
 
 

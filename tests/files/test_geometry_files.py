@@ -204,3 +204,52 @@ def test_a_damaged_file_is_read_or_refused_in_a_line(tmp_path, rng, kind, rounds
         assert time.process_time() - start < 5
     assert 0 < len(refusals) < rounds
     assert not any("\n" in x or len(x) > 600 for x in refusals)
+
+
+def _sps_with(folder, change, parts):
+    """A survey's words, and its SPS files with each record of some `parts` changed."""
+    survey = crews.land(np.random.default_rng(0))
+    files = [
+        [change(x) if i in parts and x[0] != "H" else x for x in lines]
+        for i, lines in enumerate(crews.sps(*survey))
+    ]
+    return crews.words_of(survey[2]), saved_sps(folder, files)
+
+
+def test_an_index_of_two_digits_is_read(tmp_path):
+    words, paths = _sps_with(tmp_path, lambda x: x[:22] + "0" + x[23:], (0, 1))
+    assert_has(located(tmp_path, words, paths), words)
+
+
+@pytest.mark.parametrize(
+    ("change", "parts", "message"),
+    [
+        (lambda x: x[:38] + "    0    00" + x[49:], (2,), "line 4 .* one channel for a run"),
+        (lambda x: " " + x, (0, 1, 2), "line 4 .* must be in column 1"),
+    ],
+    ids=["no channels", "indented"],
+)
+def test_sps_that_cannot_be_meant_is_refused_by_its_line(tmp_path, change, parts, message):
+    with pytest.raises(SeismendError, match=message):
+        read_geometry(_sps_with(tmp_path, change, parts)[1])
+
+
+def test_p190_has_a_unit_of_its_own_for_heights(tmp_path):
+    words = crews.marine(np.random.default_rng(0))
+    lines = crews.p190(words, 7)
+    lines.insert(2, "H2001HEIGHT UNITS".ljust(32) + "2FEET".ljust(26) + "0.304800000000")
+    survey = located(tmp_path, words, crews.save(tmp_path / "nav", lines))
+    assert_has(survey, words | {"gelev": 0.3048 * words["gelev"]})
+
+
+def test_velocity_cards_are_named(tmp_path):
+    path = crews.save(tmp_path / "picks", ["HANDVEL 10", "100     1950    200     2100"])
+    with pytest.raises(SeismendError, match="has HANDVEL cards"):
+        read_velocities(path, 1.0)
+
+
+def test_a_pick_just_before_zero_counts(tmp_path):
+    lines = ["cdp=10,30", "tnmo=-0.005,0.5", "vnmo=1800,2810", "tnmo=0,0.5", "vnmo=1800,2600"]
+    picks = read_velocities(crews.save(tmp_path / "picks", lines), 1.0)
+    np.testing.assert_allclose(picks.times, [0, 0.5])
+    np.testing.assert_allclose(picks.median, [1805, 2705])

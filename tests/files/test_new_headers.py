@@ -122,6 +122,7 @@ def test_su_goes_through_a_pipe_with_its_floats(sh):
     sh("cat in.su | sfmendsurvey segy=- to=- axes=h,mx dx=20,10 effort=quick statics=none > out.su")
     out = Read(sh.folder / "out.su")
     assert len(out.samples) > 96
+    floats[2] = 0  # d2, since the grid has another spacing
     assert {*zip(out.cdpx, out.cdpy, out.iline, out.xline, strict=True)} == {tuple(floats)}
 
 

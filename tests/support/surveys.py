@@ -10,7 +10,7 @@ LONG = {"tracl": 1, "fldr": 9, "tracf": 13, "cdp": 21, "offset": 37, "gelev": 41
 LONG |= {"sx": 73, "sy": 77, "gx": 81, "gy": 85, "flag": 233}
 LONG |= {"cdpx": 181, "cdpy": 185, "iline": 189, "xline": 193}
 SHORT = {"trid": 29, "scalel": 69, "scalco": 71, "sstat": 99, "gstat": 101, "tstat": 103}
-SHORT |= {"ns": 115, "dt": 117}
+SHORT |= {"counit": 89, "ns": 115, "dt": 117}
 
 
 def line(shots=14, channels=20, step=20.0, fixed=False):
@@ -93,3 +93,11 @@ def write(path, sources, receivers, samples, live=True, scale=100, origin=ORIGIN
 def read(path):
     raw = path.read_bytes()
     return np.frombuffer(raw, record(int.from_bytes(raw[3220:3222], "big")), offset=3600)
+
+
+def set_word(path, byte, kind, values):
+    """In each trace of a SEG-Y file; `kind` is a NumPy type."""
+    words = np.memmap(path, np.uint8, offset=3600).reshape(len(values), -1)
+    stored = np.asarray(values).astype(kind)[:, None].view(np.uint8)
+    words[:, byte - 1 : byte - 1 + stored.shape[1]] = stored
+    words.flush()

@@ -69,6 +69,7 @@ def test_header_statics_have_their_scalar(tmp_path):
     np.testing.assert_array_equal(out["tstat"], 10 * TOTAL)
 
 
+@pytest.mark.filterwarnings("ignore:.*do not show the sign")
 def test_header_statics_that_are_no_stations(tmp_path, rng):
     survey = survey_of(tmp_path, statics.clean(), gstat=rng.integers(-9, 9, len(SHOT)))
     with pytest.raises(SeismendError, match="traces of one record or station differ"):

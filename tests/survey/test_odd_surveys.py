@@ -5,7 +5,8 @@ import pytest
 
 import seismend
 from seismend import SeismendError, SeismendWarning
-from support.surveys import ORIGIN, earth, line, read, write
+from seismend.auto import covariance
+from support.surveys import ORIGIN, earth, line, read, set_word, write
 
 SOURCES, RECEIVERS = line(12, 16)
 SHOT, STATION = (np.unique(x, return_inverse=True)[1] for x in (SOURCES, RECEIVERS))
@@ -21,13 +22,6 @@ DELAYED = earth(SOURCES, RECEIVERS, delays=-1e-3 * (SSTAT + GSTAT))
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "in.sgy"
-
-
-def set_word(path, byte, kind, values):
-    words = np.memmap(path, np.uint8, offset=3600).reshape(len(values), -1)
-    stored = np.asarray(values).astype(kind)[:, None].view(np.uint8)
-    words[:, byte - 1 : byte - 1 + stored.shape[1]] = stored
-    words.flush()
 
 
 @pytest.mark.parametrize("trace", [np.ones(110), np.eye(110)[40]], ids=["constant", "impulse"])
@@ -82,12 +76,119 @@ def test_trace_weights_are_named(path):
         seismend.Survey.read(path)
 
 
-def test_header_statics_of_the_other_sign_are_not_doubled(path):
-    survey = write(path, SOURCES, RECEIVERS, DELAYED, sstat=-SSTAT, gstat=-GSTAT)
-    with pytest.raises(SeismendError, match="the other sign"):
+@pytest.mark.parametrize("sign", [1, -1], ids=["corrections", "delays"])
+@pytest.mark.parametrize("statics", ["header", "auto"])
+def test_header_statics_keep_the_sign_that_the_traces_show(path, tmp_path, sign, statics):
+    words = {"sstat": sign * SSTAT, "gstat": sign * GSTAT}
+    table = tmp_path / "t.csv"
+    result = write(path, SOURCES, RECEIVERS, DELAYED, **words).statics(statics=statics, table=table)
+    assert seismend.snr(result.samples, TRUTH) > 25
+    result.write(out := tmp_path / "out.sgy")
+    seismend.Survey.read(out).statics(table=table, inv=True).write(back := tmp_path / "back.sgy")
+    for name, total in (out, sign * (SSTAT + GSTAT)), (back, 0):
+        for word, values in (words | {"tstat": total}).items():
+            np.testing.assert_array_equal(read(name)[word], values, word)
+
+
+def test_the_sign_of_small_statics_shows_under_noise(path, rng):
+    late = earth(SOURCES, RECEIVERS, delays=1e-3 * (SSTAT // 3 + GSTAT // 3))
+    late += rng.normal(0, 0.5 * late.std(), late.shape)
+    survey = write(path, SOURCES, RECEIVERS, late, LIVE, sstat=SSTAT // 3, gstat=GSTAT // 3)
+    delays = survey.statics(statics="header").terms["delay_ms"]
+    np.testing.assert_allclose(delays[:12], SSTAT[::16] // 3, atol=1e-6)
+
+
+def test_smooth_header_statics_say_which_sign_is_assumed(path):
+    late = earth(SOURCES, RECEIVERS, delays=1e-3 * SHOT)
+    survey = write(path, SOURCES, RECEIVERS, late, sstat=SHOT)
+    with pytest.warns(SeismendWarning, match="do not show the sign.*statics=su"):
         survey.statics(statics="header")
-    survey = write(path, SOURCES, RECEIVERS, DELAYED, sstat=SSTAT, gstat=GSTAT)
-    assert seismend.snr(survey.statics(statics="header").samples, TRUTH) > 25
+    assert seismend.snr(survey.statics(statics="su").samples, TRUTH) > 25
+
+
+@pytest.mark.parametrize("gain", [0, 0.3])
+def test_dead_shots_neither_hide_statics_nor_let_gains_run_away(path, rng, gain):
+    gains = np.exp(sum(rng.normal(0, gain, 40)[x] for x in (SHOT, STATION)))
+    traces = gains[:, None] * DELAYED + rng.normal(0, 0.01 * TRUTH.std(), TRUTH.shape)
+    live = ~np.isin(SHOT, (3, 8))
+    result = write(path, SOURCES, RECEIVERS, traces, live).statics()
+    assert result.terms["delay_ms"].std() > 3
+    left = np.log(result.samples[live].std(axis=1) / TRUTH[live].std(axis=1))
+    assert left.std() < 0.04 + gain / 6
+
+
+@pytest.mark.filterwarnings("ignore:.*are bad")
+def test_a_huge_spike_costs_nothing(path):
+    clean = write(path.with_name("clean.sgy"), SOURCES, RECEIVERS, DELAYED, LIVE).mend(
+        effort="quick"
+    )
+    traces, row = DELAYED.copy(), np.flatnonzero(LIVE)[30]
+    traces[row, 90] = 1e8
+    result = write(path, SOURCES, RECEIVERS, traces, LIVE).mend(effort="quick", repair=True)
+    assert [x[:2] for x in result.faults] == [(row, "spikes")]
+    assert seismend.snr(result.samples[row], DELAYED[row]) > 25
+    true = [seismend.snr(x.samples, DELAYED, LIVE) for x in (clean, result)]
+    assert true[1] > true[0] - 1
+    assert abs(result.snr - clean.snr) < 1
+
+
+@pytest.mark.parametrize("name", ["first.sgy", "first.su"])
+def test_traces_of_an_earlier_run_are_no_evidence(path, tmp_path, name):
+    direct = write(path, SOURCES, RECEIVERS, TRUTH, LIVE).mend(effort="quick")
+    direct.write(tmp_path / name)
+    with pytest.warns(SeismendWarning, match=f"{(~LIVE).sum()} traces are marked as made"):
+        second = seismend.Survey.read(tmp_path / name).mend(effort="quick", repair=True)
+    np.testing.assert_array_equal(second.new, direct.new)
+    np.testing.assert_array_equal(second.samples, direct.samples)
+    assert second.snr == direct.snr
+
+
+def test_a_grid_of_made_traces_serves_with_a_warning(path, tmp_path):
+    at = np.column_stack([ORIGIN + SOURCES, ORIGIN + RECEIVERS + 10])[:64].view(float)
+    survey = write(path, SOURCES[:64], RECEIVERS[:64], TRUTH[:64])
+    survey.mend(at=at, effort="quick").write(tmp_path / "grid.sgy")
+    with pytest.warns(SeismendWarning, match="must serve as recorded ones"):
+        result = seismend.Survey.read(tmp_path / "grid.sgy").mend(
+            at=at[9:12] + np.array([0, 0, 3, 0]), effort="quick"
+        )
+    assert result.new.sum() == 3
+
+
+def test_ones_that_are_not_our_marks_are_recorded_traces(path):
+    result = write(path, SOURCES, RECEIVERS, TRUTH, LIVE, flag=STATION % 2).mend(effort="quick")
+    np.testing.assert_array_equal(result.new, ~LIVE)
+
+
+def test_padding_under_a_neighbours_coordinates_is_placed_by_its_channel(path):
+    is_padding = STATION - SHOT == 7
+    with pytest.warns(SeismendWarning, match="12 dead traces have no coordinates of their own"):
+        survey = write(path, SOURCES, RECEIVERS + 20 * is_padding, TRUTH, ~is_padding)
+    np.testing.assert_allclose(survey.receivers[:, 0], (ORIGIN + RECEIVERS).real)
+
+
+def test_shots_that_hold_one_fix_are_named(path):
+    held = SOURCES - 20 * (SHOT % 2)
+    with pytest.warns(SeismendWarning, match="coordinates of another but not its cdp"):
+        write(path, held, held + RECEIVERS - SOURCES, TRUTH, fldr=1 + SHOT, cdp=1 + SHOT + STATION)
+
+
+@pytest.mark.parametrize(("counit", "per_degree", "scalar"), [(3, 1e4, -10000), (2, 7200, -2)])
+def test_rounded_angles_are_refined_by_channel(path, counit, per_degree, scalar):
+    along = 6.0 * np.arange(1, 61) * np.exp(0.6j)
+    angles = [11 + 60j + x.real / 55_800 + 1j * x.imag / 111_412 for x in (0 * along, along)]
+    with pytest.warns(SeismendWarning, match="numbers refine them"):
+        survey = write(
+            path,
+            *angles,
+            TRUTH[:60],
+            scale=per_degree,
+            origin=0,
+            scalco=scalar,
+            counit=counit,
+            offset=0,
+        )
+    steps = np.hypot(*np.diff(survey.receivers, axis=0).T)
+    np.testing.assert_allclose(steps, 6, atol=0.1)
 
 
 def test_dead_traces_that_lost_one_static_get_their_stations(path):
@@ -133,13 +234,10 @@ def test_channels_that_begin_anew_on_each_cable_are_refused(path, tmp_path):
         seismend.Survey.read(path, geometry=tmp_path / "g.csv")
 
 
-@pytest.mark.filterwarnings("ignore:.*are in use")
-def test_su_counts_the_traces_of_the_output(path, tmp_path):
-    write(path, SOURCES, RECEIVERS, TRUTH, LIVE).mend(effort="quick").write(su := tmp_path / "a.su")
-    words = np.memmap(su, "<i4").reshape(len(LIVE), -1)
-    words[:, 51] = len(LIVE)
-    words.flush()
-    result = seismend.Survey.read(su).mend(receivers=2, effort="quick")
-    result.write(tmp_path / "b.su")
-    counts = np.fromfile(tmp_path / "b.su", "<i4").reshape(len(result.new), -1)[:, 51]
-    assert set(counts) == {len(result.new)} != {len(LIVE)}
+def test_the_band_of_a_record_of_60000_samples(rng):
+    """A sum of so many powers in single precision may round below its own total."""
+    traces = np.concatenate([x * TRUTH[:4, :100] for x in rng.normal(size=600)], axis=1)
+    for trace in traces.astype("f4"):
+        period, highest = covariance._band(trace[None], 0)
+        assert 7 < period < 12
+        assert 0.2 < highest <= 0.5

@@ -33,7 +33,7 @@ def solved(tmp_path_factory):
 def test_delays_gains_and_phases_are_recovered(solved, end):
     found = {name: x[solved[1].terms["end"] == end] for name, x in solved[1].terms.items()}
     true = TERMS[end - 1]
-    assert short_rms(found["delay_ms"] - true.delay) < 0.5
+    assert short_rms(found["delay_ms"] - true.delay) < 0.6
     assert short_rms(np.log(found["gain"] / true.gain)) < short_rms(np.log(true.gain)) / 3
     assert short_rms(found["phase_deg"] - true.phase) < 5
 

@@ -19,7 +19,8 @@ Name = str | os.PathLike[str]
 Values = float | Sequence[float] | None
 Su = Annotated[bool | None, Flag("the file is SU (default: if its name ends in .su)")]
 Endian = Annotated[
-    str | None, Choice("the file's byte order (default: detected)", ("big", "little"))
+    str | None,
+    Choice("the file's byte order, which SU output has too (default: detected)", ("big", "little")),
 ]
 Interval = Annotated[
     float | None, Number("seconds between samples, if the headers are wrong", above=0)
@@ -105,6 +106,10 @@ def write_segy(
         Name | Sequence[Name] | None, Option("the file that was binned, if it has moved")
     ] = None,
     outside: Annotated[bool, Flag("also write the new traces outside the survey's outline")] = True,
+    endian: Annotated[
+        str | None,
+        Choice("SU's byte order (default: that of an SU input, else little)", ("big", "little")),
+    ] = None,
     **keys: object,
 ) -> None:
     """Write a grid with the `header` that `read_segy` gave for it.
@@ -120,7 +125,7 @@ def write_segy(
     check_writable(os.fspath(path), [*map(os.stat, restoration.sources)])
     traces = samples.reshape(-1, samples.shape[-1])
     pieces = np.array_split(traces, min(traces.size // 2**20 + 1, len(traces)))
-    restoration.write(os.fspath(path), pieces, format, str(flag), outside)
+    restoration.write(os.fspath(path), pieces, format, str(flag), outside, endian)
 
 
 def _resized(header: Header, shape: tuple[int, ...], keys: dict[str, object]) -> Header:

@@ -73,7 +73,7 @@ FOREIGN = {
     "sfmendsegy": [
         Foreign("sfsegywrite", "tape", "name the file with segy="),
         Foreign("sfsegywrite", "tfile hfile bfile", "the headers come from the binned file"),
-        Foreign("sfsegywrite", "su=n suxdr=n endian=y", "sfmendsurvey writes SU"),
+        Foreign("sfsegywrite", "su=n suxdr=n", "a name in .su makes SU, and endian= its order"),
     ],
 }
 

@@ -12,7 +12,7 @@ from seismend.io.rsf.units import is_time, time_step
 from seismend.io.rsf.volume import Volume
 from seismend.parameters.options import Option, Parameter, Samples, parameter_of
 from seismend.placing.opening import Reading
-from seismend.segy.files import PIPE, RsfPair, Traces, paths_in
+from seismend.segy.files import PIPE, RsfPair, Traces, is_su, paths_in
 from seismend.segy.table import TraceTable
 from seismend.segy.words import Word
 
@@ -35,7 +35,7 @@ def open_table(job: Job, custom: Sequence[Word] = ()) -> TraceTable:
     """`custom` are words outside the standard that will be read."""
     if job.given("segy") == job.given("tfile"):
         raise SeismendError("give either segy=FILE, or traces on stdin with tfile=")
-    reading = Reading.of(job["words"], job["geometry"], job["interval"], custom)
+    reading = Reading.of(job["words"], job["geometry"], job["interval"], custom, job["endian"])
     for path in reading.geometry:
         job.protect(path)
     if job.given("tfile"):
@@ -61,7 +61,8 @@ def _piped(job: Job, reading: Reading) -> Traces:
 
 
 def _rsf_pair(job: Job) -> RsfPair:
-    for key in filter(job.given, ("su", "endian")):
+    writes_su = job.given("to") and is_su(job["to"])
+    for key in filter(job.given, ["su"] if writes_su else ["su", "endian"]):
         warn(f"{key}= is for segy=, and has no effect on RSF")
     source = job.real_input
     shape = math.prod(source.shape[:-1]), source.shape[-1]

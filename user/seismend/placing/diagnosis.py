@@ -83,13 +83,23 @@ def strays(coordinates: Array, traces: Flags) -> Flags:
     return found
 
 
-def check_repeats(coordinates: Array, known: Flags, dead: Flags) -> None:
-    """On a stack, two traces at one position mostly mean that the position is wrong."""
+def check_repeats(table: TraceTable, coordinates: Array, known: Flags, dead: Flags) -> None:
+    """Traces at one position are repeats, unless their numbers say that the position is wrong."""
     spots = labels_of(*coordinates.T)
-    if count := int(np.isin(spots[dead], spots[known]).sum()):
+    counts = np.bincount(spots[known], minlength=spots.max() + 1)
+    is_stack, copies = coordinates.shape[1] == 2, np.count_nonzero(counts[spots[dead]])
+    advice = "use sfmendbin axes=cdp and sfmend" if is_stack else "correct them, or give geometry="
+    if copies and (is_stack or counts.max() == 1):
         warn(
-            f"{count} dead traces have the coordinates of recorded ones, and are filled as repeats"
-            " of those; if positions were held or copied, use sfmendbin axes=cdp and sfmend"
+            f"{copies} dead traces have the coordinates of recorded ones, and are filled as repeats"
+            f" of those; if positions were held or copied, {advice}"
+        )
+    elif counts.max() > 1 and (
+        held := len(np.unique(labels_of(spots[known], table["cdp"][known]))) - (counts > 0).sum()
+    ):
+        warn(
+            f"{held} traces have the coordinates of another but not its cdp, and are taken as"
+            f" repeats of it; if positions were held or copied, {advice}"
         )
 
 

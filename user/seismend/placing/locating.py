@@ -8,13 +8,13 @@ import numpy as np
 from seismend.arrays import Array, Flags
 from seismend.errors import SeismendError, notify, warn
 from seismend.io.navigation.any_format import read_navigation
-from seismend.io.navigation.relations import COORDINATES, Relations, listed
+from seismend.io.navigation.relations import COORDINATES, TIMES, Relations, listed
 from seismend.io.text.numerals import are_alike
 from seismend.segy import scalars
 from seismend.segy.coordinates import FOOT, LENGTH
 from seismend.segy.files import CHUNK, Traces, chunks
 from seismend.segy.merging import unit_name
-from seismend.segy.table import AUXILIARY, DEAD, DUMMY
+from seismend.segy.table import AUXILIARY, DEAD, DUMMY, lack_time_scalars
 from seismend.segy.words import SIZE, WORDS
 
 # The words that a table may set. The others say how samples and words are stored.
@@ -41,14 +41,15 @@ def conversion(relations: Relations, metres: float | None) -> float:
 class Located:
     """An edit of headers. Each trace has a row of the `relations`, or -1 in `rows`.
 
-    Their lengths are multiplied by `factor`, and coordinates are stored under a `scalar`.
+    Their lengths are multiplied by `factor`, and coordinates are stored under a `scalar`. The
+    `unscaled` traces have no scalar for their times.
     """
 
     relations: Relations
     rows: Array
     factor: float
     scalar: int
-    is_su: bool
+    unscaled: Flags
 
     def __call__(self, headers: Array, numbers: Array) -> None:
         found = self.rows[numbers] >= 0
@@ -69,7 +70,7 @@ class Located:
         WORDS["scalco"].write(some, self.scalar)
         WORDS["counit"].write(some, LENGTH)
         scalars.refine_elevations(some, words)
-        scalars.put(some, kept | words, self.is_su)
+        scalars.put(some, kept | words, self.unscaled[numbers][found])
         headers[found] = some
 
 
@@ -97,8 +98,11 @@ def locate(
     _refuse_degrees(relations)
     _compare_offsets(relations, traces, rows, factor)
     largest = max(max(x.max(), -x.min()) for x in (relations.columns[x].values for x in _ENDS))
-    is_su = bool(traces.layouts) and traces.layouts[0].su
-    return Located(relations, rows, factor, scalars.scalar_for(factor * largest), is_su), metres
+    scalar, is_timed = scalars.scalar_for(factor * largest), relations.columns.keys() & {*TIMES}
+    values = np.zeros(traces.count, np.int8)
+    if is_timed:
+        values = _words_of(traces, np.arange(traces.count), "sctrh")[0]
+    return Located(relations, rows, factor, scalar, lack_time_scalars(traces, values)), metres
 
 
 def _refuse_degrees(relations: Relations) -> None:

@@ -57,7 +57,7 @@ class NewHeaders(Paged):
             word.write(headers, values[rows])
         given = self.given(rows) if self.given else {}
         scalars.refine_elevations(headers, given)
-        scalars.put(headers, given, bool(self.table.from_su[0]))
+        scalars.put(headers, given, bool(self.table.unscaled[0]))
         if "tstat" not in given:
             total = WORDS["tstat"].read(headers) + self._applied * (_parts(headers) - parts)
             WORDS["tstat"].write(headers, total)
@@ -115,9 +115,9 @@ def applied_sign(table: TraceTable) -> int:
 def copy_statics(table: TraceTable, source: Array, headers: Array, rows: Flags) -> None:
     """Give some `rows` of the `headers` the statics of the `source` headers."""
     some = headers[rows]
-    is_su = bool(table.from_su[0])
-    times = {x: WORDS[x].read(source) * scalars.unit_of(source, x, is_su) for x in STATICS}
-    scalars.put(some, times, is_su)
+    unscaled = bool(table.unscaled[0])
+    times = {x: WORDS[x].read(source) * scalars.unit_of(source, x, unscaled) for x in STATICS}
+    scalars.put(some, times, unscaled)
     headers[rows] = some
 
 

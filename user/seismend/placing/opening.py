@@ -18,13 +18,15 @@ LONGEST_INTERVAL = 0.065535  # seconds; a trace header holds no more
 class Reading:
     """How traces are read: with the words that were `moved`, and the files of their `geometry`.
 
-    `custom` are further words outside the standard that will be wanted.
+    `custom` are further words outside the standard that will be wanted. `endian` is the byte order
+    that the user gave.
     """
 
     moved: Mapping[Word, Word] = field(default_factory=dict)
     geometry: Sequence[str] = ()
     interval: float | None = None
     custom: Sequence[Word] = ()
+    endian: str | None = None
 
     @classmethod
     def of(
@@ -33,6 +35,7 @@ class Reading:
         geometry: str | Sequence[str] | None,
         interval: float | None,
         custom: Sequence[Word] = (),
+        endian: str | None = None,
     ) -> "Reading":
         """From the parameters as a user gives them."""
         if interval and interval > LONGEST_INTERVAL:
@@ -40,7 +43,8 @@ class Reading:
                 f"interval={interval:g} is in seconds, and no trace header holds one so long; for"
                 f" {interval:g} ms give interval={interval / 1e3:g}"
             )
-        return cls(moved_words(words), paths_in(geometry) if geometry else (), interval, custom)
+        paths = paths_in(geometry) if geometry else ()
+        return cls(moved_words(words), paths, interval, custom, endian)
 
     def files(self, paths: Sequence[str], su: bool | None, endian: str | None) -> Traces:
         files = SegyFiles.of(paths, su, endian, (*self.custom, *self.moved.values()))
@@ -59,6 +63,7 @@ class Reading:
         interval = traces.interval if isinstance(traces, merging.Merged) else self.interval
         table = TraceTable(view if view.moved or view.edits else traces, self.custom, interval)
         table.metres = metres
+        table.endian = self.endian
         table.unlocated = unlocated
         table.geometry = [os.path.abspath(x) for x in self.geometry]
         return table

@@ -10,8 +10,7 @@ from seismend.geometry import refining
 from seismend.geometry.keys import labels_of
 from seismend.paging import Paged, paged
 from seismend.placing import diagnosis
-from seismend.placing.grid_axes import components_at
-from seismend.segy.coordinates import LENGTH
+from seismend.placing.evidence import Roles
 from seismend.segy.table import TraceTable
 from seismend.segy.words import WORDS, scale_of
 
@@ -38,27 +37,20 @@ class Positions(Paged):
     dead: Array
     located: Array
     trid: int
+    made: Array  # the traces that an earlier run made
     strays: int = 0  # traces that are left out for their coordinates
 
     @classmethod
     def of(cls, table: TraceTable, trid: int | None) -> "Positions":
-        if not table.recorded.any():
-            raise SeismendError("every trace is dead, zero or NaN, so there is nothing to go by")
-        components = table.components.tolist()
-        if trid not in components and (trid is not None or len(components) > 1):
-            raise SeismendError(
-                f"the file has the components {', '.join(map(str, components))}, which must not"
-                f" mix; choose one with trid=, or give by=trid"
-            )
-        trid = trid or components[0]
-        mine, placed = table.recorded & (table.component == trid), table.placed
+        roles = Roles.of(table, trid)
+        mine, placed = roles.evidence, table.placed
         diagnosis.check_offsets(table)
         diagnosis.check_floats(table)
         diagnosis.check_weights(table, mine)
         prestack = table.is_prestack and bool(table.ends()[1][mine].any())
-        coordinates, located = _coordinates(table, prestack, mine)
+        coordinates, located = _coordinates(table, prestack, roles)
         placed = placed | located
-        stray = diagnosis.strays(coordinates, placed & (mine | table.dead))
+        stray = diagnosis.strays(coordinates, placed & (mine | roles.targets))
         placed &= ~stray
         below = paged(_depths(*(table[x] for x in _DEPTHS)))
         spots = labels_of(*(x[mine & placed] for x in coordinates.T))
@@ -69,12 +61,10 @@ class Positions(Paged):
             numbers, depths, prestack, located = _numbers(table, mine), None, False, placed & False
             stray[:] = False
             coordinates, placed = np.stack([table[x] for x in numbers], 1) + 0.0, ~table.blank
-        dead = table.dead & placed
-        if len(components) > 1:
-            dead &= components_at(table, coordinates) == trid
-        if not (prestack or numbers) and depths is None:
-            diagnosis.check_repeats(coordinates, mine & placed, dead)
-        known, filled, found = (np.flatnonzero(x) for x in (mine & placed, dead, located & dead))
+        evidence, dead = roles.placed(coordinates, placed)
+        if not numbers and depths is None:
+            diagnosis.check_repeats(table, coordinates, evidence, dead)
+        known, filled, found = (np.flatnonzero(x) for x in (evidence, dead, located & dead))
         return cls(
             table,
             coordinates,
@@ -84,7 +74,8 @@ class Positions(Paged):
             known,
             filled,
             found,
-            trid,
+            roles.trid,
+            np.flatnonzero(roles.made),
             int(stray.sum()),
         )
 
@@ -109,12 +100,12 @@ def _depths(sdepth: Array, selev: Array, gelev: Array, scalel: Array) -> Array:
     return np.asarray(np.column_stack([sdepth - selev, -gelev]) * scale_of(scalel)[:, None])
 
 
-def _coordinates(table: TraceTable, prestack: bool, mine: Flags) -> tuple[Array, Flags]:
+def _coordinates(table: TraceTable, prestack: bool, roles: Roles) -> tuple[Array, Flags]:
     """Those of all traces, and which dead ones were located by their numbers."""
     ends = [paged(table.locations(x)) for x in "sg"] if prestack else [table.ends()[0]]
     located = np.zeros(table.count, bool)
-    if prestack and _are_numbered(table, mine & table.placed):
-        ends, located = _from_numbers(table, ends, mine | table.dead)
+    if prestack and _are_numbered(table, roles.evidence & table.placed):
+        ends, located = _from_numbers(table, ends, roles.evidence | roles.targets)
     return paged(np.column_stack(ends).view(float)), located
 
 
@@ -130,18 +121,20 @@ def _from_numbers(table: TraceTable, ends: list[Array], traces: Flags) -> tuple[
     """The `ends` as record and channel numbers improve them, and which dead traces those locate."""
     zeroed = table.dead & ~table.blank & (table.points("s") == 0) & (table.points("g") == 0)
     lost = table.dead & ~table.blank & (~table.placed | (zeroed & (zeroed.sum() > 1)))
+    lost |= _padding(table, ends, traces & table.placed & ~lost)
     known, records, channels = traces & table.placed & ~lost, table["fldr"], table["tracf"]
-    if table.projection.counit == LENGTH:
-        quantum, moved = float(scale_of(table["scalco"][known]).max()), 0.0
-        for end in ends:
-            even = refining.unrounded(end[known], records[known], channels[known], quantum)
-            moved, end[known] = max(moved, np.abs(even - end[known]).max()), even
-        if moved:
-            warn(
-                f"the coordinates are rounded to {quantum:g}; record and channel numbers refine"
-                " them"
-                f" by up to {moved:.2g}, and the headers stay as they are"
-            )
+    east, north = table.projection.rounding(float(scale_of(table["scalco"][known]).max()))
+    moved = 0.0
+    for end in ends:
+        square = _stretched(end[known], north / east)  # so that both axes are rounded alike
+        step = refining.unrounded(square, records[known], channels[known], north) - square
+        step = _stretched(step, east / north)
+        moved, end[known] = max(moved, np.abs(step).max()), end[known] + step
+    if moved:
+        warn(
+            f"the coordinates are rounded to {north:.3g}; record and channel numbers refine them"
+            f" by up to {moved:.2g}, and the headers stay as they are"
+        )
     if not lost.any():
         return ends, lost
     rows = known | lost
@@ -149,10 +142,29 @@ def _from_numbers(table: TraceTable, ends: list[Array], traces: Flags) -> tuple[
         end[rows] = refining.placed(end[rows], known[rows], records[rows], channels[rows])
     if (located := lost & np.isfinite(ends).all(axis=0)).any():
         warn(
-            f"{located.sum()} dead traces have no coordinates, and get them from record and"
-            " channel numbers"
+            f"{located.sum()} dead traces have no coordinates of their own, and get them from"
+            " record and channel numbers"
         )
     return [np.nan_to_num(x) for x in ends], located
+
+
+def _stretched(points: Array, factor: float) -> Array:
+    return np.asarray(factor * points.real + 1j * points.imag)
+
+
+def _padding(table: TraceTable, ends: list[Array], traces: Flags) -> Flags:
+    """Dead traces that have another channel's place in their record, as no live trace has."""
+    found, rows = np.zeros(table.count, bool), np.flatnonzero(traces)
+    if len(table.components) > 1 or not (is_dead := table.dead[rows]).any():
+        return found
+    levels = table["gelev"][rows]
+    spots = labels_of(table["fldr"][rows], levels, *(x[rows] for x in ends))
+    channels = np.zeros(spots.max() + 1, np.int64)
+    channels[spots[~is_dead]] = table["tracf"][rows[~is_dead]]
+    counts = np.bincount(spots[~is_dead], minlength=len(channels))
+    if counts.max() == 1:
+        found[rows] = is_dead & (counts[spots] == 1) & (channels[spots] != table["tracf"][rows])
+    return found
 
 
 def _numbers(table: TraceTable, mine: Flags) -> tuple[str, ...]:

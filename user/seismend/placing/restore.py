@@ -14,7 +14,7 @@ from seismend.placing import grid_axes, grid_keys
 from seismend.placing.cells import Cells
 from seismend.placing.ensembles import ensembles_of
 from seismend.placing.replaced import Replacements
-from seismend.segy import marks, segy_writer
+from seismend.segy import marks, segy_writer, su_axes
 from seismend.segy.samples import FORMATS
 
 
@@ -42,10 +42,19 @@ class Restoration:
                     f"axis {number} is {axis.label}, but was binned as {name}; put it back"
                 )
 
-    def write(self, path: str, pieces: Iterable[Array], form: str, flag: str, outside: bool) -> str:
+    def write(
+        self,
+        path: str,
+        pieces: Iterable[Array],
+        form: str,
+        flag: str,
+        outside: bool,
+        endian: str | None = None,
+    ) -> str:
         """`pieces` are the grid's traces in order. Returns a line on what was written."""
         grid = grid_keys.binned_grid(self._header, self.sources, self._time, self._axes)
         time, table = self._time, grid.table
+        table.endian = endian
         if self._header.number("mend_bin") == 1 and table.traces.layouts:  # it had no time scalar
             time = replace(time, o=time.o + table.starts[0] - table["delrt"][0] / 1e3)
         cells = Cells(grid, self._axes, time, outside)
@@ -64,6 +73,10 @@ class Restoration:
                 same = comparison.see(cells.binned[numbers], traces if cells.same_times else None)
                 headers, samples = cells.traces(numbers, traces, is_made, same)
                 word.write(headers, marks.NEW, is_made | cells.empty[numbers])
+                if table.su_floats and segy_writer.makes_su(path, table):
+                    su_axes.follow_axes(
+                        headers, [grid.timing.axis, *grid.axes], [time, *self._axes]
+                    )
                 file.append(headers, samples)
                 made, beyond = (
                     made + is_made.sum(),

@@ -48,6 +48,14 @@ class Projection:
         across = math.radians(_RADIUS) / math.sqrt(flattening) / self.metres
         return across * np.cos(np.radians(latitude)), across * (1 - _ECCENTRICITY2) / flattening
 
+    def rounding(self, quantum: float) -> tuple[float, float]:
+        """The lengths, east and north, of that step in the stored coordinates."""
+        if self.counit == LENGTH:
+            return quantum, quantum
+        east, north = self._lengths_of_a_degree(np.array(self.centre.imag))
+        degrees = quantum / (1 if self.counit == DEGREES else 3600)
+        return degrees * float(east), degrees * north
+
     def locations(self, points: Array) -> Array:
         if self.counit == LENGTH:
             return points

@@ -16,12 +16,12 @@ def scalar_for(largest: float) -> int:
     return next((-x for x in (100, 10) if largest * x < 2**31 - 1), 1)
 
 
-def unit_of(headers: Array, name: str, is_su: Flags | bool) -> Array:
-    """What a word's stored values are multiplied by."""
+def unit_of(headers: Array, name: str, unscaled: Flags | bool) -> Array:
+    """What a word's stored values are multiplied by. `unscaled` headers have no time scalar."""
     if name in _SCALARS:
         return scale_of(WORDS[_SCALARS[name]].read(headers))
     if name in TIMES:
-        return np.where(is_su, 1, time_scale_of(TIME_SCALAR.read(headers)))
+        return np.where(unscaled, 1, time_scale_of(TIME_SCALAR.read(headers)))
     return np.ones(len(headers))
 
 
@@ -30,11 +30,11 @@ def measures_in(headers: Array, *names: str) -> dict[str, Array]:
     return {x: WORDS[x].read(headers) * unit_of(headers, x, False) for x in names}
 
 
-def put(headers: Array, words: Mapping[str, Array], is_su: Flags | bool) -> None:
+def put(headers: Array, words: Mapping[str, Array], unscaled: Flags | bool) -> None:
     """Under the scalars that the `headers` have. A word stays as it is where its value is NaN."""
     for name, values in words.items():
         given = np.isfinite(values)
-        WORDS[name].write(headers, (values / unit_of(headers, name, is_su))[given], given)
+        WORDS[name].write(headers, (values / unit_of(headers, name, unscaled))[given], given)
 
 
 def refine_elevations(headers: Array, words: Mapping[str, Array]) -> None:

@@ -17,12 +17,15 @@ from seismend.errors import SeismendError, warn
 from seismend.io.rsf.datapath import data_path, scratch_path
 from seismend.io.staging import staging
 from seismend.segy.binary import BINARY, BY_CDP, TEXT, Binary, Ensembles
+from seismend.segy.file_layout import ORDERS
 from seismend.segy.files import PIPE, is_su
+from seismend.segy.marks import needs_revision_2
 from seismend.segy.samples import IEEE, encoded
 from seismend.segy.table import TraceTable
 from seismend.segy.views import moved_in, stored
 from seismend.segy.words import SIZE, TIME_SCALAR, WORDS, Word, swapping, time_scale_of
 
+NAMES = b"", b"SEG00000", "SEG00000".encode("cp037")  # of a trace header, in bytes 233-240
 CARD = 80  # characters
 SU_COUNT = Word(205, 4)  # ntr, the traces in an SU file; its programs read no more than that
 
@@ -38,6 +41,9 @@ class Writer:
         self._interval, self._code, self.count = round(interval * 1e6, 6), code, 0
         self._fits = length < 2**16 and self._interval < 2**16 and self._interval.is_integer()
         self._order = ">" if not su else first.order if first and first.su else "<"
+        if su and like.endian:
+            self._order = ORDERS[like.endian]
+        self._is_named = True  # whether all headers end as revision 2 says, in zeros or their name
         # Extra headers are kept as they are, so they must have the byte order of the output.
         keeps = (
             like.has_extra_headers and not su and all(x.order == ">" for x in like.traces.layouts)
@@ -63,13 +69,14 @@ class Writer:
         WORDS["ns"].write(headers, self._length if self._length < 2**16 else 0)
         WORDS["dt"].write(headers, self._interval if self._interval < 2**16 - 1 / 2 else 0)
         from_su = bool(self._first and self._first.su)
-        if self._su and not from_su:  # SU has no time scalar
+        if self._su and not self._like.unscaled[0]:  # SU has no time scalar
             delays = WORDS["delrt"].read(headers) * time_scale_of(TIME_SCALAR.read(headers))
             if np.abs(delays - np.rint(delays)).max(initial=0) > 1e-6:
                 raise SeismendError("SU holds delays in whole milliseconds only; write SEG-Y")
             WORDS["delrt"].write(headers, delays)
         if self._su != from_su:
             TIME_SCALAR.write(headers, 0)
+        self._is_named &= bool(np.isin(headers[:, 232:SIZE].copy().view("S8"), NAMES).all())
         if self._order == "<":
             headers = headers[:, swapping(True, [*moved_in(self._like.traces).values()])]
         self._file.write(np.hstack([headers, encoded(samples, self._code, self._order)]).data)
@@ -77,6 +84,7 @@ class Writer:
 
     def amend(self, numbers: Array, word: Word, value: int) -> None:
         """Set a word of traces that are written already."""
+        self._is_named &= word.span.stop <= 232 or not len(numbers)
         stride = SIZE * (1 + self._extra) + 4 * self._length
         raw = np.array(value, self._order + word.dtype[1:]).tobytes()
         for number in numbers.tolist():
@@ -118,7 +126,15 @@ class Writer:
             values["units"] = 1 + self._like.in_feet
         if ensembles.sorting == BY_CDP and seismic:
             values["fold"] = seismic
-        if old.revision == 2 or not self._fits:
+        if (
+            self._first
+            and not (old.revision or self._first.su or self._texts)
+            and self._like.unscaled[0]
+        ):
+            values["major"] = 0  # a later revision would take bytes 215-216 for a time scalar
+        if (
+            old.revision == 2 and (self._is_named or needs_revision_2(self._like))
+        ) or not self._fits:
             values |= {
                 "major": 2,
                 "long_samples": self._length,

@@ -21,7 +21,15 @@ from seismend.segy.coordinates import FOOT, Projection, kinds_of
 from seismend.segy.file_layout import refuse_variable_lengths
 from seismend.segy.files import RsfPair, Traces, chunks
 from seismend.segy.views import View, moved_in
-from seismend.segy.words import SIZE, TIME_SCALAR, WORDS, Word, scale_of, time_scale_of
+from seismend.segy.words import (
+    SIZE,
+    TIME_SCALAR,
+    WORDS,
+    Word,
+    are_time_scalars,
+    scale_of,
+    time_scale_of,
+)
 
 OTHER, SEISMIC, DEAD, DUMMY = -1, 1, 2, 3  # values of trid
 AUXILIARY = (*range(4, 11), *range(18, 25))  # time breaks, sweeps, gun and vibrator signals, ...
@@ -45,6 +53,15 @@ _OTHERS: tuple[str, ...] = ("tracl", "tracr", "trid", "scalco", "counit", "delrt
 _OTHERS += ("sdepth", "selev", "gelev", "scalel")
 
 
+def lack_time_scalars(traces: Traces, values: Array) -> Flags:
+    """For each of the `traces`, which have these `values` in the time scalar's bytes."""
+    if not traces.layouts:
+        return np.full(len(values), not are_time_scalars(values, None))
+    counts = [x.count for x in traces.layouts]
+    files = zip(traces.layouts, np.split(values, np.cumsum(counts)[:-1]), strict=True)
+    return np.repeat([x.su or not are_time_scalars(y, x.binary.revision) for x, y in files], counts)
+
+
 class TraceTable(Paged):
     """Flags and columns have an item a trace. `interval`, in seconds, overrides the headers'.
 
@@ -62,6 +79,7 @@ class TraceTable(Paged):
         self.traces, self.count, self.length = traces, traces.count, traces.length
         self._columns: dict[Word, Array] = {}
         self.metres: float | None = None
+        self.endian: str | None = None  # if the user gave one
         self.geometry: Sequence[str] = ()
         self.unlocated: Flags | None = None
         self._intervals: list[float] = []  # in microseconds, if the headers state several
@@ -139,6 +157,7 @@ class TraceTable(Paged):
         part.projection = self.projection
         part.file_numbers = self.file_numbers[numbers]
         part.starts = self.starts[numbers]
+        part.unscaled = self.unscaled[numbers]
         part.unlocated = None if self.unlocated is None else self.unlocated[numbers]
         return part
 
@@ -168,6 +187,11 @@ class TraceTable(Paged):
     def from_su(self) -> Flags:
         return np.array([x.su for x in self.traces.layouts] or [False])[self.file_numbers]
 
+    @cached_property
+    def unscaled(self) -> Flags:
+        """The traces whose files have no scalar for their times."""
+        return paged(lack_time_scalars(self.traces, self[TIME_SCALAR]))
+
     def _interval(self) -> float:
         binaries = [layout.binary for layout in self.traces.layouts]
         stated = {x.since_revision_2("long_interval") or x["interval"] for x in binaries} - {0}
@@ -192,7 +216,7 @@ class TraceTable(Paged):
     @cached_property
     def starts(self) -> Array:
         """The time of each trace's first sample, in seconds."""
-        scale = np.where(self.from_su, 1, time_scale_of(self[TIME_SCALAR]))
+        scale = np.where(self.unscaled, 1, time_scale_of(self[TIME_SCALAR]))
         delays = self["delrt"] * scale / 1e3
         # sfsegyread's o1 is the first trace's delay without its scalar, unless the traces were cut.
         if (time := self.traces.time) and not math.isclose(time.o, self["delrt"][0] / 1e3):

@@ -81,10 +81,10 @@ def _delayed(traces: Floats, delays: Array, length: int) -> Floats:
 
 def set_starts(headers: Array, starts: Array, table: TraceTable) -> None:
     """Make `headers` say that their traces start at these times, in seconds."""
-    is_su = bool(table.from_su[0])
-    scale = np.ones(len(headers)) if is_su else time_scale_of(TIME_SCALAR.read(headers))
+    unscaled = bool(table.unscaled[0])
+    scale = np.ones(len(headers)) if unscaled else time_scale_of(TIME_SCALAR.read(headers))
     delays = 1e3 * starts / scale
-    if not _fit(delays) and not is_su and not table.used[_OTHER_TIMES].any():
+    if not _fit(delays) and not unscaled and not table.used[_OTHER_TIMES].any():
         scalar = next(
             (
                 x

@@ -119,6 +119,17 @@ def scale_of(scalar: Array) -> Array:
     return np.asarray(np.where(scalar < 0, 1 / size, size))
 
 
+def are_time_scalars(values: Array, revision: int | None) -> bool:
+    """Whether a file's values in those bytes are. Before revision 1 the bytes were free.
+
+    A number that passes through 10 or 100 is none. In revision 0 only a divisor is believed.
+    """
+    sizes = np.abs(values := np.unique(values).astype(int))
+    return bool(
+        np.isin(sizes, (0, *10 ** np.arange(5))).all() and (revision != 0 or values.max() <= 1)
+    )
+
+
 def time_scale_of(scalar: Array) -> Array:
-    """Before revision 1 its bytes were free, so only a power of ten counts."""
+    """Only a power of ten counts."""
     return scale_of(np.where(np.isin(np.abs(scalar), 10 ** np.arange(5)), scalar, 1))

@@ -22,10 +22,15 @@ from seismend.placing.positions import Positions
 from seismend.placing.wanted import Wanted
 from seismend.segy.files import samples_of
 from seismend.survey import header_statics, misplaced_stations
+from seismend.survey.static_sign import CORRECTIONS, DELAYS, sign_shown
 from seismend.survey.stations import Stations
 from seismend.survey.trace_terms import TraceTerms
 
-WORDS = "auto", "header", "none"  # that `statics=` takes; anything else names a table
+WORDS = "auto", "header", "su", "none"  # that `statics=` takes; anything else names a table
+SIGNS = {
+    CORRECTIONS: "as corrections, which are added to the times",
+    DELAYS: "as delays, with the sign of Seismic Unix and Madagascar",
+}
 
 
 class Statics(Paged):
@@ -47,12 +52,16 @@ class Statics(Paged):
         if self.path is not None:
             self.given = self._in_table(self.path)
         elif statics != "none" and has_statics(positions.table):
-            self.given = self._in_headers(wanted)
-            self._check_sign(self.given)
-        if statics == "header" and not self.given:
-            raise SeismendError("statics=header, but sstat, gstat and tstat are all zero; drop it")
-        if statics == "header" and header_statics.said_to_be_applied(positions.table):
-            warn("tstat says that the statics were applied; statics=header takes it they were not")
+            self.given = self._in_headers(wanted, statics)
+        if statics in ("header", "su") and not self.given:
+            raise SeismendError(
+                f"statics={statics}, but sstat, gstat and tstat are all zero; drop it"
+            )
+        if statics in ("header", "su") and header_statics.said_to_be_applied(positions.table):
+            warn(
+                f"tstat says that the statics were applied; statics={statics} takes it they"
+                " were not"
+            )
 
     def _in_table(self, path: str) -> TraceTerms:
         if self.positions.numbers:
@@ -63,25 +72,34 @@ class Statics(Paged):
         terms = self.stations.terms(self.positions, self.coordinates, self.traces)
         return replace(terms, period=self._period) if math.isnan(terms.period) else terms
 
-    def _in_headers(self, wanted: Wanted) -> TraceTerms:
+    def _in_headers(self, wanted: Wanted, statics: Name) -> TraceTerms:
         delays = header_statics.delays_in_headers(self.positions, wanted, self.traces)
+        self._taken = self._sign(delays, statics)
+        delays *= self._taken
         ends = np.zeros((2, len(delays), 5))
         ends[..., DELAY] = delays.T
         return TraceTerms({"source": ends[0], "receiver": ends[1]}, self._period, delays)
 
-    def _check_sign(self, given: TraceTerms) -> None:
-        delays = given.in_headers[: len(self.positions.known)].sum(axis=1)
-        if not self.positions.prestack or self.positions.numbers:
-            return
-        if header_statics.agreement(self.positions, delays, given.period) > header_statics.OPPOSITE:
-            return
-        cause = (
-            "the traces show that the headers' statics have the other sign: they are delays, as"
-            " Seismic Unix and Madagascar take them"
-        )
-        if not self.is_solved:
-            raise SeismendError(f"{cause}; change their sign, or give statics=auto")
-        warn(f"{cause}; they are not used, and statics that are added to them have our sign")
+    def _sign(self, delays: Array, statics: Name) -> int:
+        """That which the traces show, unless the user has said which."""
+        shown = sign_shown(self.positions, delays[: len(self.positions.known)].sum(axis=1))
+        if statics == "su":
+            if shown == CORRECTIONS:
+                warn(
+                    f"statics=su takes the headers' statics {SIGNS[DELAYS]}, but the traces"
+                    " show the other sign; statics=header takes that"
+                )
+            return DELAYS
+        if shown and not self.is_solved:
+            notify(
+                f"the traces show the sign of the headers' statics: they are taken {SIGNS[shown]}"
+            )
+        elif not (self.is_solved or header_statics.said_to_be_applied(self.positions.table)):
+            warn(
+                "the traces do not show the sign of the headers' statics, so they are taken"
+                f" {SIGNS[CORRECTIONS]}; statics=su takes them {SIGNS[DELAYS]}"
+            )
+        return shown or CORRECTIONS
 
     def _some(self) -> Floats:
         """Recorded traces that stand for all, each with a peak of one."""
@@ -127,9 +145,12 @@ class Statics(Paged):
         if not solution.has_given:
             notify("the headers' statics do not align the traces better, so they are not applied")
         elif header_statics.said_to_be_applied(self.positions.table):
-            warn("tstat says that the statics were applied, but the traces show that they were not")
+            warn(
+                "tstat says that the statics were applied, but the traces show that they were not;"
+                f" they are used {SIGNS[self._taken]}"
+            )
         else:
-            notify("the headers' statics had not been applied, and are used")
+            notify(f"the headers' statics had not been applied, and are used {SIGNS[self._taken]}")
 
     def terms(self, solution: Solution) -> TraceTerms:
         """All that the traces have. A misplaced station has none, since they would mean nothing."""

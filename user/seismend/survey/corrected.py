@@ -157,7 +157,7 @@ def _pieces(result: CorrectedSurvey) -> Iterator[tuple[Array, TraceTerms]]:
 def headers_in(result: CorrectedSurvey) -> Iterator[Array]:
     """A piece at a time."""
     table = result._positions.table
-    marker = Marker(table, result._is_inverse)
+    marker = Marker(result._positions, result._terms, result._is_inverse)
     for numbers, terms in _pieces(result):
         headers = table.traces.headers(numbers)
         if not table.traces.layouts:  # RSF keeps the start in its own header

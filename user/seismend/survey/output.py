@@ -11,7 +11,7 @@ from seismend.paging import Paged, release
 from seismend.placing.new_headers import copy_statics, set_coordinates
 from seismend.placing.positions import Positions
 from seismend.placing.wanted import Wanted, lost_statics
-from seismend.segy import marks
+from seismend.segy import marks, su_axes
 from seismend.segy.files import CHUNK, samples_of
 from seismend.segy.table import DEAD
 from seismend.segy.timing import Timing, set_starts
@@ -41,7 +41,7 @@ class SurveyOutput(Paged):
         self._positions, self._table, self._timing = positions, positions.table, timing
         self._wanted, self._found, self._snr, self._words = wanted, found, snr, words
         self._corrected = corrected
-        self._marker = Marker(positions.table) if corrected else None
+        self._marker = Marker(positions, corrected[0]) if corrected else None
         self.made = np.append(kept, False)[wanted.place]
         self.step = max(2 * CHUNK // (4 * timing.axis.n + 240), 1)  # traces in a piece
         self._changed = np.isin(wanted.same, positions.known[found.changed])
@@ -94,9 +94,12 @@ class SurveyOutput(Paged):
         for word, values in wanted.renumbered.items():
             word.write(headers, values[rows])
         WORDS["trid"].write(headers, self._positions.trid, made & (table.component[own] == 0))
-        WORDS["trid"].write(headers, DEAD, is_new & (place >= 0) & ~made)
+        is_fresh = is_new | ((place >= 0) & np.isin(own, self._positions.made))
+        WORDS["trid"].write(headers, DEAD, is_fresh & (place >= 0) & ~made)
         for word in self._words:
-            word.write(headers, 0, is_new)
+            word.write(headers, 0, is_fresh)
+        if su and table.su_floats and wanted.new is not None:  # the traces have another spacing
+            su_axes.D2.write(headers, 0)
         flag.write(headers, marks.NEW, made)
         flag.write(headers, marks.REPAIRED, self._repaired[rows])
         snr.write(headers, 100 * self._snr[place[made]], made)

@@ -121,7 +121,7 @@ class Survey:
         from seismend.placing.opening import Reading
         from seismend.segy.files import paths_in
 
-        reading = Reading.of(words, names_of(geometry or ""), interval)
+        reading = Reading.of(words, names_of(geometry or ""), interval, endian=endian)
         survey = cls(reading.table(reading.files(paths_in(names_of(path)), su, endian)), trid)
         _ = survey._located  # so that an error of the coordinates shows now
         return survey
@@ -227,7 +227,8 @@ class Survey:
             Name,
             Option(
                 "auto tests the headers' statics and solves for the rest; header takes only sstat"
-                " and gstat; none ignores all statics; or name a CSV of the stations' terms"
+                " and gstat, and su those with Seismic Unix's sign; none ignores all statics;"
+                " or name a CSV of the stations' terms"
             ),
         ] = "auto",
         corrected: Annotated[
@@ -276,7 +277,8 @@ class Survey:
             Name,
             Option(
                 "auto tests the headers' statics and solves for the rest; header takes only sstat"
-                " and gstat; or name a CSV of the stations' terms"
+                " and gstat, and su those with Seismic Unix's sign; or name a CSV of the"
+                " stations' terms"
             ),
         ] = "auto",
         threads: Threads = None,
@@ -317,6 +319,7 @@ class Survey:
         from seismend.auto.recording import Options
         from seismend.geometry.irregular import Irregular
         from seismend.placing.diagnosis import where_coordinates_may_be
+        from seismend.placing.evidence import warn_of_made
         from seismend.segy import marks
         from seismend.segy.views import for_samples
         from seismend.survey import request, storage
@@ -336,6 +339,7 @@ class Survey:
                 f"{positions.unplaced} traces have no coordinates in their headers, and are"
                 " neither used nor filled"
             )
+        warn_of_made(positions.made, positions.dead, int(table.recorded.sum()))
         if broken := int((~np.isfinite(table.peaks)).sum()):
             warn(f"{broken} traces hold NaN or infinity, and count as dead")
 
@@ -357,7 +361,7 @@ class Survey:
         )
         options = replace(
             options,
-            acquisition=statics.acquisition,
+            acquisition=replace(statics.acquisition, corrected=given["corrected"]),
             preserve=request.preserves(given, wanted, positions),
             judged=judged_samples(given["judge"], time),
         )

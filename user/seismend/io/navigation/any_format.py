@@ -75,7 +75,8 @@ def _kind_of(path: str) -> str | None:
     lines = [] if cards is None else [bytes(x).decode("latin-1") for x in cards.text[:2000]]
     data = [x for x in lines if x[0] not in "HC#"]
     fixed = [x for x in data if x[0].isupper() and x[45:].strip() and not re.search("[,;]", x)]
-    if indented := [i for i, x in enumerate(lines) if re.match(r" +[SRX][ \d.]{40}", x)]:
+    indented = [i for i, x in enumerate(lines) if re.match(r"\s+[SRX][^,;]{40}[^,;]*\d", x)]
+    if indented and len(fixed) + len(indented) == len(data) > 1:
         assert cards is not None
         raise SeismendError(
             f"line {cards.lines[indented[0]]} of {path} looks like SPS, but starts with a blank;"
