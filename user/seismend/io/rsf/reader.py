@@ -190,18 +190,19 @@ def _refuse_other_formats(text: bytes, header: Header) -> None:
         raise SeismendError(
             "it is a manual, which a program prints if it gets no input or argument"
         )
-    binary = re.search(rb"[\0-\x03](?:.{0,200}?[\0-\x03]){7}", text, re.S)  # no text has so many
-    if binary or b"\0\0" in text or not ("in" in header or "n1" in header):
+    # No text has eight such bytes so close together, unless it is UTF-16, which spells no n1= so.
+    binary = re.search(rb"[\0-\x03](?:.{0,200}?[\0-\x03]){7}", text, re.S)
+    if binary and re.search(rb"\bn1=\d", text[: binary.start()]):
+        raise SeismendError(
+            "samples follow its header without the mark between them, which is the bytes 0C 0C"
+            " 04; put that in, or keep the samples in a file that in= names"
+        )
+    if b"\0\0" in text or not ("in" in header or "n1" in header):
         # SEG-Y starts with a card "C" in EBCDIC or ASCII, and has its sample format at byte 3225.
         if text[:1] in b"\xc3C\x40 \0" and sorted(text[3224:3226]) in (
             [0, n] for n in range(1, 17)
         ):
             raise SeismendError("it looks like SEG-Y, not RSF; convert it with sfmendbin")
-        if re.search(rb"\bn1=\d", text[: binary.start() if binary else max(text.find(b"\0"), 0)]):
-            raise SeismendError(
-                "samples follow its header without the mark between them, which is the bytes 0C 0C"
-                " 04; put that in, or keep the samples in a file that in= names"
-            )
         raise SeismendError("it is not RSF; give a text header with n1= and in=")
     if len(text) > MOST_HEADER_BYTES:
         raise SeismendError(f"the header is over {MOST_HEADER_BYTES >> 20} MB; trim its history")
