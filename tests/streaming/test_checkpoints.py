@@ -7,7 +7,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from support import STORED
+import seismend
+from support import STORED, surveys
 from support.long_runs import QUICK, SLOW, put_cube, put_gathers, start, wait_for
 from support.segy import Read
 
@@ -42,27 +43,36 @@ def test_a_stored_checkpoint_of_format_1_still_opens(sh):
     )
 
 
-def test_a_stored_survey_checkpoint_of_format_1_is_upgraded(sh):
+def test_a_stored_survey_checkpoint_of_format_1_is_used_as_it_is(sh):
     shutil.copytree(STORED / "survey-checkpoint1", sh.folder / "ck")
-    run = f"sfmendsurvey segy='{STORED}/survey1.sgy'"
-    assert "other effort=" in sh(f"{run} to=o.sgy checkpoint=ck effort=quick", status=1).stderr
-    stored = np.fromfile(sh.folder / "ck/1.data", "<f4").reshape(12, -1)
-    assert "is upgraded" in sh(f"{run} to=o.sgy checkpoint=ck").stderr
-    out = Read(sh.folder / "o.sgy")
+    run = f"sfmendsurvey segy='{STORED}/survey1.sgy' to=o.sgy checkpoint=ck"
+    assert "other effort=" in sh(f"{run} effort=quick", status=1).stderr
+    assert "12 of the 12 targets are finished" in sh(f"{run} report=r.html").stderr
+    out, stored = Read(sh.folder / "o.sgy"), np.fromfile(sh.folder / "ck/1.data", "<f4")
     new, stored = (x / abs(x).max() for x in (out.samples[out.flag == 1], stored))
-    assert (
-        np.square(new[:, None] - stored).sum(axis=2).min(axis=0)
-        < 0.01 * np.square(stored).sum(axis=1)
-    ).all()
-    assert "1 of 1 blocks are finished" in sh(f"{run} to=again.sgy checkpoint=ck").stderr
-    assert (sh.folder / "again.sgy").read_bytes() == (sh.folder / "o.sgy").read_bytes()
+    np.testing.assert_array_equal(np.sort(new, axis=None), np.sort(stored))
 
 
-def test_a_stored_survey_checkpoint_of_format_2_is_used_as_it_is(sh):
-    shutil.copytree(STORED / "survey-checkpoint2", sh.folder / "ck")
+def test_a_survey_that_release_0_2_left_half_done_is_finished(sh):
+    shutil.copytree(STORED / "survey-checkpoint1-half", sh.folder / "ck")
+    run = f"sfmendsurvey segy='{STORED}/survey2.sgy' effort=quick axes=mx,my,hx,hy dx=60,60,120,120"
+    assert "resuming: 1 blocks" in sh(f"{run} preserve=n to=o.sgy checkpoint=ck").stderr
+    out = Read(sh.folder / "o.sgy")
+    stored = np.fromfile(sh.folder / "ck/1.data", "<f4")
+    stored = {np.frexp(x)[0].tobytes() for x in stored.reshape(-1, 50)}  # whatever their gain
+    assert sum(np.frexp(x)[0].tobytes() in stored for x in out.samples) == len(stored) > 50
+    ends = [(x + 1j * y) / 100 - surveys.ORIGIN for x, y in ((out.sx, out.sy), (out.gx, out.gy))]
+    assert seismend.snr(out.samples, surveys.earth(*ends, 50)) > 15
+    made = sum(len(np.load(x)) for x in sh.folder.glob("ck/continued/*.energies.npy"))
+    assert made == len(out.samples) - len(stored) > 50
+
+
+@pytest.mark.parametrize("name", ["survey-checkpoint2", "survey-checkpoint2-of-0.3"])
+def test_a_stored_survey_checkpoint_of_format_2_is_used_as_it_is(sh, name):
+    shutil.copytree(STORED / name, sh.folder / "ck")
     done = sh(f"sfmendsurvey segy='{STORED}/survey1.sgy' to=o.sgy checkpoint=ck report=r.html")
     assert "1 of 1 blocks are finished, of predicting" in done.stderr
-    out, stored = Read(sh.folder / "o.sgy"), np.load(STORED / "survey-checkpoint2/1.samples.npy")
+    out, stored = Read(sh.folder / "o.sgy"), np.load(STORED / name / "1.samples.npy")
     new, stored = (x / abs(x).max() for x in (out.samples[out.flag == 1], stored))
     np.testing.assert_array_equal(np.sort(new, axis=None), np.sort(stored, axis=None))
 

@@ -13,7 +13,7 @@ import numpy as np
 import psutil
 import pytest
 
-from support import ROOT
+from support import ROOT, STORED
 from support.long_runs import QUICK, SLOW, put_cube, put_gathers, start, wait_for
 
 LOOPBACK = "--host 127.0.0.1 --dashboard-address 127.0.0.1:0 --no-dashboard --scheduler-file s.json"
@@ -41,6 +41,15 @@ def failing(*arguments, **keywords):
         raise OSError("Stale file handle")
     return spitz(*arguments, **keywords)
 seismend.spitz = failing
+"""
+DYING = """
+import os, seismend.auto.engine
+seismend.auto.engine.validate = lambda *_: os._exit(1)
+"""
+COUNTING_PARTS = """
+from seismend.segy.segy_writer import Writer
+append = Writer.append
+Writer.append = lambda *arguments: (append(*arguments), open("written", "w").close())
 """
 
 
@@ -150,6 +159,22 @@ pathlib.Path.exists = lambda path: exists(path) and (path.suffix != ".input" or 
 """)
     sh(f"cat in.rsf | {QUICK} scheduler=s.json checkpoint=ck > out.rsf")
     np.testing.assert_array_equal(sh.get("out.rsf"), expected)
+
+
+def test_a_survey_outlives_the_worker_that_plans_it_and_workers_write_it(sh, cluster):
+    run = f"sfmendsurvey segy='{STORED}/survey2.sgy' effort=quick by=trid area=area.csv"
+    (sh.folder / "area.csv").write_text("x,y\n411000,6119000\n413000,6121000\n413000,6119000\n")
+    here = sh(f"{run} to=here.sgy").stderr
+    cluster.scheduler()
+    cluster.worker(DYING)
+    process = start(sh, f"{run} to=out.sgy scheduler=s.json 2> log")
+    wait_for(lambda: cluster.servers[-1].poll() is not None)
+    cluster.worker(COUNTING_PARTS)
+    assert process.wait(120) == 0
+    assert (sh.folder / "out.sgy").read_bytes() == (sh.folder / "here.sgy").read_bytes()
+    assert "written" in sh.names()
+    lines = (sh.folder / "log").read_text().splitlines()
+    assert [x for x in lines if not re.search("resuming|waiting", x)] == here.splitlines()
 
 
 def test_a_local_cluster_listens_on_loopback_only(sh):

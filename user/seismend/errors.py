@@ -9,6 +9,8 @@ from contextvars import ContextVar
 listeners: list[Callable[[str], None]] = []
 _given: set[str] = set()
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+Relay = Callable[[str, "type[SeismendWarning] | None"], None]
+_relay: ContextVar[Relay | None] = ContextVar("relay", default=None)
 
 
 class SeismendError(ValueError):
@@ -24,7 +26,9 @@ class SurveyWarning(SeismendWarning):
 
 
 def warn(message: str, kind: type[SeismendWarning] = SeismendWarning) -> None:
-    if (texts := _collected.get()) is None:
+    if (texts := _collected.get()) is None and (relay := _relay.get()):
+        relay(message, kind)
+    elif texts is None:
         warnings.warn(message, kind, stacklevel=3)
     elif kind is SeismendWarning:
         texts.append(message)
@@ -51,6 +55,19 @@ def collected_warnings() -> Iterator[list[str]]:
         _collected.reset(token)
 
 
+@contextmanager
+def relayed(relay: Relay) -> Iterator[None]:
+    """For work that another process reports on. A notice goes to the `relay` with no kind."""
+    token = _relay.set(relay)
+    try:
+        yield
+    finally:
+        _relay.reset(token)
+
+
 def notify(message: str) -> None:
+    if relay := _relay.get():
+        relay(message, None)
+        return
     for listener in listeners:
         listener(message)

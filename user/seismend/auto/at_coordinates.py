@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seismend.arrays import Array
+from seismend.arrays import Array, Flags
 from seismend.auto import engine
 from seismend.auto.executor import Executor
 from seismend.auto.recording import Options, Read
@@ -27,6 +27,7 @@ class AtCoordinates(Paged):
     """`read` gives recorded traces. Those and the targets each count from 0, in the given order.
 
     A target is `made`, unless it `copies` the trace that was recorded at just its position.
+    Those that are `skipped` are left to a subclass, which has them from elsewhere.
     """
 
     def __init__(
@@ -37,6 +38,7 @@ class AtCoordinates(Paged):
         repair: bool,
         copies: bool = True,
         executor: Executor | None = None,
+        skipped: Flags | None = None,
     ) -> None:
         self.geometry, self.read, live = geometry, read, geometry.recorded
         self._rows, count = np.argsort(geometry.order), int(live.sum())
@@ -50,6 +52,8 @@ class AtCoordinates(Paged):
         self.made = targets[self._rows[count:]]
         self._sources = np.where(self.made, self._rows[count:], twins[self._rows[count:]])
         del twins
+        if skipped is not None:
+            targets[self._rows[count:][skipped]] = False
         self.estimate = engine.mend(
             geometry, live, targets, _Reordered(read, geometry.order), options, executor
         )

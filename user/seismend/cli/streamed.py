@@ -18,10 +18,11 @@ from seismend.parameters.options import Samples, parameters_of
 from seismend.runtime import check_fits, memory_allowed, thread_count
 from seismend.streaming import checkpoint, remarks
 from seismend.streaming.blocks import FEWEST_SAMPLES, Blocks
+from seismend.streaming.forecast import Forecast
 from seismend.streaming.gathers import pass_through
 from seismend.streaming.inputs import examine, read_mask
 from seismend.streaming.store import Store
-from seismend.streaming.stored_executor import Forecast, StoredExecutor
+from seismend.streaming.stored_executor import StoredExecutor
 from seismend.streaming.work import Work
 
 

@@ -12,10 +12,9 @@ from seismend.geometry.axes import Axis
 from seismend.io.rsf.header import axis_keys
 from seismend.runtime import single_threaded_blas, use_threads
 from seismend.segy.tfile import Tfile
-from seismend.survey.request import plan_files
-from seismend.survey.survey import Run, Survey
-
-TABLES = "velocity", "statics", "bins", "area"  # inputs, which no output may replace
+from seismend.survey.request import FILES, plan_files
+from seismend.survey.run import Run
+from seismend.survey.survey import Survey
 
 
 def mend_survey(job: Job) -> None:
@@ -25,17 +24,19 @@ def mend_survey(job: Job) -> None:
     keywords = {key: None if x == "" else x for key, x in job.keywords(Survey.mend).items()}
     keywords["error"] = bool(job["error"])
     _check_arguments(job)
-    run = Run(Survey(table, job["trid"], job.scratch_folder), keywords)
+    if job.arguments.dry_run:
+        keywords |= {"scheduler": None, "workers": None}
+    run = job.enter_context(Run(Survey(table, job["trid"], job.scratch_folder), keywords))
     if not job["to"] and run.time.n > table.length:
         raise SeismendError("the traces start at different times, which RSF cannot hold; give to=")
-    shape = run.count, table.length
-    keys = axis_keys(run.time, Axis(run.count, 1, 1, "Trace"))
-    if job["tfileout"] or (source and job.input.header.get("head") and not run.keeps_traces):
+    shape = run.size.traces, table.length
+    keys = axis_keys(run.time, Axis(run.size.traces, 1, 1, "Trace"))
+    if job["tfileout"] or (source and job.input.header.get("head") and not run.size.keeps_traces):
         keys["head"] = job["tfileout"] or ""
     outputs = [
         Output((), name="to", text=True) if job["to"] else Output(shape, keys),
         Output(shape, keys, "error"),
-        Output((run.count, tfile.width), tfile.keys, "tfileout", "i"),
+        Output((run.size.traces, tfile.width), tfile.keys, "tfileout", "i"),
         Output((), name="edits", text=True),
         Output((), name="report", text=True),
     ]
@@ -49,7 +50,7 @@ def _check_arguments(job: Job) -> None:
     for key in "flag", "snrword":
         if job.given(key) and not (job["to"] or job["tfileout"]):
             warn(f"{key}= marks headers, and none are written; give to= or tfileout=")
-    for path in [*plan_files(job["at"] or None), *map(job.__getitem__, TABLES)]:
+    for path in [*plan_files(job["at"] or None), *map(job.__getitem__, FILES)]:
         if path and os.path.isfile(path):
             job.protect(path)
 

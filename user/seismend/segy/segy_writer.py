@@ -82,13 +82,40 @@ class Writer:
         self._file.write(np.hstack([headers, encoded(samples, self._code, self._order)]).data)
         self.count += len(headers)
 
+    @property
+    def name(self) -> str:
+        return str(self._file.name)
+
+    @property
+    def form(self) -> tuple[bool, int]:
+        """Whether it is SU, and its samples' code. With those, others can write parts of it."""
+        return self._su, self._code
+
+    @property
+    def stride(self) -> int:
+        """The bytes of a trace."""
+        return SIZE * (1 + self._extra) + 4 * self._length
+
+    @property
+    def seen(self) -> dict[str, bool]:
+        """What the file's own headers must know of the traces that were appended."""
+        return {"is_named": self._is_named}
+
+    def absorb(self, seen: dict[str, bool]) -> None:
+        """Of a part that another writer has `seen`."""
+        self._is_named &= seen["is_named"]
+
+    def go_to(self, number: int) -> None:
+        """The next trace is written with this number, after those that others write."""
+        self._file.seek(self._start + number * self.stride)
+        self.count = number
+
     def amend(self, numbers: Array, word: Word, value: int) -> None:
         """Set a word of traces that are written already."""
         self._is_named &= word.span.stop <= 232 or not len(numbers)
-        stride = SIZE * (1 + self._extra) + 4 * self._length
         raw = np.array(value, self._order + word.dtype[1:]).tobytes()
         for number in numbers.tolist():
-            self._file.seek(self._start + number * stride + word.byte - 1)
+            self._file.seek(self._start + number * self.stride + word.byte - 1)
             self._file.write(raw)
         self._file.seek(0, os.SEEK_END)
 

@@ -11,15 +11,17 @@ import re
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from seismend.errors import SeismendError, notify, warn
+from seismend.errors import SeismendError, warn
 from seismend.runtime import Taken, locked
 from seismend.streaming.store import Store
 
 FORMAT, NEWEST = 1, 2  # that of gathers, and the latest of any program's
 MANIFEST, LOCK = "checkpoint.json", "checkpoint.lock"
+CONTINUED = "continued"
 _SCRATCH = "scratch-seismend-"
 
 
@@ -59,24 +61,23 @@ def claim(
     return stored
 
 
-def discard_older(store: Store, version: int, made_from: Mapping[str, Any]) -> None:
-    """Take over a folder of an earlier `version`, which must agree with this run on these keys.
+def of_first_format(folder: Path) -> dict[str, Any] | None:
+    """What a checkpoint of format 1 was made from; None if the folder holds no such."""
+    if not (folder / MANIFEST).exists():
+        return None
+    theirs = _manifest(folder)[0]
+    return theirs if json.loads((folder / MANIFEST).read_bytes())["format"] == 1 else None
 
-    A survey's first version recorded neither its samples nor which traces a block holds.
+
+def continuation(store: Store, made_from: Mapping[str, Any]) -> Store:
+    """For the further blocks of an earlier release's run, which must agree on these keys.
+
+    Its own files stay as they are.
     """
-    if (path := store.folder / MANIFEST).exists() and json.loads(path.read_bytes())[
-        "format"
-    ] < version:
-        theirs = _manifest(store.folder)[0]
-        _refuse_another(store.folder, {key: theirs.get(key) for key in made_from}, made_from)
-        notify(
-            f"checkpoint={store.folder} is of an earlier seismend; it is upgraded, and its blocks"
-            " are done again"
-        )
-        for block in store.folder.iterdir():
-            if re.fullmatch(r"\d+\.(json|rows|data|error|energy)", block.name):
-                block.unlink()
-        path.unlink()
+    theirs = _manifest(store.folder)[0]
+    _refuse_another(store.folder, {key: theirs.get(key) for key in made_from}, made_from)
+    (store.folder / CONTINUED).mkdir(exist_ok=True)
+    return replace(store, folder=store.folder / CONTINUED)
 
 
 def _check_whose(folder: Path, settings: Mapping[str, Any]) -> None:

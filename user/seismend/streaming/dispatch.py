@@ -1,8 +1,8 @@
 """Handing blocks to Dask workers that are fit for them, and taking their results back.
 
 Each block goes to a named worker, so one that joins late gets none before it has been checked.
-Results come back through Dask and are stored by the program itself: it alone writes in the
-checkpoint, and never has to see a file that another machine has just made.
+The results of gathers come back through Dask and are stored by the program itself. Those of a
+survey are too many for that, so each worker stores its own.
 """
 
 import os
@@ -43,8 +43,23 @@ def identity() -> tuple[str, str]:
 def fill_on_worker(work: WorkerJob, index: int, expected: tuple[str, str]) -> Finished:
     if identity() != expected:  # it was started again at the address of one that was checked
         raise SeismendError("a Dask worker changed its seismend during the run; install this one")
+    wait_for(work.files)
+    try:
+        return work(index)
+    except FileNotFoundError as error:
+        raise lacked(error) from None
+
+
+def lacked(error: FileNotFoundError) -> SeismendError:
+    return SeismendError(
+        f"a worker cannot find {error.filename}; put it on storage that all workers share"
+    )
+
+
+def wait_for(files: Sequence[Path]) -> None:
+    """For those that another machine has just made."""
     deadline = time.monotonic() + FILE_PATIENCE
-    for path in work.files:
+    for path in files:
         while not path.exists():
             if time.monotonic() > deadline:
                 raise SeismendError(
@@ -55,7 +70,6 @@ def fill_on_worker(work: WorkerJob, index: int, expected: tuple[str, str]) -> Fi
             for folder in path.parents:  # listing a folder makes NFS look again
                 with suppress(OSError):
                     os.listdir(folder)
-    return work(index)
 
 
 def _complaint(answer: object) -> str | None:
@@ -78,10 +92,14 @@ class _Task:
 
 
 class Dispatcher:
-    """`work` gives each block's. Workers are `ours` to tune if they were started for this run."""
+    """Workers are `ours` to tune if they were started for this run."""
 
-    def __init__(self, client: Any, work: Callable[[int], WorkerJob], ours: bool) -> None:
-        self._client, self._work, self._ours = client, work, ours
+    def __init__(self, client: Any, ours: bool) -> None:
+        self._client, self._ours = client, ours
+        self._work: Callable[[int], WorkerJob]
+        self._what: str | None = None  # that a single job is called
+        self._preferred: str | None = None  # the worker for it; and then the one that did it
+        self._last_call: float | None = None
         self._address = client.scheduler.address
         self._threads: dict[str, int] = {}  # of each fit worker that is there
         self._complaints: dict[str, str | None] = {}  # of each worker that has answered
@@ -90,16 +108,37 @@ class Dispatcher:
         self._failed_on: dict[int, list[str]] = {}
         self._empty_since: float | None = None
 
-    def run(self, indices: Sequence[int], keep: Callable[[int, Finished], None]) -> None:
+    def one(self, what: str, job: WorkerJob, worker: str | None) -> tuple[Finished, str | None]:
+        """On that `worker` if it is still there. Also returns the worker that did it."""
+        found: dict[int, Finished] = {}
+        self._what, self._preferred = what, worker
+        self.run(lambda _: job, [0], found.__setitem__)
+        worker, self._what, self._preferred = self._preferred, None, None
+        return found[0], worker
+
+    def on_every_worker(self, function: Callable[..., None], *arguments: object) -> None:
+        """For tidying up, which may fail."""
+        if self._threads and self._client.status == "running":
+            with suppress(Exception):
+                self._client.run(function, *arguments, workers=[*self._threads], on_error="ignore")
+
+    def run(
+        self,
+        work: Callable[[int], WorkerJob],
+        indices: Sequence[int],
+        keep: Callable[[int, Finished], None],
+    ) -> None:
+        """`work` gives each block's."""
         import distributed
 
-        self._check_scheduler()
+        if self._last_call is None:
+            self._check_scheduler()
+        self._work, self._failed_on = work, {}
         self._waiting.extend(indices)
-        last_call = -ROLL_CALL
         while self._waiting or self._running:
-            if time.monotonic() - last_call >= ROLL_CALL:
+            if self._last_call is None or time.monotonic() - self._last_call >= ROLL_CALL:
                 self._call_the_roll()
-                last_call = time.monotonic()
+                self._last_call = time.monotonic()
             with self._scheduler():
                 self._hand_out()
                 if not self._running:
@@ -186,7 +225,8 @@ class Dispatcher:
             free = [x for x in untried or self._threads if failed_on or busy[x] < self._threads[x]]
             if not free:
                 return
-            worker = min(free, key=lambda x: busy[x] / self._threads[x])
+            worker = min(free, key=lambda x: (x != self._preferred, busy[x] / self._threads[x]))
+            self._preferred = worker if self._what else None
             future = self._client.submit(
                 fill_on_worker, self._work(index), index, identity(), workers=[worker], pure=False
             )
@@ -215,5 +255,6 @@ class Dispatcher:
         failed_on = self._failed_on.setdefault(task.index, [])
         failed_on.append(task.worker)
         if len(failed_on) >= ATTEMPTS:
-            raise SeismendError(f"block {task.index + 1} failed {ATTEMPTS} times; last, {cause}")
+            what = self._what or f"block {task.index + 1}"
+            raise SeismendError(f"{what} failed {ATTEMPTS} times; last, {cause}")
         self._waiting.appendleft(task.index)

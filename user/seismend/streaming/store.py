@@ -40,7 +40,7 @@ class Store:
 
     def write(self, name: str, content: bytes) -> None:
         """All or nothing."""
-        partly = self.scratch / "partly-written"
+        partly = self.scratch / f"partly-{os.urandom(8).hex()}"  # workers write side by side
         with partly.open("wb") as stream:
             stream.write(content)
             if self.durable:

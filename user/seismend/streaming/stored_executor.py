@@ -1,62 +1,49 @@
 """Running blocks here or on Dask, with their results on disk. A checkpoint's are not run again."""
 
 import io
-import time
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from seismend.arrays import Array
 from seismend.auto.executor import Executor, Results, Step
-from seismend.errors import SeismendError, notify, warn
+from seismend.errors import notify, warn
 from seismend.gathers.progress import Progress, claimed, reporting
 from seismend.paging import release
 from seismend.runtime import single_threaded_blas, thread_count, use_threads
+from seismend.streaming.forecast import Forecast
 from seismend.streaming.shared_step import SharedStep, loaded
 from seismend.streaming.store import Finished, Store
 
-PATIENCE, LONG = 10, 60  # seconds: after which the rest is foretold, if it is longer than this
-
-
-class Forecast:
-    """Says once, when enough of `total` blocks of `what` are finished, how long the rest take."""
-
-    def __init__(self, what: str, total: int) -> None:
-        self._what, self._total = what, total
-        self._began, self._done, self._said = time.monotonic(), 0, False
-
-    def count(self) -> float:
-        """One more is finished. Returns the share that is."""
-        self._done += 1
-        spent, share = time.monotonic() - self._began, self._done / self._total
-        # Blocks that run side by side finish together, so the first few say little.
-        if not self._said and spent > (PATIENCE if self._done > 3 else LONG):
-            self._said = True
-            if (left := spent / share - spent) > LONG:
-                notify(f"{self._what} will take about {left / 60:.0f} min more")
-        return share
+if TYPE_CHECKING:
+    from seismend.streaming.planner import HandOut
 
 
 class StoredExecutor(Executor, ExitStack):
-    """With a `scheduler`, a block has so many `threads`. The `dropped` arrays are not kept."""
+    """`finish` runs its blocks on the `scheduler`, and `map` has them run by `hand_out`.
+
+    A block then has so many `threads`. The `dropped` arrays are not kept.
+    """
 
     def __init__(
         self,
         store: Store,
-        scheduler: str | None,
-        workers: int | None,
+        scheduler: str | None = None,
+        workers: int | None = None,
         threads: int | None = None,
         dropped: Sequence[str] = (),
+        hand_out: "HandOut | None" = None,
     ) -> None:
         super().__init__()
         self._store, self._scheduler, self._workers = store, scheduler, workers
         self._threads, self._dropped, self._first = threads, dropped, 0
+        self._hand_out = hand_out
 
     @cached_property
     def _client(self) -> Any:
@@ -69,29 +56,21 @@ class StoredExecutor(Executor, ExitStack):
         what: str,
         files: Mapping[int, Mapping[str, int | None]],
         here: Callable[[int, Callable[[float], None]], Finished],
-        sent: Callable[[int], Any],
+        sent: Callable[[int], Any] | None,
         progress: Progress,
     ) -> None:
         """See to it that the store has each block's `files`: made `here`, or by the work `sent`."""
-        store = self._store
-        waiting = [index for index, sizes in files.items() if not store.whole(index, sizes)]
-        if damaged := sum(map(store.begun, waiting)):
-            warn(f"{damaged} blocks of the checkpoint are damaged, and are done again")
-        if len(waiting) < len(files):
-            notify(
-                f"resuming: {len(files) - len(waiting)} of {len(files)} blocks are finished, of"
-                f" {what}"
-            )
+        waiting = self._waiting(what, files)
         forecast = Forecast(what, len(waiting))
 
         def keep(index: int, finished: Finished) -> None:
-            store.save(index, finished)
+            self._store.save(index, finished)
             progress(forecast.count())
 
-        if self._scheduler and waiting:
+        if self._scheduler and sent and waiting:
             from seismend.streaming.dispatch import Dispatcher
 
-            Dispatcher(self._client, sent, ours=self._scheduler == "local").run(waiting, keep)
+            Dispatcher(self._client, ours=self._scheduler == "local").run(sent, waiting, keep)
             return
 
         def within(done: int, share: float) -> None:
@@ -99,6 +78,17 @@ class StoredExecutor(Executor, ExitStack):
 
         for done, index in enumerate(waiting):
             keep(index, here(index, partial(within, done)))
+
+    def _waiting(self, what: str, files: Mapping[int, Mapping[str, int | None]]) -> list[int]:
+        waiting = [index for index, sizes in files.items() if not self._store.whole(index, sizes)]
+        if damaged := sum(map(self._store.begun, waiting)):
+            warn(f"{damaged} blocks of the checkpoint are damaged, and are done again")
+        if len(waiting) < len(files):
+            notify(
+                f"resuming: {len(files) - len(waiting)} of {len(files)} blocks are finished, of"
+                f" {what}"
+            )
+        return waiting
 
     def map(self, what: str, step: Step, blocks: Sequence[Array]) -> Results:
         first, store, files = self._first, self._store, dict[int, dict[str, None]]()
@@ -111,23 +101,21 @@ class StoredExecutor(Executor, ExitStack):
                     (store.folder / f"{index}.json").unlink()
                 files[index] = {x: None for x in facts["checksums"] if x.endswith(".npy")}
 
-        @lru_cache
-        def published() -> SharedStep:
-            return SharedStep.of(step, store.scratch / f"{what}.step")
-
         def here(index: int, progress: Progress) -> Finished:
             with reporting(progress):
                 return _finished(step, blocks[index - first], index, self._dropped)
 
-        self.finish(
-            what,
-            files,
-            here,
-            lambda index: _StepOnBlock(
-                published(), blocks[index - first], self._dropped, self._threads or 1
-            ),
-            claimed(),
-        )
+        if not self._hand_out:
+            self.finish(what, files, here, None, claimed())
+        elif waiting := self._waiting(what, files):
+            from seismend.streaming.dispatch import wait_for
+
+            bounds = np.cumsum([0, *map(len, blocks)])
+            path = store.scratch / f"{what}.step"
+            shared = SharedStep.of((step, np.concatenate(blocks), bounds), path)
+            job = _StepOnBlock(shared, first, store, self._dropped, self._threads or 1)
+            self._hand_out(what, job, waiting, claimed())
+            wait_for([store.folder / f"{index}.json" for index in waiting])
         return Results(_Stored(store.folder, first), len(blocks))
 
 
@@ -156,23 +144,21 @@ class _Stored:
 
 @dataclass(frozen=True)
 class _StepOnBlock:
-    """All blocks share one step, which a worker reads once from a file."""
+    """A worker maps the step and all blocks' rows from one file, and stores its own results."""
 
-    step: SharedStep
-    rows: Array
+    shared: SharedStep
+    first: int
+    store: Store
     dropped: Sequence[str]
     threads: int
 
     @property
     def files(self) -> list[Path]:
-        return [self.step.path]
+        return [self.shared.path]
 
     def __call__(self, index: int) -> Finished:
+        step, rows, bounds = loaded(self.shared)
+        rows = rows[slice(*bounds[index - self.first :][:2])].copy()
         with use_threads(self.threads), single_threaded_blas():
-            try:
-                return _finished(loaded(self.step), self.rows, index, self.dropped)
-            except FileNotFoundError as error:
-                raise SeismendError(
-                    f"a worker cannot find {error.filename}; put it on storage that all workers"
-                    " share"
-                ) from None
+            self.store.save(index, _finished(step, rows, index, self.dropped))
+        return Finished({}, {})

@@ -3,8 +3,8 @@
 import html
 import os
 import re
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,7 @@ from seismend.paging import paged
 from seismend.placing.ensembles import ensembles_in
 from seismend.placing.wanted import Wanted
 from seismend.segy.binary import UNKNOWN, Ensembles
+from seismend.segy.segy_writer import Writer
 from seismend.segy.table import TraceTable
 from seismend.segy.timing import Timing
 from seismend.segy.words import Word
@@ -50,6 +51,8 @@ class MendedSurvey:
         filled = result.samples[result.new]  # shape (new traces, samples)
         result.write("out.sgy")
     """
+
+    _writers: Callable[[int, Writer], None] | None = None  # Dask's workers, while they serve
 
     def __init__(
         self,
@@ -156,6 +159,7 @@ class MendedSurvey:
             self._ensembles,
             f"{output.made.sum()} new traces; flag {flag}, 100 x dB {snr}",
             self._statics.path,
+            self._writers and partial(self._writers, len(output.made)),
         )
 
     def edits(self) -> str:

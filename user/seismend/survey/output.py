@@ -1,5 +1,6 @@
 """The traces of a mended survey, a piece at a time: headers, samples and errors."""
 
+import sys
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -49,10 +50,15 @@ class SurveyOutput(Paged):
         self._lost_statics = lost_statics(positions) if (wanted.own >= 0).any() else None
         self._repaired = self._changed & np.isin(wanted.same, edited)
 
-    def _pieces(self) -> Iterator[slice]:
-        for first in range(0, len(self.made), self.step):
+    def _pieces(self, start: int = 0, stop: int = sys.maxsize) -> Iterator[slice]:
+        for first in range(start, min(stop, len(self.made)), self.step):
             release()
-            yield slice(first, first + self.step)
+            yield slice(first, min(first + self.step, stop))
+
+    def part(self, start: int, stop: int, su: bool) -> Iterator[tuple[Array, Floats]]:
+        """The headers and the samples of these traces, a piece at a time."""
+        for rows in self._pieces(start, stop):
+            yield self.headers_of(rows, su, {}), self.samples_of(rows, False)
 
     def _starts(self, rows: slice) -> Array:
         """A new trace starts when the recorded ones mostly do."""

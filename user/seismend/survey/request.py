@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,14 @@ from seismend.segy.words import Word
 from seismend.survey.picks import functions_on_map
 
 FACTORS = ("sources", "receivers", "sourcelines", "receiverlines")
+FILES = "velocity", "statics", "bins", "area"  # the keys that may name a table to read
+
+
+class Size(NamedTuple):
+    """An output has so many `traces`. It `keeps_traces` if they are the input's, in place."""
+
+    traces: int
+    keeps_traces: bool
 
 
 def wanted_by(

@@ -1,5 +1,6 @@
 """The groups of traces that `by=` keeps apart, such as components, sensors or vintages."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -85,19 +86,23 @@ class Joined:
             self._group = self._group[order]
             self.made = self.made[order]
 
-    def _pieces(self) -> Iterator[tuple[Array, dict[int, slice]]]:
+    def _pieces(self, start: int, stop: int) -> Iterator[tuple[Array, dict[int, slice]]]:
         """The group of each of some traces, and their rows in each group's output."""
-        done = np.zeros(len(self._groups), int)
+        done = np.bincount(self._group[:start], minlength=len(self._groups))
         step = self._outputs[0].step
-        for first in range(0, len(self.made), step):
-            groups = self._group[first : first + step]
+        for first in range(start, min(stop, len(self.made)), step):
+            groups = self._group[first : min(first + step, stop)]
             counts = np.bincount(groups, minlength=len(done))
             yield groups, {i: slice(done[i], done[i] + n) for i, n in enumerate(counts) if n}
             done += counts
 
-    def headers(self, su: bool = False) -> Iterator[Array]:
-        count = 0
-        for groups, rows in self._pieces():
+    def part(self, start: int, stop: int, su: bool) -> Iterator[tuple[Array, Floats]]:
+        """The headers and the samples of these traces, a piece at a time."""
+        return zip(self.headers(su, start, stop), self.samples(False, start, stop), strict=True)
+
+    def headers(self, su: bool = False, start: int = 0, stop: int = sys.maxsize) -> Iterator[Array]:
+        count = start
+        for groups, rows in self._pieces(start, stop):
             parts = [
                 self._outputs[i].headers_of(x, su, self._groups[i].words) for i, x in rows.items()
             ]
@@ -107,8 +112,10 @@ class Joined:
             count += len(headers)
             yield headers
 
-    def samples(self, error: bool = False) -> Iterator[Floats]:
-        for groups, rows in self._pieces():
+    def samples(
+        self, error: bool = False, start: int = 0, stop: int = sys.maxsize
+    ) -> Iterator[Floats]:
+        for groups, rows in self._pieces(start, stop):
             yield _interleaved(
                 [self._outputs[i].samples_of(x, error) for i, x in rows.items()], groups
             )

@@ -1,7 +1,6 @@
 """A survey as it was recorded, and mending it."""
 
 import os
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -25,7 +24,7 @@ from seismend.api.segy import (
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.effort import EFFORTS
 from seismend.errors import SeismendError, notify, warn
-from seismend.gathers.progress import Progress, reporting, stage
+from seismend.gathers.progress import Progress, reporting
 from seismend.parameters.common import (
     Checkpoint,
     Denoise,
@@ -46,6 +45,8 @@ if TYPE_CHECKING:
     from seismend.placing.positions import Positions
     from seismend.placing.wanted import Wanted
     from seismend.segy.table import TraceTable
+    from seismend.streaming.planner import HandOut
+    from seismend.streaming.store import Store
     from seismend.survey.corrected import CorrectedSurvey
     from seismend.survey.mended import MendedSurvey
 
@@ -262,8 +263,10 @@ class Survey:
         and gy, or of a stack's x and y. Without `error`, the error of each sample is not kept.
         """
         given = dict(locals())
-        with reporting(progress):
-            return Run(self, given).mend()
+        from seismend.survey.run import Run
+
+        with reporting(progress), Run(self, given) as run:
+            return run.mend()
 
     @checked
     def statics(
@@ -313,7 +316,16 @@ class Survey:
             write_file(os.fspath(table), result.stations().encode())
         return result
 
-    def _mend(self, given: dict[str, Any], wanted: "Wanted") -> "MendedSurvey":
+    def _part(self, table: "TraceTable", scratch: Callable[[], Path] | None) -> "Survey":
+        return Survey(table, self._trid, scratch)
+
+    def _mend(
+        self,
+        given: dict[str, Any],
+        wanted: "Wanted",
+        store: "Store | None",
+        hand_out: "HandOut | None",
+    ) -> "MendedSurvey":
         from seismend.auto.at_coordinates import AtCoordinates
         from seismend.auto.executor import BLOCK
         from seismend.auto.recording import Options
@@ -373,7 +385,7 @@ class Survey:
         fits = made <= min(room / 4, BLOCK)
         scratch = self._scratch or storage.Scratch()
         with storage.executor_for(
-            given | {"trid": self._trid}, table, inputs, fits, scratch
+            given, table, inputs, fits, store or scratch, hand_out
         ) as executor:
             kind = f"traces with no coordinates, placed by {' and '.join(positions.numbers)}"
             kind = kind if positions.numbers else geometry.kind
@@ -382,49 +394,10 @@ class Survey:
             notify(
                 f"{kind}: {len(known)} traces recorded, {len(wanted.coordinates)} wanted{remark}"
             )
-            found = AtCoordinates(geometry, read, options, given["repair"], False, executor)
+            arguments = geometry, read, options, given["repair"], False, executor
+            earlier = storage.earlier_blocks(given, positions, wanted.coordinates, moveout)
+            found = earlier.resumed(*arguments) if earlier else AtCoordinates(*arguments)
         return MendedSurvey(statics, self._timing, wanted, found, kind, words, given, scratch)
-
-
-class Run:
-    """What a `survey` is asked for with the arguments of `Survey.mend`, before any work is done.
-
-    The output will have `count` traces, which lie within the `time` axis.
-    """
-
-    def __init__(self, survey: Survey, given: dict[str, Any]) -> None:
-        from seismend.survey.request import wanted_by
-        from seismend.survey.subsets import groups_of
-
-        self._table = survey._table
-        self._given = given
-        self.time = survey._timing.axis
-        if survey._trid is not None and "trid" in (given["by"] or "").split(","):
-            raise SeismendError("trid= takes one component, and by=trid all of them; give one")
-        self._groups = groups_of(self._table, given["by"]) if given["by"] else []
-        parts = [(Survey(x.table, survey._trid, survey._scratch), x.words) for x in self._groups]
-        self._parts = [
-            (x, wanted_by(given, x._positions, y)[0]) for x, y in parts or [(survey, {})]
-        ]
-        self.count = sum(len(wanted.own) for _, wanted in self._parts)
-        self.keeps_traces = all(wanted.new is None for _, wanted in self._parts)
-
-    def mend(self) -> "MendedSurvey":
-        from seismend.survey.mended import MendedGroups
-
-        if not self._groups:
-            survey, wanted = self._parts[0]
-            return survey._mend(self._given, wanted)
-        results: list[MendedSurvey] = []
-        for group, (survey, wanted) in zip(self._groups, self._parts, strict=True):
-            notify(f"the traces with {group.name}")
-            given = dict(self._given)
-            if given["checkpoint"]:
-                Path(given["checkpoint"]).mkdir(parents=True, exist_ok=True)
-                given["checkpoint"] = Path(given["checkpoint"], re.sub(r"[^\w-]+", "_", group.name))
-            with stage(1 / (len(self._groups) - len(results))):
-                results.append(survey._mend(given, wanted))
-        return MendedGroups(self._table, self._groups, results)
 
 
 class _Headers(Mapping[str, Array]):

@@ -14,7 +14,7 @@ from seismend.runtime import each
 from seismend.segy.binary import Ensembles
 from seismend.segy.files import PIPE
 from seismend.segy.samples import IBM, IEEE
-from seismend.segy.segy_writer import makes_su, writing
+from seismend.segy.segy_writer import Writer, makes_su, writing
 from seismend.segy.table import TraceTable
 
 
@@ -40,8 +40,12 @@ def write_traces(
     ensembles: Ensembles,
     remark: str,
     statics: str | None = None,
+    by_workers: Callable[[Writer], None] | None = None,
 ) -> None:
-    """`pieces` gives the headers and samples, for a file that is SU or is not."""
+    """`pieces` gives the headers and samples, for a file that is SU or is not.
+
+    A file with a name is filled `by_workers` instead, if there are any.
+    """
     layouts = table.traces.layouts
     su = makes_su(path, table)
     if path != PIPE:
@@ -49,7 +53,11 @@ def write_traces(
     is_ibm = layouts and all(x.format == IBM for x in layouts) and not su
     with writing(path, table, table.length, table.interval, IBM if is_ibm else IEEE) as file:
         coming = iter(pieces(su))
-        piece = next(coming, None)
+        piece = None
+        if by_workers and path != PIPE:
+            by_workers(file)
+        else:
+            piece = next(coming, None)
         while piece:  # one thread writes it, while another makes the next
             tasks: list[Callable[[], Any]] = [
                 partial(next, coming, None),
