@@ -1,5 +1,6 @@
 """The main job."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -12,20 +13,25 @@ from seismend.auto.predictors import FORCIBLE
 from seismend.errors import SeismendError, warn
 from seismend.gathers.progress import Progress
 from seismend.gathers.runner import Callback
+from seismend.geometry.axes import USUAL_DT, Axis
 from seismend.parameters.common import (
     Coord,
     Denoise,
     Dim,
+    Dt,
     Effort,
     Grid,
+    Judge,
     Mask,
     Origins,
     Overlap,
+    Preserve,
     Ratio,
     Repair,
     Steps,
     Threads,
     Win,
+    judged_samples,
     optional,
     several,
 )
@@ -48,6 +54,9 @@ def mend(
     *,
     denoise: Denoise = False,
     repair: Repair = False,
+    preserve: Preserve = None,
+    judge: Judge = None,
+    dt: Dt = USUAL_DT,
     effort: Effort = "normal",
     method: Method = "auto",
     win: Win = None,
@@ -66,7 +75,7 @@ def mend(
 
     `callback(iteration, estimate)` sees each iterate, which for this method is only the result.
     `progress(share)` is told the share of the work that is done. Recorded traces come back bit for
-    bit, unless `denoise` is true.
+    bit, unless `denoise` is true. The times of `judge` count from the first sample, `dt` apart.
     """
     return assess(**locals()).data
 
@@ -78,6 +87,9 @@ def assess(
     *,
     denoise: Denoise = False,
     repair: Repair = False,
+    preserve: Preserve = None,
+    judge: Judge = None,
+    dt: Dt = USUAL_DT,
     effort: Effort = "normal",
     method: Method = "auto",
     win: Win = None,
@@ -111,6 +123,11 @@ def assess(
     tiling = tiling_of(layout.survey, win, overlap)
     options = Options(
         EFFORTS[effort], denoise, None if method == "auto" else method, tiling, offsets=offsets
+    )
+    options = replace(
+        options,
+        preserve=coord is not None and not denoise if preserve is None else preserve,
+        judged=judged_samples(judge, Axis(layout.survey.samples.shape[-1], 0, dt)),
     )
     result = assessed(layout, options, repair, progress)
     if callback:

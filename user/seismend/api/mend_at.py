@@ -11,10 +11,11 @@ from seismend.arrays import Array, as_samples, describe
 from seismend.assessing.amplitudes import (
     PickedAmplitudes,
     amplitude_ratio,
-    expected_ratio,
     strongest_reflector,
 )
-from seismend.assessing.assessment import UNTESTED, expected_snr, warn_of_edits
+from seismend.assessing.assessment import warn_of_edits
+from seismend.assessing.expected import HIGHEST, UNTESTED, ExpectedSnr, preserving_in_words
+from seismend.assessing.stacked_amplitudes import amplitude_of
 from seismend.auto.effort import EFFORTS
 from seismend.errors import SeismendError
 from seismend.gathers.edits import Edit
@@ -22,7 +23,16 @@ from seismend.gathers.layout import live_among
 from seismend.gathers.progress import Progress, reporting
 from seismend.geometry.axes import USUAL_DT, Axis
 from seismend.geometry.velocity import velocity_from
-from seismend.parameters.common import Denoise, Dt, Effort, Repair, Threads
+from seismend.parameters.common import (
+    Denoise,
+    Dt,
+    Effort,
+    Judge,
+    Preserve,
+    Repair,
+    Threads,
+    judged_samples,
+)
 from seismend.parameters.options import Flag, checked
 
 if TYPE_CHECKING:
@@ -35,8 +45,9 @@ JUDGED = 1500  # held-out traces on which amplitudes are, at most
 class Prediction:
     """The `data` at the targets, and the standard `error` of each sample.
 
-    `snr` is expected over all of them and `trace_snr` of each, in dB. The SNR counts only white
-    noise as noise. `faults` are the edits of the recorded traces, as in an `Assessment`.
+    `snr` is expected over all of them and `trace_snr` of each, in dB. The truth lies from `snr_low`
+    to `snr_high` in nine runs of ten. `faults` are the edits of the recorded traces, as in an
+    `Assessment`.
     """
 
     data: Array
@@ -45,6 +56,8 @@ class Prediction:
     trace_snr: Array
     faults: tuple[Edit, ...] = ()
     _page: Callable[[], str] = field(default=str, repr=False, compare=False)
+    snr_low: float = -HIGHEST
+    snr_high: float = HIGHEST
 
     def report(self) -> str:
         """A self-contained HTML page."""
@@ -62,6 +75,8 @@ def mend_at(
     dt: Dt = USUAL_DT,
     denoise: Denoise = False,
     repair: Repair = False,
+    preserve: Preserve = None,
+    judge: Judge = None,
     effort: Effort = "normal",
     threads: Threads = None,
     progress: Progress | None = None,
@@ -99,7 +114,9 @@ def mend_at(
     check_near(known, wanted, "at", prestack)
     moveout = None if velocity is None else velocity_from(np.asarray(velocity, float), dt, 0.0)
     geometry = Irregular(np.concatenate([known, wanted]), len(known), prestack)
-    options = Options(EFFORTS[effort], denoise, velocity=moveout)
+    time = Axis(samples.shape[-1], 0, dt, "Time", "s")
+    judged = judged_samples(judge, time)
+    options = Options(EFFORTS[effort], denoise, velocity=moveout, preserve=preserve, judged=judged)
     with reporting(progress):
         found = AtCoordinates(geometry, traces[live].__getitem__, options, repair)
 
@@ -107,18 +124,22 @@ def mend_at(
     warn_of_edits(edits, len(known), repair or denoise)
     targets = np.arange(len(wanted))
     energies = found.energies(targets)
-    snr = expected_snr(*energies[found.made, :2].sum(axis=0)) if found.made.any() else 140.0
+    expected = ExpectedSnr(HIGHEST, HIGHEST, HIGHEST)
+    if found.made.any():
+        expected = ExpectedSnr.of(energies[found.made].sum(axis=0))
     result = Prediction(
         found.samples(targets).reshape(*shape, -1),
         found.error(targets).reshape(*shape, -1),
-        snr,
-        np.where(found.made, found.trace_snr(energies), 140.0).reshape(shape),
+        expected.snr,
+        np.where(found.made, found.trace_snr(energies), HIGHEST).reshape(shape),
         tuple(edits),
+        snr_low=expected.low,
+        snr_high=expected.high,
     )
-    summary = f"{geometry.kind}: {len(wanted)} traces from {len(known)}; expect {snr:.1f} dB"
+    summary = f"{geometry.kind}: {len(wanted)} traces from {len(known)}; "
+    summary += f"{preserving_in_words(found.preserves)}; {expected}"
     summary += "" if found.estimate.is_tested else UNTESTED
-    time = Axis(samples.shape[-1], 0, dt, "Time", "s")
-    shown = known, wanted, edits, time, summary, expected_ratio(energies)
+    shown = known, wanted, edits, time, summary, amplitude_of(found.estimate, energies)
     return replace(result, _page=lambda: report_of(found, *shown))
 
 

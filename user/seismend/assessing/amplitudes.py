@@ -33,7 +33,7 @@ def expected_ratio(energies: Array) -> float | None:
     The blend is fitted so that its error is unrelated to it. The regression is then its energy
     over that expected of the signal, which held-out traces of each kind of target have calibrated.
     """
-    signal, _, own = energies[energies[:, 0] > 0].T
+    signal, _, own = energies[energies[:, 0] > 0].T[:3]
     return float(np.mean(own / signal)) if len(signal) else None
 
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, fields
 
 import numpy as np
 
-from seismend.arrays import Array, Flags, decibels
+from seismend.arrays import Array, Flags
+from seismend.assessing.expected import UNTESTED, ExpectedSnr, preserving_in_words
 from seismend.errors import SurveyWarning, warn
 from seismend.gathers.edits import Edit, count_edits
 
 POOR = 1.5  # dB; a trace that is expected below this is hardly better than zeros
-UNTESTED = ", but no held-out trace could be made as hard, so it may be less"
 FADED = 0.1  # of the energy that it should have; it then looks all but empty
 
 
@@ -21,9 +21,10 @@ def summarise(
     sampling: str,
     sigma: float | None,
     weights: Mapping[str, float],
-    snr: float | None,
+    expected: ExpectedSnr | None,
     repaired: Sequence[Edit] = (),
     tested: bool = True,
+    preserved: bool | None = None,
 ) -> str:
     parts = [f"{missing} of {traces} traces missing ({sampling})"]
     if repaired:
@@ -32,8 +33,10 @@ def summarise(
         parts.append(f"noise of {sigma:.3g} removed")
     if weights:
         parts.append(shares_in_words(weights))
-    if snr is not None:
-        parts.append(f"expect {snr:.1f} dB on the filled traces{UNTESTED * (not tested)}")
+    if preserved is not None:
+        parts.append(preserving_in_words(preserved))
+    if expected is not None:
+        parts.append(f"{expected} on the filled traces{UNTESTED * (not tested)}")
     return "; ".join(parts)
 
 
@@ -48,7 +51,7 @@ def warn_of_edits(edits: Sequence[Edit], live: int, repaired: bool) -> None:
 
 def warn_of_poor(energies: Array, advice: str = "") -> None:
     """If a tenth of the new traces are. Each has a row, as `Estimate.energies` gives them."""
-    signal, error, own = energies.T
+    signal, error, own = energies.T[:3]
     poor = signal < error * 10 ** (POOR / 10)
     if (faded := np.count_nonzero(poor & (own < FADED * signal))) > len(poor) / 10:
         warn(
@@ -76,10 +79,6 @@ def overall_sigma(sigmas: Sequence[float | None]) -> float | None:
     return math.hypot(*known) / math.sqrt(len(known)) if known else None
 
 
-def expected_snr(signal: float, error: float) -> float:
-    return min(decibels(signal, error), 140.0)  # single precision holds no more
-
-
 @dataclass(frozen=True)
 class Findings:
     """Of one gather, with a row for each node, each `held` node, or each of the `faults`."""
@@ -103,10 +102,11 @@ class Findings:
 class Assessment:
     """The filled `data` and the standard `error` of each sample, which is 0 where it was kept.
 
-    `snr` is the SNR expected over the filled traces, in dB; None if there are none. `live` marks
-    the recorded traces. `scores` has each candidate's SNR on held-out traces, of which one that was
-    dropped early saw only some. `weights` has the mean weight of those that were kept.
-    `predictions` are of the `held` traces, made without them.
+    `snr` is the SNR expected over the filled traces, in dB; None if there are none. The truth
+    lies from `snr_low` to `snr_high` in nine runs of ten. `live` marks the recorded traces.
+    `scores` has each candidate's SNR on held-out traces, of which one that was dropped early saw
+    only some. `weights` has the mean weight of those that were kept. `predictions` are of the
+    `held` traces, made without them.
     `sigma` is the standard deviation of the noise that was removed, if any was. `faults` has
     the `trace`, `kind` and `size` of each edit of the recorded traces, which may be `repaired`.
     """
@@ -122,7 +122,7 @@ class Assessment:
     weights: Mapping[str, float]
     sampling: str
     sigma: float | None
-    # Of each trace, the signal's and the error's, for adding up the blocks of a large survey.
+    # Of each trace, those of `Estimate.energies`, for adding up the blocks of a large survey.
     _energies: Array = field(repr=False)
     faults: Sequence[Edit] = ()
     repaired: bool = False
@@ -130,6 +130,9 @@ class Assessment:
     _mended: Array = field(default_factory=lambda: np.zeros((0, 0)), repr=False)
     _raw: Array = field(default_factory=lambda: np.zeros((0, 0)), repr=False)
     _tested: bool = field(default=True, repr=False)
+    snr_low: float | None = None
+    snr_high: float | None = None
+    _preserved: bool | None = field(default=None, repr=False)  # None, where it was not in question
 
     def summary(self) -> str:
         """One line: what was found, what was chosen, and what is expected of it."""
@@ -139,9 +142,10 @@ class Assessment:
             self.sampling,
             self.sigma,
             self.weights,
-            self.snr,
+            expected_of(self),
             self.faults if self.repaired else (),
             self._tested,
+            self._preserved,
         )
 
     def report(self, header: Mapping[str, object] | None = None, command: str = "") -> str:
@@ -153,3 +157,9 @@ class Assessment:
             self.summary(), *(getattr(self, x.name) for x in fields(GatherReport)[1:])
         )
         return page(shown, Header.of(header or {}).axes(self.data.shape), command)
+
+
+def expected_of(result: Assessment) -> ExpectedSnr | None:
+    if result.snr is None or result.snr_low is None or result.snr_high is None:
+        return None
+    return ExpectedSnr(result.snr, result.snr_low, result.snr_high)

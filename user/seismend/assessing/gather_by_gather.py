@@ -9,12 +9,12 @@ from seismend.arrays import Array
 from seismend.assessing.assessment import (
     Assessment,
     Findings,
-    expected_snr,
     mean_by_name,
     overall_sigma,
     warn_of_edits,
     warn_of_poor,
 )
+from seismend.assessing.expected import ExpectedSnr
 from seismend.assessing.processes import in_processes
 from seismend.auto import engine
 from seismend.auto.estimate import Estimate
@@ -94,7 +94,8 @@ def assessed(
     sampling = (
         "off the grid" if layout.receivers else describe_sampling(survey.live_by_gather[gathers[0]])
     )
-    return replace(result, sampling=sampling, repaired=repaired)
+    preserved = options.preserve if layout.receivers or options.preserve else None
+    return replace(result, sampling=sampling, repaired=repaired, _preserved=preserved)
 
 
 def _on_the_grid(
@@ -131,7 +132,7 @@ def _of_a_dead_gather(survey: Gridded) -> Findings:
     traces, none = survey.samples[survey.live], np.zeros(survey.live_by_gather[0].size, bool)
     power, shape = np.square(traces, dtype=float).mean(axis=0), (len(none), traces.shape[1])
     error = np.broadcast_to(np.sqrt(power).astype(traces.dtype), shape)
-    energies = np.tile([power.sum(), power.sum(), 0], (len(none), 1))
+    energies = np.tile(power.sum() * np.array([1, 1, 0, 1, 1]), (len(none), 1))
     return Findings(
         0 * error,
         error,
@@ -169,10 +170,13 @@ class _Collected:
         live, energies = joined(lambda x: x.live), joined(lambda x: x.energies)
         held = joined(lambda x: np.isin(np.arange(len(x.live)), x.held))
         warn_of_poor(energies[~live])
+        snr, low, high = [None] * 3 if live.all() else ExpectedSnr.of(energies[~live].sum(axis=0))
         return Assessment(
             data=self._data.reshape(survey.samples.shape),
             error=self._error.reshape(survey.samples.shape),
-            snr=None if live.all() else expected_snr(*energies[~live, :2].sum(axis=0)),
+            snr=snr,
+            snr_low=low,
+            snr_high=high,
             live=live.reshape(survey.live.shape),
             recorded=survey.samples,
             held=held.reshape(survey.live.shape),
@@ -181,7 +185,7 @@ class _Collected:
             weights=mean_by_name([x.weights for x in findings], absent_is_zero=True),
             sampling="",
             sigma=overall_sigma([x.sigma for x in findings]),
-            _energies=energies[:, :2].T.reshape(2, *survey.live.shape),
+            _energies=energies.T.reshape(-1, *survey.live.shape),
             faults=tuple(edit for x in findings for edit in x.faults),
             _mended=joined(lambda x: x.mended),
             _raw=joined(lambda x: x.raw),

@@ -7,6 +7,7 @@ import numpy as np
 from seismend.arrays import Array, Flags
 from seismend.auto import engine
 from seismend.auto.executor import Executor
+from seismend.auto.preserving import covers
 from seismend.auto.recording import Options, Read
 from seismend.geometry.irregular import Irregular
 from seismend.paging import Paged, by_pieces
@@ -48,7 +49,9 @@ class AtCoordinates(Paged):
                 options, velocity=velocity.moved(geometry.midpoints_of, geometry.unit)
             )
         options = replace(options, acquisition=options.acquisition.reordered(geometry.order))
-        targets = ~live & (twins < 0)
+        if options.preserve is None:
+            options = replace(options, preserve=not options.denoise and covers(geometry, live))
+        self.preserves, targets = bool(options.preserve), ~live & (twins < 0)
         self.made = targets[self._rows[count:]]
         self._sources = np.where(self.made, self._rows[count:], twins[self._rows[count:]])
         del twins

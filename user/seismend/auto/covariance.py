@@ -18,7 +18,7 @@ from seismend.solvers.scattered import lengths, velocity_scan
 from seismend.solvers.scattered.kriging import KrigingModel, Steered, leave_each_out
 from seismend.solvers.scattered.neighbourhoods import Neighbours
 from seismend.solvers.scattered.segments import Segments
-from seismend.solvers.scattered.space import Space
+from seismend.solvers.scattered.space import Space, TwoScales
 
 PERIODS = 4  # in a segment: longer ones resolve frequency, and shorter ones follow the events
 LEFT_OUT = 1e-5  # share of the signal's energy in the frequencies that are not predicted
@@ -27,9 +27,25 @@ SHORTER = 0.6  # the likeliest lengths suit the nearest neighbours, and targets 
 SUPERGATHERS, SUPERGATHER = 4, 120  # of the velocity scan, and the traces in each
 SIMPLER = 0.8  # a grid is read as midpoints and offsets only if that leaves this share of the error
 CHANCE = 1.15  # by which the power of white noise at one frequency may exceed its mean
-LEFT_OUT_TRACES = 40  # in each neighbourhood, from which the missed share is measured
+LEFT_OUT_TRACES = 80  # in each neighbourhood, from which the missed share is measured
 SAMPLED = 1000  # traces that stand for all, in the first guess
+APART = 8  # factor between two scales' lengths in midpoint, below which one scale predicts better
+# Factors on the broad lengths, the fine ones and the fine weight. The fit is on few traces, and on
+# the strongest events, most of which have no fine part; so it finds all three too low.
+STRETCHES = 2.0, 1.3, 2.0
+NEARBY = 4.0  # factor on that weight when neighbours are sought, so that they have all offsets
 LOUD = 1.5  # times the median amplitude, to which louder traces are turned down
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """Some `recorded` traces, each `predicted` from the others. The usual one is `missed` by this
+    share of its energy.
+    """
+
+    missed: float
+    recorded: Floats
+    predicted: Floats
 
 
 @dataclass(frozen=True)
@@ -84,8 +100,31 @@ class Covariance:
         found = each(tried, readings)
         if not found[1:]:
             return found[0]
-        missed = [x.left_out(read)[0] / (SIMPLER if x.model.space.prestack else 1) for x in found]
+        missed = [
+            x.left_out(read).missed / (SIMPLER if x.model.space.prestack else 1) for x in found
+        ]
         return found[int(np.argmin(missed))]
+
+    def on_two_scales(self, read: Callable[[Array], Floats]) -> "Covariance":
+        """With a fine scale beside the broad one, if that makes the traces likelier.
+
+        One scale follows the strongest events, which are flat, and smooths weaker geology away.
+        """
+        model, at = self.model, self.coordinates[self.known]
+        if model.scales or not model.space.prestack:
+            return self
+        one = replace(model.space, lengths=model.space.lengths / SHORTER)
+        found = _neighbourhoods(at, lambda x: read(self.known[x]), model, self.effort.samples)
+        two = TwoScales.first_guess(one, at)
+        if lengths.cost_of(two, found) > lengths.cost_of(one, found):
+            return self
+        two = lengths.fitted_on_two_scales(two, found, self.effort.steps)
+        if two.broad.lengths[:2].min() < APART * two.fine.lengths[0]:
+            return self
+        two = two.stretched(*STRETCHES)
+        space = replace(one, lengths=SHORTER * two.stretched(1, 1, NEARBY).nearby_lengths)
+        neighbours = Neighbours(space.scaled(at), self.effort.neighbours)
+        return replace(self, model=replace(model, space=space, scales=two), neighbours=neighbours)
 
     def across_stations(self, policy: Policy) -> "Covariance":
         """For seeking statics, which show only between traces of different stations.
@@ -104,23 +143,20 @@ class Covariance:
         """Their coordinates, in the lengths over which traces stay alike."""
         return self.model.space.scaled(self.coordinates[rows])
 
-    def left_out(self, read: Callable[[Array], Floats], count: int = 8) -> tuple[float, Floats]:
-        """Predicts some traces in `count` neighbourhoods, each from the others.
+    def left_out(self, read: Callable[[Array], Floats], count: int = 8) -> LeftOut:
+        """Predicts some traces in `count` neighbourhoods, each from the others."""
 
-        Returns the usual share of a trace's energy that is missed, and the predictions.
-        """
-
-        def around(centres: Array) -> tuple[Floats, Floats]:
+        def around(centres: Array) -> tuple[Floats, Floats, Floats]:
             near = self.known[self.neighbours.of(self.points(centres))]
             traces, rows = read(near), np.arange(len(near))[: LEFT_OUT_TRACES * len(centres)]
             found = leave_each_out(self.model, traces, self.coordinates[near], rows)[0]
             misfit, size = (np.square(x).sum(axis=1) for x in (traces[rows] - found, traces[rows]))
-            return np.median(misfit / (size + 1e-30)), found
+            return np.median(misfit / (size + 1e-30)), traces[rows], found
 
         rows = self.known[_some(len(self.known), count)]
         are_one = self.neighbours.count == len(self.known)  # each would hold all traces
-        shares, found = zip(*each(around, [rows] if are_one else [*rows[:, None]]), strict=True)
-        return float(np.mean(shares)), np.concatenate(found)
+        shares, *traces = zip(*each(around, [rows] if are_one else [*rows[:, None]]), strict=True)
+        return LeftOut(float(np.mean(shares)), *map(np.concatenate, traces))
 
 
 def _some(total: int, count: int) -> Array:

@@ -3,7 +3,7 @@
 remove corrections -> edit -> cross-validate -> predict and blend -> restore corrections
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,14 +15,14 @@ from seismend.auto.editing.step import edited
 from seismend.auto.estimate import Estimate
 from seismend.auto.executor import Executor, Results, blocks_of
 from seismend.auto.filling import Filler
+from seismend.auto.noise_level import with_steady_noise, with_white_noise
 from seismend.auto.predictors.predictor import check_forced
-from seismend.auto.recording import ONLY_NOISE, SAMPLED, Options, Read, Recording
+from seismend.auto.recording import SAMPLED, Options, Read, Recording
 from seismend.auto.validation import splitter
 from seismend.auto.validation.validation import validate
 from seismend.gathers.progress import stage
 from seismend.geometry.geometry import Geometry
 
-NOISY = 0.03  # white noise's share of the power, from which targets gain by denoising unasked
 LOUDEST = 1e12  # a spike is clipped here, so that its square fits single precision
 # By which a gather's share of live traces, and its modelled error, may differ from its reference's.
 DENSER, HARDER = 1.3, 2.0
@@ -79,21 +79,13 @@ def mend(
         recording, edits = edited(recording, executor)
     edits, targets = sorted(gross + edits + lost), targets | (live & ~recording.live)
     recording, kept = trials.corrected(recording, targets, after_editing=True), trials.kept
-    if options.denoise or (
-        targets.any()
-        and not options.method
-        and not any(x.correction.after_editing for x in kept)
-        and NOISY < recording.white_share < ONLY_NOISE
-    ):
-        recording = replace(
-            recording,
-            noise=recording.measured_noise,
-            learnt=vars(recording).get("covariance", recording.learnt),
-        )
-        if options.denoise or (policy.wiener and policy.wiener.unasked):  # which needs all traces
-            targets = targets | recording.live
+    if targets.any() or options.denoise:
+        recording = with_white_noise(recording.on_two_scales() if policy.two_scales else recording)
+        if policy.noise_by_kriging:
+            recording = with_steady_noise(recording, recording.noise_beside_kriging())
 
-    corrections = [x.correction for x in kept]
+    corrections, wanted = [x.correction for x in kept], targets
+    targets = _to_predict(recording, wanted)
     blocks = blocks_of(recording, targets)
     like = reference if reference and _is_like(recording, targets, reference) else None
     if like and follows:
@@ -108,17 +100,33 @@ def mend(
     with stage(0.6 * recording.sampled_share):
         chosen = like.filler.tests[0] if like and not follows else None
         tests = validate(recording, targets, corrections, chosen) if blocks else []
+    if tests and not policy.noise_by_kriging:
+        tested, recording = recording, with_steady_noise(recording, tests[0].noise(recording))
+        if recording.noise is not tested.noise:  # other predictors suit, and with other settings
+            targets = _to_predict(recording, wanted)
+            blocks = blocks_of(recording, targets)
+            with stage(0.5):
+                tests = validate(recording, targets, corrections, None)
+        elif recording is not tested:
+            tests = [x.unweighed() for x in tests]
     filler = Filler(recording, corrections, tests, recording)
     with stage(1):
         results = executor.map("predicting", filler, blocks)
     return Estimate(filler, results, edits, kept, length, gain, dtype)
 
 
+def _to_predict(recording: Recording, targets: Flags) -> Flags:
+    """With the recorded traces if those are denoised, or if the Wiener pass needs them."""
+    wiener = recording.policy.wiener
+    is_whole = recording.options.denoise or (recording.noise and wiener and wiener.unasked)
+    return targets | recording.live if is_whole else targets
+
+
 def _is_like(recording: Recording, targets: Flags, reference: Estimate) -> bool:
     other, tests = reference.recording, reference.filler.tests
     if not (tests and targets.any()) or tests[0].split.is_gap or other.length != recording.length:
         return False
-    if (other.noise is None) != (recording.noise is None):
+    if other.steady or (other.noise is None) != (recording.noise is None):
         return False
     splits = splitter.split(recording, targets)
     is_plain = len(splits) == 1 and not splits[0].is_gap

@@ -10,6 +10,7 @@ from seismend.auto.corrections.trial import Kept
 from seismend.auto.executor import Results
 from seismend.auto.filling import Filler
 from seismend.auto.recording import Recording
+from seismend.auto.validation import error_range
 from seismend.gathers.edits import Edit
 
 
@@ -50,8 +51,10 @@ class Estimate:
         return self._in_unit(found)
 
     def energies(self, rows: Array) -> Array:
-        """For each trace: that expected of its signal, that of its error, and its samples' own."""
-        self.results.fill_in("energies", rows, found := np.zeros((len(rows), 3)))
+        """For each trace: that expected of its signal, that of its error, and its samples' own;
+        then those of the error that give the low and the high end of the SNR's range.
+        """
+        self.results.fill_in("energies", rows, found := np.zeros((len(rows), 5)), _with_range)
         return found / self.gain / self.gain
 
     def held_out(self) -> tuple[Array, Array]:
@@ -102,3 +105,10 @@ class Estimate:
         traces = traces.astype(self.dtype, copy=False)
         traces /= self.gain
         return traces
+
+
+def _with_range(energies: Array) -> Array:
+    """A block that release 0.3 or an earlier one left in a checkpoint has none of its own."""
+    if energies.shape[1] > 3:
+        return energies
+    return np.hstack([energies, energies[:, 1:2] * error_range.UNKNOWN])

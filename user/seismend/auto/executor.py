@@ -61,15 +61,20 @@ class Results(Paged):
                 total += float(self.load(index, name).sum(dtype=float))
         return total
 
-    def fill_in(self, name: str, rows: Array, out: Array) -> Flags:
-        """Put those of `rows` that the blocks have into `out`, and say which they are."""
+    def fill_in(
+        self, name: str, rows: Array, out: Array, read: Callable[[Array], Array] = np.asarray
+    ) -> Flags:
+        """Put those of `rows` that the blocks have into `out`, and say which they are.
+
+        What is taken from a block passes through `read`.
+        """
         if not len(self.rows):
             return np.zeros(len(rows), bool)
         at = self._order[np.searchsorted(self.rows, rows, sorter=self._order) % len(self.rows)]
         found, blocks = self.rows[at] == rows, np.searchsorted(self._firsts, at, "right") - 1
         for index in np.unique(blocks[found]).tolist():
             mine = found & (blocks == index)
-            out[mine] = self.load(index, name)[at[mine] - self._firsts[index]]
+            out[mine] = read(self.load(index, name)[at[mine] - self._firsts[index]])
         return np.asarray(found)
 
 

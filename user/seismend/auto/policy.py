@@ -39,6 +39,8 @@ class Policy:
     may_be_checkered: bool  # the sampling may be periodic although no line is missing
     scans_velocity: bool  # the times are known, so that moveout can be sought
     refines_covariance: bool  # after a correction, the last covariance is the first guess
+    noise_by_kriging: bool  # coloured noise is measured before the tests, and not by them
+    two_scales: bool  # kriging's covariance may get a second part, which is short in midpoint
 
     # Corrections and editing.
     channel_terms: bool  # with only one kind of station, channels get terms of their own
@@ -123,6 +125,8 @@ BY_KIND: dict[str, tuple[Any, ...]] = {
     "may_be_checkered":    (N,      Y,      Y,      N,      N,      N),
     "scans_velocity":      (N,      N,      N,      Y,      Y,      Y),
     "refines_covariance":  (N,      N,      N,      Y,      Y,      Y),
+    "noise_by_kriging":    (N,      N,      N,      Y,      Y,      Y),
+    "two_scales":          (N,      N,      N,      N,      Y,      Y),
 
     "channel_terms":       (N,      N,      N,      N,      Y,      Y),
     "pilot_traces":        (10,     10,     28,     10,     10,     28),

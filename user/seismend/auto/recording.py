@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.auto.covariance import Covariance
+from seismend.auto.covariance import Covariance, LeftOut
 from seismend.auto.effort import NORMAL, Effort
 from seismend.auto.policy import Policy, policy_for
 from seismend.gathers.measures import dominant_period, periodic
@@ -20,9 +20,11 @@ from seismend.paging import Paged, paged
 from seismend.runtime import once
 from seismend.solvers.noise import NoiseSpectrum, estimate_noise, white_variance
 from seismend.solvers.scattered.kriging import KrigingModel
+from seismend.solvers.steady_noise import SteadyNoise, steady_noise
 
 PIECE = 2**21  # samples that are read at once
 ONLY_NOISE = 0.85  # share of the power that is white, beyond which no signal can be told from it
+WHITE = 0.6  # share of the noise from which it is taken to be white, and the rest to be signal
 RAW = 0.1  # share of the energy that kriging misses, from which much is taken to be incoherent
 DEAD_LINES = 0.3  # share of a grid in dead lines, from which tests hide lines and so see aliases
 SAMPLED = 1000  # traces that stand for all, in a spectrum or a level
@@ -96,10 +98,11 @@ class InMemory:
 class Recording:
     """`read` gives the `live` rows of the `geometry`: `length` samples each, of about unit size.
 
-    With `noise`, predictors leave that out of what they predict. `learnt` is a covariance that
-    still holds, and `earlier` a model that nearly does. A view for a test has fewer live traces
-    than the `whole`, since some are `hidden`. It may also be cut to `halo` nodes around its
-    targets, and to some `times`.
+    With `noise`, predictors leave that out of what they predict. `steady` is coloured noise that
+    predictions have shown, which is no error. `learnt` is a covariance that still holds, and
+    `earlier` a model that nearly does. A view for a test has fewer live traces than the `whole`,
+    since some are `hidden`. It may also be cut to `halo` nodes around its targets, and to some
+    `times`.
     """
 
     geometry: Geometry
@@ -109,6 +112,7 @@ class Recording:
     options: Options
     policy: Policy
     noise: NoiseSpectrum | None = None
+    steady: SteadyNoise | None = None
     learnt: Covariance | None = None
     earlier: KrigingModel | None = None
     removed: tuple[Any, ...] = ()  # the corrections, in their order
@@ -155,6 +159,19 @@ class Recording:
         return replace(
             found, read=InMemory(rows, paged(traces) if self.policy.in_blocks else traces)
         )
+
+    def on_two_scales(self) -> "Recording":
+        """With a covariance that has a second scale, if the traces have one."""
+        found = self.covariance.on_two_scales(self.read)
+        return self if found is self.covariance else self.knowing(learnt=found)
+
+    def knowing(self, **learnt: Any) -> "Recording":
+        """With more that was learnt of the same traces, which need not be measured again."""
+        found = replace(self, learnt=vars(self).get("covariance", self.learnt))
+        found = replace(found, **learnt)
+        measured = "period", "white", "white_share", "measured_noise", "_left_out"
+        vars(found).update({key: x for key, x in vars(self).items() if key in measured})
+        return found
 
     def pieces(self) -> Iterator[tuple[Array, Floats]]:
         """All live traces, with their rows."""
@@ -233,18 +250,27 @@ class Recording:
         return is_periodic and self.covariance.model.space.prestack
 
     @once
-    def _left_out(self) -> tuple[float, Floats]:
+    def _left_out(self) -> LeftOut:
         return self.whole._left_out if self.whole else self.covariance.left_out(self.read, 3)
 
     @property
     def missed(self) -> float:
         """The share of the energy that kriging misses, on a few recorded traces."""
-        return self._left_out[0]
+        return self._left_out.missed
 
     @property
     def coherent(self) -> Floats:
         """What it predicts of those traces."""
-        return self._left_out[1]
+        return self._left_out.predicted
+
+    def noise_beside_kriging(self) -> SteadyNoise | None:
+        """On those traces."""
+        return steady_noise(self._left_out.recorded, self._left_out.predicted, self.period)
+
+    @property
+    def noise_share(self) -> float:
+        """Of the power, white or coloured."""
+        return self.steady.share if self.steady else self.white_share
 
     @property
     def is_raw(self) -> bool:

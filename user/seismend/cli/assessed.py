@@ -1,18 +1,21 @@
 """The outputs of `sfmend`: samples, error, curve and report, with the line that sums them up."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from seismend.assessing import edit_table
 from seismend.assessing.assessment import (
-    expected_snr,
+    expected_of,
     mean_by_name,
     overall_sigma,
     summarise,
     warn_of_edits,
 )
+from seismend.assessing.expected import ExpectedSnr
+from seismend.auto.validation import error_range
 from seismend.cli.fill_program import announce_snr, watched
 from seismend.cli.fill_request import Filling
 from seismend.cli.outputs import Result
@@ -26,8 +29,8 @@ def assessed(filling: Filling) -> list[Result]:
     result, curve = watched(filling)
     job.say(result.summary())
     announce_snr(job, result.data)
-    if result.snr is not None:
-        keys["mend_snr"] = round(result.snr, 2)
+    if expected := expected_of(result):
+        keys |= expected.keys()
     page = result.report(job.input.header.extended(keys), job.command) if job["report"] else ""
     return [result.data, result.error, curve, page, _edits(filling, result.faults)]
 
@@ -40,10 +43,10 @@ def _in_blocks(filling: Filling) -> list[Result]:
     job, output, run = filling.job, filling.output, Stream(filling).all_blocks()
     facts = [block for block in run.facts if "weights" in block]
     traces = math.prod(output.shape[:-1])
-    snr, missing = None, traces - int(run.live.sum())
+    expected, missing = None, traces - int(run.live.sum())
     if missing or job.given("coord"):
-        snr = expected_snr(*np.sum([block["energies"] for block in run.facts], axis=0))
-        output.keys["mend_snr"] = round(snr, 2)
+        expected = ExpectedSnr.of(np.sum([_energies(block) for block in run.facts], axis=0))
+        output.keys.update(expected.keys())
     weights = mean_by_name([block["weights"] for block in facts], absent_is_zero=True)
     sigma = overall_sigma([block["sigma"] for block in facts])
     found = (Edit(*fields) for block in facts for fields in block.get("faults", ()))
@@ -52,7 +55,10 @@ def _in_blocks(filling: Filling) -> list[Result]:
     warn_of_edits(bad, traces - missing, bool(mended))
     tested = 2 * sum(block.get("tested", True) for block in facts) > len(facts)
     sampling = f"in {len(run.blocks)} blocks"
-    job.say(summarise(missing, traces, sampling, sigma, weights, snr, mended, tested))
+    preserved = next((block.get("preserved") for block in facts), None)
+    job.say(
+        summarise(missing, traces, sampling, sigma, weights, expected, mended, tested, preserved)
+    )
     page = (run.store.folder / REPORT).read_text(encoding="utf-8") if job["report"] else ""
     return [
         run.store.lines(run.blocks, "data"),
@@ -61,6 +67,12 @@ def _in_blocks(filling: Filling) -> list[Result]:
         page,
         _edits(filling, bad),
     ]
+
+
+def _energies(facts: Mapping[str, Any]) -> list[float]:
+    """A block's. One that is dead, or from a checkpoint of 0.3, has only the first two."""
+    signal, error, *others = facts["energies"]
+    return [signal, error, *(others or [0, *error * error_range.UNKNOWN])]
 
 
 def _edits(filling: Filling, bad: Sequence[Edit]) -> str:

@@ -182,7 +182,9 @@ class Stream:
 
     def _settings(self) -> dict[str, Any]:
         """Only what was given, so that a later release with more parameters can resume this run."""
-        job, fixed = self._filling.job, ("dt", *self._filling.overrides)
+        job, fixed = self._filling.job, [*self._filling.overrides]
+        if "judge" in fixed or "judge" not in self._keywords:  # sfmend needs it for nothing else
+            fixed.append("dt")
         given = {
             key: x
             for key, x in self._keywords.items()

@@ -57,13 +57,12 @@ def _check_arguments(job: Job) -> None:
 
 def _results(job: Job, run: Run, tfile: Tfile, keys: dict[str, object]) -> list[Result]:
     """One for each output. The expected SNR joins the `keys` of the traces' header."""
-    from seismend.survey.mended import output_of
+    from seismend.survey.mended import output_of, snr_keys
 
     with job.bar() as bar, reporting(bar.show):
         result = run.mend()
     job.say(result.summary())
-    if result.snr is not None:
-        keys["mend_snr"] = round(result.snr, 2)
+    keys |= snr_keys(result)
     page = ""
     if job["report"]:
         quiet_libraries()

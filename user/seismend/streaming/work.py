@@ -69,6 +69,10 @@ class Work:
         if keywords.get("x0") is not None:
             places = zip(keywords["x0"], keywords["dx"], reversed(read[:-1]), strict=False)
             keywords["x0"] = [origin + step * part.start for origin, step, part in places]
+        counted = self._counted(index)
+        if keywords.get("judge"):  # a block counts its times from its own first sample
+            window = (counted.start, counted.stop - 1) if counted.stop - counted.start > 1 else ()
+            keywords["judge"] = [x * keywords["dt"] for x in window] or None
 
         result: Array | Assessment = np.zeros([x.stop - x.start for x in computed], np.float32)
         with collected_warnings() as texts:
@@ -92,6 +96,14 @@ class Work:
             files[REPORT] = self._page(index, cast(Assessment, result)).encode()
         return Finished(files, facts)
 
+    def _counted(self, index: int) -> slice:
+        """The samples of a block's core that count in the expected SNR."""
+        core, first = self.blocks.core(index)[-1], self.blocks.computed(index)[-1].start
+        if not (judge := self.keywords.get("judge")):
+            return core
+        start, last = (round(x / self.keywords["dt"]) - first for x in judge)
+        return slice(start := max(start, core.start), max(min(last + 1, core.stop), start))
+
     def _page(self, index: int, result: Assessment) -> str:
         header = Header(self.header)
         corner = [part.start for part in reversed(self.blocks.computed(index))]
@@ -101,14 +113,16 @@ class Work:
         return result.report(header, command)
 
     def _assessed(self, index: int, result: Assessment) -> dict[str, Any]:
-        *traces, times = self.blocks.core(index)
+        traces, times = self.blocks.core(index)[:-1], self._counted(index)
         missing = ~result.live[tuple(traces)]
         # The energies are of whole traces of the block, so the halo in time is taken out pro rata.
         whole = energy(result.data[tuple(traces)])
         share = energy(result.data[tuple(traces)][..., times]) / whole if whole else 0.0
+        if self.keywords.get("judge"):  # they are of just those times
+            share = float(times.stop - times.start > 1)
         energies = [float(x[tuple(traces)][missing].sum()) * share for x in result._energies]
         facts = {"energies": energies, "weights": dict(result.weights), "sigma": result.sigma}
-        facts["tested"] = result._tested
+        facts |= {"tested": result._tested, "preserved": result._preserved}
         return facts | {"faults": self._edits(index, result)}
 
     def _edits(self, index: int, result: Assessment) -> list[tuple[int, str, float]]:

@@ -13,14 +13,14 @@ from seismend.api.mend_at import report_of
 from seismend.api.segy import Name
 from seismend.arrays import Array, Flags, Floats
 from seismend.assessing import edit_table
-from seismend.assessing.amplitudes import WEAK, expected_ratio
+from seismend.assessing.amplitudes import WEAK
 from seismend.assessing.assessment import (
-    UNTESTED,
-    expected_snr,
     shares_in_words,
     warn_of_edits,
     warn_of_poor,
 )
+from seismend.assessing.expected import UNTESTED, ExpectedSnr, preserving_in_words
+from seismend.assessing.stacked_amplitudes import amplitude_of
 from seismend.auto.at_coordinates import AtCoordinates
 from seismend.auto.statics import Solution
 from seismend.errors import SeismendError, notify
@@ -44,8 +44,9 @@ from seismend.survey.writing import write_traces
 class MendedSurvey:
     """What `Survey.mend` returns. Arrays have a row for each trace of the output.
 
-    `snr` is expected over the new traces, in dB; None if there are none. `faults` has the `trace`
-    of the input, the `kind` and the `size` of each edit.
+    `snr` is expected over the new traces, in dB; None if there are none. The truth lies from
+    `snr_low` to `snr_high` in nine runs of ten. `faults` has the `trace` of the input, the `kind`
+    and the `size` of each edit.
 
         result = seismend.Survey.read("in.sgy").mend()
         filled = result.samples[result.new]  # shape (new traces, samples)
@@ -53,6 +54,9 @@ class MendedSurvey:
     """
 
     _writers: Callable[[int, Writer], None] | None = None  # Dask's workers, while they serve
+    snr: float | None
+    snr_low: float | None
+    snr_high: float | None
 
     def __init__(
         self,
@@ -83,9 +87,9 @@ class MendedSurvey:
             positions, timing, wanted, found, by_trace, self._kept, words, corrected
         )
         energies = paged(energies[self._kept])
-        self._energies = energies[:, :2].sum(axis=0)
-        self._ratio = expected_ratio(energies)
-        self.snr = expected_snr(*self._energies) if self._kept.any() else None
+        self._energies = energies.sum(axis=0)
+        self._ratio = amplitude_of(found.estimate, energies)
+        self._expect(bool(self._kept.any()))
         self.faults = tuple(x._replace(trace=int(positions.known[x.trace])) for x in found.edits)
         repaired = given["repair"] or given["denoise"]
         if self.faults and repaired:
@@ -94,6 +98,10 @@ class MendedSurvey:
         warn_of_misplaced(positions, self.faults)
         statics.tell(solution)
         warn_of_poor(energies, "; minsnr= leaves them dead")
+
+    def _expect(self, has_new: bool) -> None:
+        self._expected = ExpectedSnr.of(self._energies) if has_new else None
+        self.snr, self.snr_low, self.snr_high = self._expected or (None, None, None)
 
     @cached_property
     def samples(self) -> Floats:
@@ -133,9 +141,9 @@ class MendedSurvey:
         if self.snr is not None:
             if shares := shares_in_words(estimate.weights):  # a checkpoint of 0.3 names none
                 parts.append(shares)
-            parts += self._weakness()
+            parts += [preserving_in_words(self._found.preserves), *self._weakness()]
             caveat = "" if estimate.is_tested else UNTESTED
-            parts.append(f"expect {self.snr:.1f} dB on them{caveat}")
+            parts.append(f"{self._expected} on them{caveat}")
         return "; ".join(parts)
 
     def _weakness(self) -> list[str]:
@@ -210,8 +218,8 @@ class MendedGroups(MendedSurvey):
         self._ensembles = ensembles_in(table) if in_place else Ensembles(UNKNOWN, 0)
         outputs = [x._output for x in parts if isinstance(x._output, SurveyOutput)]
         self._output = Joined(groups, outputs, in_place)
-        energies = np.sum([x._energies for x in parts], axis=0)
-        self.snr = expected_snr(*energies) if self._output.made.any() else None
+        self._energies = np.sum([x._energies for x in parts], axis=0)
+        self._expect(bool(self._output.made.any()))
         self.faults = tuple(
             sorted(
                 edit._replace(trace=int(group.numbers[edit.trace]))
@@ -228,7 +236,8 @@ class MendedGroups(MendedSurvey):
             for group, part in zip(self._groups, self._parts, strict=True)
         ]
         caveat = "" if all(x._found.estimate.is_tested for x in self._parts) else UNTESTED
-        expected = [] if self.snr is None else [f"expect {self.snr:.1f} dB on them{caveat}"]
+        expected = [] if self.snr is None else [f"{self._expected} on them{caveat}"]
+        each += sorted({preserving_in_words(x._found.preserves) for x in self._parts})
         return "; ".join([f"{self.new.sum()} traces made", *each, *expected])
 
     def stations(self) -> str:
@@ -247,6 +256,11 @@ class MendedGroups(MendedSurvey):
             body = re.sub(r"</(body|html)>", "", title + body)
             bodies.append(body.replace("</h1>", f": {html.escape(group.name)}</h1>", 1))
         return start + "".join(bodies)
+
+
+def snr_keys(result: MendedSurvey) -> dict[str, float]:
+    """For an RSF header."""
+    return result._expected.keys() if result._expected else {}
 
 
 def output_of(result: MendedSurvey) -> SurveyOutput | Joined:

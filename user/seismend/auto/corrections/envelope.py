@@ -38,7 +38,7 @@ class Envelope(Correction):
     levels: Floats
     times: Floats
     table: Floats
-    usual: float = 0.0  # the energy of a trace from which it has been removed
+    usual: Floats | None = None  # by node, the log energy of a trace from which it was removed
     needs: float = -Correction.needs / 2  # what is this steep mostly gains more than a test shows
 
     @classmethod
@@ -62,7 +62,7 @@ class Envelope(Correction):
         energies = np.square(found.remove(traces, rows)).sum(axis=1)
         is_nearer = 2 * np.count_nonzero(offsets < 0) > len(offsets) - len(known)
         needs = NEARER if is_nearer else found.needs
-        return replace(found, usual=float(np.median(energies)), needs=needs)
+        return replace(found, usual=_pooled(offsets[rows], np.log(energies + 1e-30)), needs=needs)
 
     def _gains(self, rows: Array) -> Floats:
         return np.asarray(np.exp(_hats(self.offsets[rows]) @ self.table @ self.times.T))
@@ -76,9 +76,8 @@ class Envelope(Correction):
     def restore_variance(self, variance: Floats, traces: Floats, rows: Array) -> Floats:
         # A target that has faded for want of neighbours still has about the usual energy.
         missed, power = variance.sum(axis=1) + 1e-30, np.square(traces).sum(axis=1)
-        variance = (
-            variance * (1 + (self.usual - power - missed).clip(0) / (power + missed))[:, None]
-        )
+        usual = 0 if self.usual is None else np.exp(_hats(self.offsets[rows]) @ self.usual)
+        variance = variance * (1 + (usual - power - missed).clip(0) / (power + missed))[:, None]
         # Nearer to the source than any recorded trace, the amplitude may go on rising.
         levels = np.log(np.square(np.exp(self.table)).sum(axis=1)) / 2
         rise = max(levels[0] - levels[NODES // 4], 0) / (NODES // 4)

@@ -15,7 +15,7 @@ FEWEST = 60  # live traces, below which several dips cannot be told apart
 
 class Dips(Predictor):
     def suits(self, recording: Recording) -> bool:
-        noise = min(recording.white_share, 1)
+        noise = min(recording.noise_share, 1)
         missed = recording.missed - NOISE_MISSED * noise
         return recording.live.sum() >= FEWEST and missed > SEVERAL * (1 - noise)
 

@@ -28,10 +28,11 @@ class Scattered(Predictor):
     def predict(self, recording: Recording, rows: Array) -> Predicted:
         covariance = recording.covariance
         at = recording.covariance.coordinates
+        noise = recording.steady.spectrum if recording.steady else None
         mean, variance = np.zeros((2, len(rows), recording.length), np.float32)
 
         def fill(block: Array, near: Array) -> None:
-            found = krige(covariance.model, recording.read(near), at[near], at[rows[block]])
+            found = krige(covariance.model, recording.read(near), at[near], at[rows[block]], noise)
             mean[block], variance[block] = found
 
         by_blocks(fill, recording, rows)

@@ -94,16 +94,26 @@ class Calibration:
 
     @classmethod
     def fit(
-        cls, errors: Floats, truth: Floats, modelled: Floats, features: Array, period: float
+        cls,
+        errors: Floats,
+        truth: Floats,
+        modelled: Floats,
+        features: Array,
+        period: float,
+        judged: slice,
     ) -> "Calibration":
-        nodes, pool = hats(errors.shape[1], STRETCH * period), Pool(features, NEIGHBOURS)
-        relative_error = modelled.sum(axis=1) / (np.square(truth).sum(axis=1) + _TINY) + _TINY
-        weights = np.minimum(HARDEST * np.median(relative_error) / relative_error, 1)[:, None]
-        found = pool.sums(weights * np.square(errors) @ nodes).astype(float)
-        expected = pool.sums(weights * modelled @ nodes).astype(float)
-        overall = found[-1].sum() / (expected[-1].sum() + _TINY)
-        prior = PRIOR * np.maximum(expected, np.median(expected)) + _TINY
-        ratio = np.minimum((found + prior * overall) / (expected + prior), 1e12).astype(np.float32)
+        """The `judged` times have ratios of their own, out of reach of loud errors beside them.
+
+        So does their first and last period, into which a predictor's variance smears those.
+        """
+        pool, nodes = Pool(features, NEIGHBOURS), hats(errors.shape[1], STRETCH * period)
+        outside = np.ones((1, len(nodes)), np.float32)
+        outside[:, judged] = 0
+        kinds = (outside + (smooth(outside, max(round(period), 1), 1) > 0)).T
+        parts = [(nodes * (kinds == x)) for x in np.unique(kinds)]
+        parts = [x[:, x.any(axis=0)] for x in parts]
+        ratio = np.hstack([_ratios(errors, truth, modelled, pool, x) for x in parts])
+        nodes = np.hstack(parts)
 
         deviations = np.sqrt((pool.shares(features) @ ratio @ nodes.T) * modelled)
         sizes = np.abs(errors[deviations > 0]) / deviations[deviations > 0]
@@ -117,19 +127,20 @@ class Calibration:
         truth: Floats,
         modelled: Floats,
         noise: float,
+        scatter: float,
         period: float,
         to_scale: bool,
     ) -> "Calibration":
         """One ratio for all. Beside `noise`, a variance, too little is error to say where it is.
 
-        Where chance in the noise outweighs the error, a variance that is `to_scale` stands.
+        Where the `scatter` of the noise's energy outweighs the error, a variance that is `to_scale`
+        stands.
         """
         nodes, noise_energy = (
             hats(truth.shape[1], STRETCH * period),
             noise * np.count_nonzero(truth),
         )
         measured, expected = energy(misfits) - noise_energy, modelled.sum(dtype=float) + _TINY
-        scatter = noise * math.sqrt(misfits.size)
         if to_scale:
             weight = 1 / (1 + np.square(CHANCE * scatter / expected))
             error = weight * measured + (1 - weight) * expected
@@ -149,3 +160,15 @@ class Calibration:
 
         by_rows(scale, len(modelled), max(len(self.nodes), len(self.ratio)))
         return modelled
+
+
+def _ratios(errors: Floats, truth: Floats, modelled: Floats, pool: Pool, nodes: Floats) -> Floats:
+    """Of the squared `errors` to the `modelled` variance: (the pool's sums, nodes)."""
+    times = nodes.sum(axis=1)
+    relative_error = modelled @ times / (np.square(truth) @ times + _TINY) + _TINY
+    weights = np.minimum(HARDEST * np.median(relative_error) / relative_error, 1)[:, None]
+    found = pool.sums(weights * np.square(errors) @ nodes).astype(float)
+    expected = pool.sums(weights * modelled @ nodes).astype(float)
+    overall = found[-1].sum() / (expected[-1].sum() + _TINY)
+    prior = PRIOR * np.maximum(expected, np.median(expected)) + _TINY
+    return np.asarray(np.minimum((found + prior * overall) / (expected + prior), 1e12), np.float32)

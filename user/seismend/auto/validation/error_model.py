@@ -6,12 +6,13 @@ than any held-out trace get a part of it, which `target_distance` finds.
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, energy
-from seismend.auto.recording import ONLY_NOISE, Recording
-from seismend.auto.validation import target_distance
+from seismend.auto.recording import ONLY_NOISE, WHITE, Recording
+from seismend.auto.validation import error_range, target_distance
 from seismend.auto.validation.calibration import (
     UNMEASURABLE,
     Calibration,
@@ -23,7 +24,6 @@ from seismend.auto.validation.splits import Split
 from seismend.gathers.filters import smooth
 from seismend.solvers.noise import white_variance
 
-WHITE = 0.6  # share of the noise from which it is taken to be white, and the rest to be signal
 NOISE_MARGIN = 1.03  # factor on the measured variance of white noise, which comes out a little low
 # Factors on that variance, beyond which the floor of the misfit is not the same noise. The second
 # holds where corrections have raised some traces, and their noise with them.
@@ -40,6 +40,8 @@ _TINY = 1e-30
 
 def noise_floor(recording: Recording) -> float:
     """The variance of the noise that is no signal, and so no error of a target."""
+    if recording.steady:
+        return recording.steady.variance
     noise = recording.noise_variance or recording.white * (recording.white_share < ONLY_NOISE)
     return min(noise * NOISE_MARGIN, recording.white) if recording.white > WHITE * noise else noise
 
@@ -47,6 +49,9 @@ def noise_floor(recording: Recording) -> float:
 def _noise_in(misfits: Floats, predicted: Floats, recording: Recording) -> float:
     """The same in these very traces. Under noise the error is a small difference, and needs it."""
     noise = noise_floor(recording)
+    if recording.steady:
+        own = recording.steady.variance_in(predicted - misfits, predicted, recording.period)
+        return min(own, NOISE_SCATTER * noise)
     is_white = not recording.noise or recording.white > WHITE * recording.noise_variance
     if noise and is_white and (floor := white_floor(misfits, predicted)):
         is_scaled = any(x.tested for x in recording.removed)
@@ -81,17 +86,30 @@ class ErrorModel:
         self._holds_noise = noise_dominates and (modelled.ndim == 1 or modelled.mean() > noise / 2)
         self._exponent = steepness(modelled, energy(misfits) / (energy(truth) + _TINY))
         self._distances = self._distances_of(recording, rows)
+        self._judged = judged = slice(*recording.options.judged)
 
         modelled = self._smoothed(predicted, modelled, noise)
         if noise_dominates:
+            # Coloured noise has fewer independent samples, and its level is measured on them too.
+            independent = recording.steady.bandwidth / 2 if recording.steady else 1
+            scatter = noise * math.sqrt(misfits.size / independent)
             self._calibration = Calibration.under_noise(
-                misfits, truth, modelled, noise, self._period, to_scale=not self._holds_noise
+                misfits, truth, modelled, noise, scatter, self._period, not self._holds_noise
             )
             self._least = 0.0
         else:
             errors = misfits * math.sqrt(1 - self._noise_share)
-            self._calibration = Calibration.fit(errors, truth, modelled, features, self._period)
-            self._least = min(energy(errors) / (energy(truth) + _TINY), UNMODELLED)
+            self._calibration = Calibration.fit(
+                errors, truth, modelled, features, self._period, judged
+            )
+            self._least = min(
+                energy(errors[:, judged]) / (energy(truth[:, judged]) + _TINY), UNMODELLED
+            )
+        expected = self._calibration.variance(
+            modelled, features[:, : 0 if noise_dominates else None]
+        )
+        held = misfits[:, judged], expected[:, judged], noise * (truth[:, judged] != 0)
+        self._bounds = error_range.bounds(recording, split, *held)
 
     def apply(
         self,
@@ -101,22 +119,28 @@ class ErrorModel:
         modelled: Floats,
         features: Array,
         harder: float,
-    ) -> tuple[Floats, Array]:
-        """The variance of these targets, and for each the factor on it that its error bar needs.
+    ) -> tuple[Floats, Array, Array]:
+        """The variance of these targets; for each, the factor on it that its error bar needs; and
+        the factors that give the most and the least error that it may have.
 
         They are so many times `harder` than the targets of the gather that was tested.
         """
         noise = self._noise_scale * noise_floor(recording)
         variance = self._calibration.variance(self._smoothed(mean, modelled, noise), features)
-        if (lacking := self._least * energy(mean) - variance.sum(dtype=float)) > 0:
+        bounds, total = (
+            np.tile(self._bounds, (len(mean), 1)),
+            variance[:, self._judged].sum(dtype=float),
+        )
+        if (lacking := self._least * energy(mean[:, self._judged]) - total) > 0:
             envelope = smooth(np.square(mean), round(2 * self._period), 1)
-            variance += envelope * np.float32(lacking / envelope.sum(dtype=float))
+            variance += envelope * np.float32(lacking / envelope[:, self._judged].sum(dtype=float))
+            bounds[:, 1] *= total / (total + lacking)
         variance *= np.float32(GAP_LOSS if self._split.is_gap else 1)
         widening = self._calibration.widening * (GAP_CAUTION if self._split.is_gap else 1)
         tails = np.full(len(mean), widening**2)
         distances = self._distances_of(recording, rows)
         if distances is None or self._distances is None:
-            return variance, tails
+            return variance, tails, bounds
         between, held = np.isfinite(distances), np.isfinite(self._distances)
         asked = distances[between & ~recording.live[rows]]
         if (nearness := target_distance.nearness(asked, self._distances[held])) < 1:
@@ -127,10 +151,18 @@ class ErrorModel:
             share **= max(1 - self._noise_share, 0)  # noise from the neighbours is none the less
             variance[between] *= np.float32(share)
             tails[between] /= share**0.5  # where the errors are is less sure than their sum
-        return variance, tails
+            bounds[between] *= error_range.when_nearer(share)
+        return variance, tails, bounds
 
     def _smoothed(self, mean: Floats, modelled: Floats, noise: float) -> Floats:
-        return smoothed(mean, modelled, self._exponent, noise * self._holds_noise, self._period)
+        """Not across the ends of the judged times, since loud errors may lie beyond them."""
+        settings = self._exponent, noise * self._holds_noise, self._period
+        ends = sorted({0, *self._judged.indices(mean.shape[1])[:2], mean.shape[1]})
+        parts = [
+            smoothed(mean[:, a:b], modelled[:, a:b] if modelled.ndim > 1 else modelled, *settings)
+            for a, b in pairwise(ends)
+        ]
+        return np.hstack(parts) if parts[1:] else parts[0]
 
     def _distances_of(self, recording: Recording, rows: Array) -> Array | None:
         """To the live gathers on each side, if the targets lack whole gathers."""

@@ -147,7 +147,9 @@ class Selection:
         errors, truth, weights = self._errors(among, tried)
         if with_zero:
             errors, protected = np.concatenate([errors, [-truth]]), [*protected, len(among)]
-        noise = self._recording.noise_variance * float(np.square(weights).mean())
+        steady = self._recording.steady
+        noise = steady.variance if steady else self._recording.noise_variance
+        noise *= float(np.square(weights).mean())
         kept = choice.worth_keeping(errors, costs, self._least_gain(), noise, protected)
         return [among[i] for i in kept if i < len(among)]
 

@@ -1,7 +1,7 @@
 """Testing the predictors on each kind of target, and predicting the targets as the tests showed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from seismend.auto.validation.folds import joined, reaching, try_fold
 from seismend.auto.validation.selection import Selection
 from seismend.auto.validation.splits import Split
 from seismend.auto.validation.weighing import Weighing
+from seismend.solvers.steady_noise import SteadyNoise, steady_noise
 
 ENOUGH = 0.25  # share of the held-out traces that predictors must cover together to be weighed
 SAME_SCORE = 3  # dB; held-out traces of like gathers differ by less
@@ -72,6 +73,16 @@ class Test:
                 self.weighing(recording, names).apply(recording, self.held.part(which), None).mean
             )
         return found
+
+    def noise(self, recording: Recording) -> SteadyNoise | None:
+        """That which the held-out traces show."""
+        names = max(by_coverage(self.held), key=lambda x: x[0].sum())[1]
+        weighing = self.weighing(recording, names)
+        return steady_noise(weighing.truth, weighing.blended, recording.period)
+
+    def unweighed(self) -> "Test":
+        """For a recording of which more is known."""
+        return replace(self, _weighings={})
 
 
 def by_coverage(predictions: Predictions) -> list[tuple[Flags, list[str]]]:

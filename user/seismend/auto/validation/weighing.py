@@ -19,6 +19,7 @@ ANY_SHARE = 0.1
 # Added to a feature's standard deviation before it is divided by that. With less, a feature that
 # hardly varies would part traces that are alike.
 LEAST_SPREAD = 0.1
+UNJUDGED = 0.01  # weight of the other times; it is enough to choose their own blend
 _TINY = 1e-30
 
 
@@ -26,25 +27,31 @@ _TINY = 1e-30
 class Blended:
     """Targets' `mean` and error `variance`. The squared standard error is `tails` times that.
 
-    `taken` is the energy from each predictor, and `relative_error` the modelled share of error.
+    The error's energy may be as much as the first of the `bounds` times the variance's, or as
+    little as the second. `taken` is the energy from each predictor, and `relative_error` the
+    modelled share of error.
     """
 
     mean: Floats
     variance: Floats
     tails: Array
+    bounds: Array
     taken: dict[str, float]
     relative_error: float
 
 
 def balanced(recording: Recording, truth: Floats) -> Floats:
-    """A weight for each held-out sample of a survey, so that a few loud ones do not decide.
+    """A weight for each held-out sample, so that neither a few loud ones decide, nor other times
+    than those of `judge=`.
 
-    It is the root of an AGC's gain; with all of that, the quiet times would decide.
+    In a survey it is the root of an AGC's gain; with all of that, the quiet times would decide.
     """
+    weights = np.full((1, truth.shape[1]), UNJUDGED, np.float32)
+    weights[:, slice(*recording.options.judged)] = 1
     if not recording.policy.balances:
-        return np.ones((1, 1), np.float32)
+        return weights
     gains = np.sqrt(agc_gain(truth, recording.period))
-    return np.asarray(gains / np.median(gains))
+    return np.asarray(weights * gains / np.median(gains))
 
 
 class Weighing:
@@ -53,7 +60,7 @@ class Weighing:
     def __init__(
         self, recording: Recording, split: Split, held: Predictions, truth: Floats
     ) -> None:
-        self._split, self.names = split, list(held.means)
+        self._split, self.names, self.truth = split, list(held.means), truth
         weights = balanced(recording, truth)
         misfits = {name: energy(weights * (x - truth)) for name, x in held.means.items()}
         self._best = min(misfits, key=misfits.__getitem__)
@@ -80,10 +87,12 @@ class Weighing:
             relative_error = float(modelled.sum(dtype=float) / (energy(mean) + _TINY))
         harder = relative_error / (reference or relative_error or 1)
         errors, modelled = self._errors_for(recording, new, mean)
-        variance, tails = errors.apply(recording, new.rows, mean, modelled, features, harder)
+        variance, tails, bounds = errors.apply(
+            recording, new.rows, mean, modelled, features, harder
+        )
         variance[mute & mean.any(axis=1, keepdims=True)] = 0
         by_name = dict(zip(self.names, taken, strict=True))
-        return Blended(mean, variance, tails, by_name, relative_error)
+        return Blended(mean, variance, tails, bounds, by_name, relative_error)
 
     def _errors_for(
         self, recording: Recording, new: Predictions, mean: Floats

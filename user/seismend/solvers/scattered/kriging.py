@@ -12,9 +12,10 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.gathers.mutes import muted_like
 from seismend.geometry.velocity import Velocity
+from seismend.solvers.noise import NoiseSpectrum
 from seismend.solvers.scattered.fit import Fit, real_product
 from seismend.solvers.scattered.segments import Segments
-from seismend.solvers.scattered.space import Space, covariance
+from seismend.solvers.scattered.space import Space, TwoScales
 from seismend.solvers.scattered.steering import steer
 
 CHANCE = 3  # standard deviations by which the incoherent part of pure noise may come out too high
@@ -33,6 +34,13 @@ class KrigingModel:
     period: float
     velocity: Velocity | None = None
     white: float = 0.0
+    scales: TwoScales | None = (
+        None  # in the place of the `space`'s one, which then finds neighbours
+    )
+
+    def covariance(self, a: Array, b: Array) -> Array:
+        """Between each row of the coordinates `a` and each of `b`."""
+        return (self.scales or self.space).covariance(a, b)
 
     def velocity_at(self, coordinates: Array) -> Velocity | None:
         """That in the middle of these traces."""
@@ -75,15 +83,24 @@ class Steered:
 
 
 def krige(
-    model: KrigingModel, traces: Floats, coordinates: Array, targets: Array
+    model: KrigingModel,
+    traces: Floats,
+    coordinates: Array,
+    targets: Array,
+    noise: NoiseSpectrum | None = None,
 ) -> tuple[Floats, Floats]:
-    """From `traces` of about unit size at `coordinates`: those at the `targets`, and variances."""
+    """From `traces` of about unit size at `coordinates`: those at the `targets`, and variances.
+
+    Those leave out the `noise`, or else the model's white noise.
+    """
     steered, segments = Steered(model, traces, coordinates), model.segments
     known, points = model.space.scaled(coordinates), model.space.scaled(targets)
-    fit = Fit(covariance(known, known), steered.spectra.reshape(len(traces), -1))
-    mean, variance = fit.predict(covariance(points, known))
-    white = (1 + CHANCE / len(traces) ** 0.5) * model.white * np.square(segments.taper).sum()
-    variance += (fit.incoherent - white).clip(0).astype(np.float32)
+    fit = Fit(model.covariance(coordinates, coordinates), steered.spectra.reshape(len(traces), -1))
+    mean, variance = fit.predict(model.covariance(targets, coordinates))
+    levels = noise(segments.omega / 2 / np.pi) ** 2 if noise else model.white
+    levels *= (1 + CHANCE / len(traces) ** 0.5) * np.square(segments.taper).sum()
+    unshared = fit.incoherent.reshape(-1, segments.bins) - levels
+    variance += unshared.clip(0).astype(np.float32).ravel()
     delays, shape = steered.delays(targets), (len(targets), -1, segments.bins)
     filled = segments.paste(mean.reshape(shape), delays)
     variance = segments.spread(variance.reshape(shape), delays)
@@ -100,8 +117,11 @@ def leave_each_out(
     Also returns the share of each one's energy that is expected to be missed, and the
     correlation that it reaches with two of its nearest neighbours.
     """
-    steered, known = Steered(model, traces, coordinates), model.space.scaled(coordinates)
-    spectra, kernel = steered.spectra.reshape(len(traces), -1), covariance(known, known)
+    steered = Steered(model, traces, coordinates)
+    spectra, kernel = (
+        steered.spectra.reshape(len(traces), -1),
+        model.covariance(coordinates, coordinates),
+    )
     fit = Fit(kernel, spectra)
     diagonal = fit.inverse_diagonal(rows)
     predicted = spectra[rows] - real_product(fit.basis[rows], fit.weights) / diagonal

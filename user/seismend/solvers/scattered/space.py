@@ -8,6 +8,10 @@ from numpy.typing import DTypeLike
 from seismend.arrays import Array
 from seismend.kernels import matern
 
+# Where the fit of two scales starts: the broad one's factor on the midpoint's lengths, the fine
+# one's length in station spacings, and its share of the power.
+BROADER, FINE_LENGTH, FINE_WEIGHT = 3.0, 0.45, 0.02
+
 
 @dataclass(frozen=True)
 class Space:
@@ -53,6 +57,10 @@ class Space:
     def scaled(self, coordinates: Array) -> Array:
         return np.asarray(self.features(coordinates) / self.lengths)
 
+    def covariance(self, a: Array, b: Array) -> Array:
+        """Between each row of the coordinates `a` and each of `b`."""
+        return covariance(self.scaled(a), self.scaled(b))
+
     def moveout_terms(self, coordinates: Array, centre: Array) -> Array:
         """The functions of place of which an event's time is a sum, the simplest first."""
         apart = coordinates - centre
@@ -66,6 +74,47 @@ class Space:
     def scanned(self, coordinates: Array) -> int:
         """How many of those terms can be large."""
         return int(coordinates.shape[1]) - self.prestack
+
+
+@dataclass(frozen=True)
+class TwoScales:
+    """The `broad` one holds the layers and their AVO.
+
+    The `fine` one has `weight` times its power. It is short in midpoint and long in offset, as a
+    channel or a fault is.
+    """
+
+    broad: Space
+    fine: Space
+    weight: float
+
+    @classmethod
+    def first_guess(cls, one: Space, coordinates: Array) -> "TwoScales":
+        """From the `one` scale that was fitted, which lies between the two."""
+        is_midpoint = np.arange(len(one.lengths)) < 2
+        longest = Space.first_guess(coordinates, True).lengths[2]
+        broad = replace(one, lengths=one.lengths * np.where(is_midpoint, BROADER, 1))
+        fine = np.where(is_midpoint, FINE_LENGTH, longest)
+        fine[4:-3] = one.lengths[4:-3]  # of any depths
+        return cls(broad, replace(one, lengths=fine), FINE_WEIGHT)
+
+    def stretched(self, broad: float, fine: float, weight: float) -> "TwoScales":
+        """By these factors."""
+        return TwoScales(
+            replace(self.broad, lengths=broad * self.broad.lengths),
+            replace(self.fine, lengths=fine * self.fine.lengths),
+            weight * self.weight,
+        )
+
+    @property
+    def nearby_lengths(self) -> Array:
+        """Of the one scale that falls as fast over short distances."""
+        curvature = self.broad.lengths**-2 + self.weight * self.fine.lengths**-2
+        return np.asarray(np.sqrt((1 + self.weight) / curvature))
+
+    def covariance(self, a: Array, b: Array) -> Array:
+        found = self.broad.covariance(a, b) + self.weight * self.fine.covariance(a, b)
+        return np.asarray(found / (1 + self.weight))
 
 
 def _radius_holding(count: int, points: Array) -> float:
