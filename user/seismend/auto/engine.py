@@ -101,13 +101,13 @@ def mend(
         chosen = like.filler.tests[0] if like and not follows else None
         tests = validate(recording, targets, corrections, chosen) if blocks else []
     if tests and not policy.noise_by_kriging:
-        tested, recording = recording, with_steady_noise(recording, tests[0].noise(recording))
-        if recording.noise is not tested.noise:  # other predictors suit, and with other settings
+        before, recording = recording, with_steady_noise(recording, tests[0].noise(recording))
+        if recording.noise is not before.noise:  # other predictors suit, and with other settings
             targets = _to_predict(recording, wanted)
             blocks = blocks_of(recording, targets)
             with stage(0.5):
                 tests = validate(recording, targets, corrections, None)
-        elif recording is not tested:
+        elif recording is not before:
             tests = [x.unweighed() for x in tests]
     filler = Filler(recording, corrections, tests, recording)
     with stage(1):

@@ -61,6 +61,11 @@ def claim(
     return stored
 
 
+def blocks_in(folder: Path) -> Any:
+    """What a folder that has been claimed says of its blocks."""
+    return _manifest(folder)[1] or {}
+
+
 def of_first_format(folder: Path) -> dict[str, Any] | None:
     """What a checkpoint of format 1 was made from; None if the folder holds no such."""
     if not (folder / MANIFEST).exists():

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from seismend.survey.legacy.finished_by_0_2 import EarlierBlocks
 
 FORMAT = 2  # of a survey's checkpoint
+PRESERVING = "may preserve"  # marks those of the releases that have preserve=
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,8 @@ def opened(given: Mapping[str, Any], scratch: Callable[[], Path]) -> Iterator[St
 def _settings(given: Mapping[str, Any]) -> dict[str, Any]:
     """Those that a checkpoint must have been made with."""
     settings = {f"{key}=": given[key] for key in ("effort", "trid", "error")}
-    settings |= {f"{key}=": given[key] for key in ("denoise",) if given[key]}
+    settings |= {f"{key}=": given[key] for key in ("denoise", "judge") if given[key]}
+    settings |= {"preserve=": given["preserve"]} if given["preserve"] is not None else {}
     return settings | {"program": "sfmendsurvey"}
 
 
@@ -105,9 +107,16 @@ def executor_for(
                     more["velocity"] = digests["velocity"]
                 store = checkpoint.continuation(store, made_from | more)
             digests["samples"] = _digest(samples_of(table.traces, x) for x in chunks(table.traces))
-            checkpoint.claim(store, made_from | digests, {}, FORMAT)
+            checkpoint.claim(store, made_from | digests, {PRESERVING: True}, FORMAT)
         dropped = () if given["error"] else ("error",)
         yield StoredExecutor(store, threads=given["threads"], dropped=dropped, hand_out=hand_out)
+
+
+def began_without_preserving(given: Mapping[str, Any]) -> bool:
+    """Whether the checkpoint is of a release without preserve=, whose blocks have no residuals."""
+    if not given["checkpoint"]:
+        return False
+    return PRESERVING not in checkpoint.blocks_in(Path(given["checkpoint"]).resolve())
 
 
 def earlier_blocks(

@@ -394,6 +394,9 @@ class Survey:
             notify(
                 f"{kind}: {len(known)} traces recorded, {len(wanted.coordinates)} wanted{remark}"
             )
+            if options.preserve is not False and storage.began_without_preserving(given):
+                notify("the checkpoint's blocks have no residuals preserved, so no others get any")
+                options = replace(options, preserve=False)
             arguments = geometry, read, options, given["repair"], False, executor
             earlier = storage.earlier_blocks(given, positions, wanted.coordinates, moveout)
             found = earlier.resumed(*arguments) if earlier else AtCoordinates(*arguments)

@@ -12,6 +12,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats, unit_gain
 from seismend.auto.at_coordinates import AtCoordinates
+from seismend.auto.validation import error_range
 from seismend.errors import notify, warn
 from seismend.gathers.dc_bias import bias_of, unbiased
 from seismend.geometry.velocity import Velocity
@@ -111,7 +112,8 @@ class _Resumed(AtCoordinates):
         found, own = super().energies(targets), self._finished[targets]
         stored = self._earlier.read("energy", targets[own], 3).astype(float)
         signal, error = stored[:, :2].T / self._earlier.gain**2
-        found[own, :3] = np.column_stack([signal, error, (signal - error).clip(0)])
+        bounds = np.outer(error, error_range.UNKNOWN)
+        found[own] = np.column_stack([signal, error, (signal - error).clip(0), bounds])
         return found
 
 
