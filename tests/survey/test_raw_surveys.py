@@ -12,7 +12,7 @@ from seismend.assessing.amplitudes import amplitude_ratio, strongest_reflector
 from support import statics
 from support.gathers import ricker
 from support.statics import LIVE, RECEIVERS, SHOT, SOURCES, random_terms
-from support.surveys import write
+from support.surveys import earth, line, write
 
 RAW = statics.raw(random_terms(phase=15))
 
@@ -126,3 +126,26 @@ def test_amplitudes_are_picked_on_the_strongest_reflector(rng):
     assert picks.time == pytest.approx(70, abs=1)
     np.testing.assert_allclose(picks.recorded, amplitudes, rtol=0.01)
     np.testing.assert_allclose(picks.predicted, 0.8 * amplitudes, rtol=0.01)
+
+
+def test_an_event_that_is_just_entering_the_record_is_no_fault(tmp_path):
+    sources, receivers = line(8, 30)
+    traces = earth(2 * sources, 2 * receivers, 90)
+    result = write(tmp_path / "in.sgy", sources, receivers, traces).mend(
+        effort="quick", repair=True
+    )
+    assert not result.faults
+
+
+def test_first_arrivals_that_differ_stay_and_a_burst_goes(tmp_path, rng):
+    sources, receivers = line(16, 16)
+    times, offsets = np.arange(200), (receivers - sources).real[:, None]
+    sizes = np.where(rng.random(offsets.shape) < 0.1, 2, rng.uniform(0.2, 1.2, offsets.shape))
+    ringing = np.sin(1.1 * times + rng.uniform(0, 7, offsets.shape))
+    traces = earth(sources, receivers, 200, 0.3)
+    traces += 0.4 * sizes * ringing * np.exp(-np.square((times - 15 - offsets / 10) / 5))
+    traces[100] += 2 * ringing[100] * np.exp(-np.square((times - 180) / 5))
+    result = write(tmp_path / "in.sgy", sources, receivers, traces).mend(
+        effort="quick", repair=True
+    )
+    assert [x[:2] for x in result.faults] == [(100, "noise")]

@@ -4,6 +4,7 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.editing.editor import FEWEST, Edited, edit
+from seismend.auto.editing.peers import Peers
 from seismend.gathers.measures import dominant_period, live_spacing, reach_of
 from seismend.gathers.progress import in_parts
 from seismend.slopes.estimator import SlopeEstimator
@@ -55,6 +56,12 @@ class AmongOthers:
         self._last: tuple[Array, Floats, Array, Array] | None = None
         self.apart = np.linalg.norm(points[self.near[:, 2]] - points, axis=1)
 
+    @property
+    def latest(self) -> Floats:
+        """The predictions of its last call."""
+        assert self._last is not None
+        return self._last[1]
+
     def _with_halo(self, rows: Array) -> Array:
         """And the traces outside them that are most often among their nearest."""
         near = self.near[rows]
@@ -89,8 +96,18 @@ class AmongOthers:
         return predicted, variance, best_correlation
 
 
-def edit_scattered(model: KrigingModel, traces: Floats, coordinates: Array) -> Edited:
+def edit_scattered(
+    model: KrigingModel, traces: Floats, coordinates: Array, offsets: Array | None = None
+) -> Edited:
+    """With the `offsets` of a prestack survey, an edit must be unlikely at its own."""
     if len(traces) < FEWEST:
         return Edited(traces, [])
     predict = AmongOthers(model, coordinates)
-    return edit(traces, predict.near, predict.apart, predict, model.period)
+    found = edit(traces, predict.near, predict.apart, predict, model.period)
+    if offsets is None or not found.edits:
+        return found
+    peers = Peers(traces, offsets, model.period)
+    edits = peers.unlikely(found.edits, found.traces, predict.latest)
+    sound = list({x.trace for x in found.edits} - {x.trace for x in edits})
+    found.traces[sound] = traces[sound]
+    return Edited(found.traces, edits)

@@ -6,6 +6,7 @@ Their samples are sound and their headers are not, so they predict nothing and a
 import numpy as np
 
 from seismend.arrays import Array
+from seismend.auto.editing.peers import are_at_the_end
 from seismend.auto.groups import Groups, groups_of
 from seismend.auto.pilot_traces import Pilots
 from seismend.auto.recording import Recording
@@ -17,6 +18,9 @@ POOR = 2.5  # times the usual mismatch, from which a group is sought elsewhere
 MOST = 12  # groups that are; more would be an error of the whole geometry
 REACH = 40, 10  # station spacings that are searched: along a line, and each way on a map
 MARGIN = 0.02  # added to the usual mismatch, so that on clean data a tiny one is no suspect
+CUT_OFF = (
+    0.3  # share of a group's traces that hold only the start of an event, and so match nothing
+)
 LEAST = 0.25  # the mismatch below which a group fits where it is, however well the others do
 
 
@@ -35,6 +39,8 @@ def misplaced(recording: Recording) -> list[Edit]:
         for group in suspects[np.argsort(match[suspects])][:MOST]:
             own = recording.live & (groups.index == group)
             rows = groups.sample(own, FOLD)
+            if are_at_the_end(recording.read(rows), pilots.period).mean() > CUT_OFF:
+                continue
             here = 1 - _best_match(recording, pilots, groups, rows, is_near=True)
             if here <= max(POOR * usual, LEAST):
                 continue

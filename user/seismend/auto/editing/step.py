@@ -7,6 +7,7 @@ import numpy as np
 from seismend.arrays import Array, Floats
 from seismend.auto.editing.editor import FEWEST, POOR
 from seismend.auto.editing.leave_out import edit_scattered, edit_section
+from seismend.auto.editing.peers import Peers
 from seismend.auto.executor import Block, Executor, Results, blocks_of
 from seismend.auto.predictors.predictor import predictors_for, screens
 from seismend.auto.recording import Read, Recording
@@ -62,7 +63,15 @@ class _Editor:
             covariance = recording.covariance
             near = covariance.neighbours.nearest(covariance.points(rows), HALO)
             known = np.union1d(rows, covariance.known[near])
-        traces, edits = without_spikes(recording.read(known))
+        geometry, recorded = recording.geometry, recording.read(known)
+        offsets = geometry.offsets(known) if geometry.prestack and not self.domain else None
+        traces, edits = without_spikes(recorded)
+        if offsets is not None and edits:
+            peers = Peers(recorded, offsets, recording.period)
+            cut_off = [x.trace for x in edits if peers.is_cut_off(x.trace)]
+            traces[cut_off] = recorded[cut_off]
+            edits = [x for x in edits if x.trace not in cut_off]
+        del recorded
 
         def along(section: Section) -> list[Edit]:
             at, order = np.searchsorted(known, section.known), np.argsort(section.known_cells)
@@ -76,7 +85,7 @@ class _Editor:
         edits += [x for some in in_parts(along, sections) for x in some]
         if not self.domain and len(known) >= FEWEST:
             covariance = recording.covariance
-            found = edit_scattered(covariance.model, traces, covariance.coordinates[known])
+            found = edit_scattered(covariance.model, traces, covariance.coordinates[known], offsets)
             sound = self._predictable(traces, known, np.array(found.useless, int))
             found.traces[sound] = traces[sound]
             traces, edits = found.traces, edits + [x for x in found.edits if x.trace not in sound]
