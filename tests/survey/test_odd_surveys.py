@@ -6,6 +6,7 @@ import pytest
 import seismend
 from seismend import SeismendError, SeismendWarning
 from seismend.auto import covariance
+from support.gathers import ricker
 from support.surveys import ORIGIN, earth, line, read, set_word, write
 
 SOURCES, RECEIVERS = line(12, 16)
@@ -241,3 +242,12 @@ def test_the_band_of_a_record_of_60000_samples(rng):
         period, highest = covariance._band(trace[None], 0)
         assert 7 < period < 12
         assert 0.2 < highest <= 0.5
+
+
+@pytest.mark.parametrize("dip", [3.1, 4.5])
+def test_the_snr_allows_for_an_alias_that_meets_other_events(dip):
+    """It is right on every recorded trace, and so on every held-out one."""
+    x = np.arange(39)
+    truth = earth(0 * x, 10.0 * x, 150) + ricker(np.arange(150) - 10 - dip * x[:, None], 10.4)
+    result = seismend.assess(truth[::2], ratio=2)
+    assert abs(result.snr - seismend.snr(result.data[1::2], truth[1::2])) < 3.5

@@ -7,11 +7,13 @@ import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.corrections.correction import Correction
+from seismend.auto.corrections.silence import SILENT
 from seismend.auto.executor import Block
 from seismend.auto.predictors.predictor import Predictions, predictors_for
 from seismend.auto.preserving import Residuals
 from seismend.auto.recording import Recording
 from seismend.auto.validation import error_range
+from seismend.auto.validation.aliasing import ambiguous_share
 from seismend.auto.validation.validation import Test, by_coverage
 from seismend.auto.wiener import wiener_pass
 from seismend.gathers.filters import smooth
@@ -84,12 +86,15 @@ class Filler:
             self._preserve(found, new, residuals.carried(recording, predicted))
         else:
             found = self._blended(rows)
+        if recording.policy.hides_aliases and new.any():
+            self._allow_for_aliases(found, rows, new)
         if (off := recording.geometry.unsampled(rows)).any():
             lost = 2 - 2 * np.exp(-np.square(2 * np.pi * UNSEEN_DIP * off) / 2)
             found.lacking *= lost < MISTIMED
             power = smooth(np.square(found.mean), round(recording.period), 1)
             found.variance += lost.astype(np.float32)[:, None] * power
         self._restore(found, rows)
+        found.mean[np.vecdot(found.mean, found.mean) < SILENT**2] = 0  # only rounding is left
         block = {"samples": found.mean, "energies": self._energies(found)}
         found.variance *= found.tails.astype(np.float32)[:, None]
         block["error"] = np.sqrt(found.variance, out=found.variance)
@@ -111,6 +116,13 @@ class Filler:
         share = (before / error)[:, None]
         found.bounds[new] = share * found.bounds[new] + (1 - share) * CARRIED_BOUNDS
         found.tails[new] = 1 + share[:, 0] * (found.tails[new] - 1)
+
+    def _allow_for_aliases(self, found: _Traces, rows: Array, new: Flags) -> None:
+        """The error of the `new` traces is no less than what their sampling leaves open."""
+        least = ambiguous_share(self.recording, rows, found.mean) * _energy(found.mean)[new].sum()
+        if (more := least - found.variance.sum(axis=1, dtype=float)[new].sum()) > 0:
+            power = smooth(np.square(found.mean[new]), round(2 * self.recording.period), 1)
+            found.variance[new] += power * np.float32(more / power.sum(dtype=float))
 
     def _restore(self, found: _Traces, rows: Array) -> None:
         for correction in self.corrections[::-1]:

@@ -60,6 +60,7 @@ class Policy:
     merges_gaps: bool  # targets in gaps are no kind of their own if they are few, or nearly all
     gap_tests: tuple[str, ...]  # "copy" it; "widen" it too, or only if no copy fits; by "gathers"
     measures_nearness: bool  # targets between gathers may be easier than any held-out trace
+    hides_aliases: bool  # evenly spaced live traces may leave an error that no held-out one shows
     in_turn_from: float  # samples, from which folds run one at a time to spare memory
 
     # Choosing and blending the predictors.
@@ -144,6 +145,7 @@ BY_KIND: dict[str, tuple[Any, ...]] = {
     "merges_gaps":         (N,      N,      N,      Y,      Y,      Y),
     "gap_tests":           (*[_GRID_GAP] * 2, ("widen",), *[_LINE_GAP] * 2, ("gathers",)),
     "measures_nearness":   (Y,      Y,      N,      Y,      Y,      N),
+    "hides_aliases":       (Y,      Y,      N,      N,      N,      N),
     "in_turn_from":        (2e6,    2e6,    2e6,    INF,    INF,    INF),
 
     "screening":           (*["all if large"] * 3,  *["quickly"] * 2, "in full"),
