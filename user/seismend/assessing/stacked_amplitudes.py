@@ -33,11 +33,13 @@ def amplitude_of(estimate: Estimate, energies: Array) -> float | None:
     test = max(tests, key=lambda x: x.split.targets.sum())
     if test.split.is_gap or not estimate.is_tested:
         return min(least, 1)
-    return min(max(least, _in_stacks(recording, test)), 1)
+    return min(max(least, in_stacks(recording, test)), 1)
 
 
-def _in_stacks(recording: Recording, test: Test) -> float:
+def in_stacks(recording: Recording, test: Test) -> float:
     """Zero, if the stacks hold no signal that is sure."""
+    if test.amplitude is not None:
+        return test.amplitude
     rows, first = np.unique(test.held.rows[:MOST], return_index=True)
     recorded, predicted = test.truth[first], test.blended(recording)[first]
     covariance, judged = recording.covariance, slice(*recording.options.judged)

@@ -8,6 +8,7 @@ from seismend.arrays import Array, Flags
 from seismend.auto import engine
 from seismend.auto.executor import Executor
 from seismend.auto.preserving import covers
+from seismend.auto.recipe.learnt import LearntRecipe
 from seismend.auto.recording import Options, Read
 from seismend.geometry.irregular import Irregular
 from seismend.paging import Paged, by_pieces
@@ -39,6 +40,7 @@ class AtCoordinates(Paged):
         repair: bool,
         copies: bool = True,
         executor: Executor | None = None,
+        learnt: LearntRecipe | None = None,
         skipped: Flags | None = None,
     ) -> None:
         self.geometry, self.read, live = geometry, read, geometry.recorded
@@ -58,7 +60,13 @@ class AtCoordinates(Paged):
         if skipped is not None:
             targets[self._rows[count:][skipped]] = False
         self.estimate = engine.mend(
-            geometry, live, targets, _Reordered(read, geometry.order), options, executor
+            geometry,
+            live,
+            targets,
+            _Reordered(read, geometry.order),
+            options,
+            executor,
+            learnt=learnt,
         )
         self.edits = sorted(
             x._replace(trace=int(geometry.order[x.trace])) for x in self.estimate.edits

@@ -19,6 +19,7 @@ from seismend.solvers.scattered.kriging import KrigingModel, Steered, leave_each
 from seismend.solvers.scattered.neighbourhoods import Neighbours
 from seismend.solvers.scattered.segments import Segments
 from seismend.solvers.scattered.space import Space, TwoScales
+from seismend.solvers.scattered.swaths import Compact
 
 PERIODS = 4  # in a segment: longer ones resolve frequency, and shorter ones follow the events
 LEFT_OUT = 1e-5  # share of the signal's energy in the frequencies that are not predicted
@@ -105,6 +106,37 @@ class Covariance:
         ]
         return found[int(np.argmin(missed))]
 
+    @classmethod
+    def like(
+        cls,
+        model: KrigingModel,
+        coordinates: Array,
+        live: Flags,
+        read: Callable[[Array], Floats],
+        effort: KrigingEffort,
+    ) -> "Covariance":
+        """With the lengths and the moveout of a `model` of other traces."""
+        known, space = np.flatnonzero(live), model.space
+        own = _first_guess(coordinates[known], space.prestack, lambda x: read(known[x]), effort)
+        neighbours = Neighbours(space.scaled(coordinates[known]), effort.neighbours)
+        model = replace(own, space=space, velocity=model.velocity)
+        return cls(model, coordinates, known, neighbours, effort)
+
+    def under(self, model: KrigingModel) -> "Covariance":
+        """With all of the `model` that it is `like`, but its own noise and all its frequencies."""
+        own, theirs = self.model.segments, model.segments
+        bins = min(own.bins * theirs.length // own.length, theirs.length // 2 + 1)
+        segments = replace(theirs, samples=own.samples, bins=max(bins, theirs.bins))
+        model = replace(model, segments=segments, white=self.model.white)
+        return replace(self, model=model).for_swaths()
+
+    def for_swaths(self) -> "Covariance":
+        """With neighbours and blocks that do not depend on traces far away."""
+        at, count = self.coordinates[self.known], self.effort.neighbours
+        compact = self.model.compact or Compact.of(self.model.space, at, count)
+        neighbours = Neighbours(compact.space.scaled(at), count, fixed=True)
+        return replace(self, model=replace(self.model, compact=compact), neighbours=neighbours)
+
     def on_two_scales(self, read: Callable[[Array], Floats]) -> "Covariance":
         """With a fine scale beside the broad one, if that makes the traces likelier.
 
@@ -141,7 +173,7 @@ class Covariance:
 
     def points(self, rows: Array) -> Array:
         """Their coordinates, in the lengths over which traces stay alike."""
-        return self.model.space.scaled(self.coordinates[rows])
+        return (self.model.compact or self.model).space.scaled(self.coordinates[rows])
 
     def left_out(self, read: Callable[[Array], Floats], count: int = 8) -> LeftOut:
         """Predicts some traces in `count` neighbourhoods, each from the others."""

@@ -3,7 +3,7 @@
 remove corrections -> edit -> cross-validate -> predict and blend -> restore corrections
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from seismend.auto.executor import Executor, Results, blocks_of
 from seismend.auto.filling import Filler
 from seismend.auto.noise_level import with_steady_noise, with_white_noise
 from seismend.auto.predictors.predictor import check_forced
+from seismend.auto.recipe.learnt import LearntRecipe
 from seismend.auto.recording import SAMPLED, Options, Read, Recording
 from seismend.auto.validation import splitter
 from seismend.auto.validation.validation import validate
@@ -48,12 +49,13 @@ def mend(
     options: Options,
     executor: Executor | None = None,
     reference: Estimate | None = None,
+    learnt: LearntRecipe | None = None,
 ) -> Estimate:
     """`live` and `targets` flag rows of the `geometry`, and `read` gives the live ones.
 
     The `reference` is the estimate of another gather on the same grid. If that is like this one,
     its cross-validation serves for both; or, if this one is to be `shared` too, only its choice of
-    predictors does.
+    predictors does. What an earlier run has `learnt` is not learnt again.
     """
     executor, rows = executor or Executor(), np.flatnonzero(live)
     some = read(rows[:: len(rows) // SAMPLED + 1])
@@ -61,6 +63,7 @@ def mend(
     gain = unit_gain(peaks[: max(round(TAME * len(peaks)), np.argmax(peaks > 0) + 1)])
     length, dtype = some.shape[1], some.dtype
     del some
+    options = replace(options, model=learnt.covariance) if learnt else options
     recording = Recording.of(geometry, live, read, length, options).changed(_Scaled(read, gain))
     recording, gross = without_gross_errors(recording)
     policy = recording.policy
@@ -69,6 +72,7 @@ def mend(
 
     follows = reference is not None and not options.shared
     trials = Trials([x.name for x in reference.corrections] if reference and follows else None)
+    trials = learnt.trials() if learnt else trials
     tested = targets & (not options.acquisition.corrected)
     recording = trials.corrected(recording, tested, after_editing=False)
     with stage(0.1 * recording.sampled_share):
@@ -79,8 +83,14 @@ def mend(
         recording, edits = edited(recording, executor)
     edits, targets = sorted(gross + edits + lost), targets | (live & ~recording.live)
     recording, kept = trials.corrected(recording, targets, after_editing=True), trials.kept
+    if learnt:
+        recording = learnt.checked(recording, targets)
+    elif policy.two_scales and (targets.any() or options.denoise):
+        recording = recording.on_two_scales()
+    if options.in_swaths and not learnt:
+        recording = recording.knowing(learnt=recording.covariance.for_swaths())
     if targets.any() or options.denoise:
-        recording = with_white_noise(recording.on_two_scales() if policy.two_scales else recording)
+        recording = with_white_noise(recording)
         if policy.noise_by_kriging:
             recording = with_steady_noise(recording, recording.noise_beside_kriging())
 
@@ -99,7 +109,10 @@ def mend(
             return Estimate(filler, results, edits, kept, length, gain, dtype)
     with stage(0.6 * recording.sampled_share):
         chosen = like.filler.tests[0] if like and not follows else None
-        tests = validate(recording, targets, corrections, chosen) if blocks else []
+        if learnt and blocks:
+            tests = learnt.applied(recording, targets, corrections)
+        else:
+            tests = validate(recording, targets, corrections, chosen) if blocks else []
     if tests and not policy.noise_by_kriging:
         before, recording = recording, with_steady_noise(recording, tests[0].noise(recording))
         if recording.noise is not before.noise:  # other predictors suit, and with other settings

@@ -62,6 +62,8 @@ class Estimate:
         if not self.filler.tests or self.filler.tested is not self.recording:
             return np.zeros(0, int), np.zeros((0, self.length), self.dtype)
         test = max(self.filler.tests, key=lambda x: x.split.targets.sum())
+        if not len(test.truth):  # its weights are a recipe's
+            return test.held.rows, test.truth.astype(self.dtype)
         rows, first = np.unique(test.held.rows, return_index=True)
         return rows, self._in_unit(self._restored(test.blended(self.recording)[first], rows))
 

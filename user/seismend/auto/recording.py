@@ -74,6 +74,8 @@ class Options:
     method: str | None = None
     tiling: Tiling = field(default_factory=Tiling)
     velocity: Velocity | None = None
+    model: KrigingModel | None = None  # of a recipe, whose lengths and moveout are not learnt
+    in_swaths: bool = False  # whether other runs must give the same traces from some of these
     start: float = 0.0
     memory: float = math.inf
     shared: bool = False
@@ -282,6 +284,9 @@ class Recording:
         if self.whole:
             return self.whole.covariance
         options, policy = self.options, self.policy
+        if options.model and not self.learnt:
+            coordinates = self.geometry.coordinates
+            return Covariance.like(options.model, coordinates, self.live, self.read, policy.kriging)
         start = options.start if policy.scans_velocity else None
         arguments = self.geometry.readings(self.live), self.live, self.read, policy.kriging
         return self.learnt or Covariance.learnt(*arguments, options.velocity, start, self.earlier)

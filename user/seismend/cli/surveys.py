@@ -39,6 +39,7 @@ def mend_survey(job: Job) -> None:
         Output((run.size.traces, tfile.width), tfile.keys, "tfileout", "i"),
         Output((), name="edits", text=True),
         Output((), name="report", text=True),
+        Output((), name="recipeout", text=True),
     ]
     with use_threads(job["threads"]), single_threaded_blas():
         job.write_all(outputs, lambda: _results(job, run, tfile, keys))
@@ -69,4 +70,5 @@ def _results(job: Job, run: Run, tfile: Tfile, keys: dict[str, object]) -> list[
         page = result.report(job.command)
     output = output_of(result)
     traces = result.write if job["to"] else output.samples()
-    return [traces, output.samples(error=True), tfile.rows(output.headers()), result.edits(), page]
+    texts = result.edits(), page, result._recipe
+    return [traces, output.samples(error=True), tfile.rows(output.headers()), *texts]

@@ -1,6 +1,7 @@
 """From a survey's map to its own axes, so that no result depends on how the map was laid."""
 
 import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +11,45 @@ from seismend.geometry import lattices, lines
 
 STRAIGHT = 0.004  # the most thickness of a straight line
 FAR = 3  # half-widths of the survey, from its middle; a target beyond is on another map
+ALONG = 0.05  # the sine of an angle within which two lines are one
+OTHER_SPACING = 1.5  # factor, beyond which stations are not those that a frame was made for
+SAME_SPACING = 1.2  # and within which its own spacing serves for them
+
+
+@dataclass(frozen=True)
+class SurveyFrame:
+    """A survey's own axes: about the `centre`, with x toward `turn`, as x + iy on the map.
+
+    Its `ends` come in this order, and have these `spacings`, of which the least is the `unit`. That
+    of a line `follows_line`, and so is of no use to one that runs another way.
+    """
+
+    ends: tuple[str, ...]
+    spacings: tuple[float, ...]
+    unit: float
+    centre: complex
+    turn: complex
+    follows_line: bool = False
+
+    def for_survey(self, own: "SurveyFrame", straight: bool) -> "SurveyFrame":
+        """This one as far as it suits a survey that has its `own`, and may be `straight`."""
+        if max(own.unit / self.unit, self.unit / own.unit) > OTHER_SPACING:
+            raise SeismendError(
+                f"recipe= does not suit these traces: their stations are {own.unit:.3g} apart, and"
+                f" the recipe's were {self.unit:.3g}; write one from them"
+            )
+        spacings = tuple(
+            x if x / SAME_SPACING <= y <= x * SAME_SPACING else y
+            for x, y in zip(self.spacings, own.spacings, strict=True)
+        )
+        found, angle = replace(self, spacings=spacings), own.turn / self.turn
+        if self.follows_line and abs(angle.imag) > ALONG:
+            return replace(found, centre=own.centre, turn=own.turn)
+        if straight:  # it must lie just on its x axis
+            turn = own.turn * math.copysign(1, angle.real)
+            along = ((self.centre - own.centre) / turn).real
+            return replace(found, centre=own.centre + along * turn, turn=turn)
+        return found
 
 
 def own_frame(ends: list[Array], recorded: Flags, unit: float) -> tuple[complex, complex, bool]:

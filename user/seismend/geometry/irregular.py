@@ -11,7 +11,7 @@ import numpy as np
 from seismend.arrays import Array, Flags
 from seismend.geometry import lattices, lines
 from seismend.geometry.domains import Domain, Lattice, Lines, distance_along, nodes_of, snapped
-from seismend.geometry.frame import is_line, own_frame
+from seismend.geometry.frame import SurveyFrame, is_line, own_frame
 from seismend.geometry.geometry import Geometry
 from seismend.geometry.keys import Key, labels_of, sorted_order, spacing_of
 from seismend.geometry.search import Search, nearest
@@ -55,6 +55,7 @@ class Irregular(Geometry, Paged):
 
     Row i of the geometry is row `order[i]` of `given`, and the recorded rows stay first. `unit` is
     that of `coordinates`, in the unit of `given`. `kind` says in words what the traces form.
+    Traces on a map have a `frame`. One that is given puts parts of a survey on the same axes.
     """
 
     def __init__(
@@ -64,11 +65,12 @@ class Irregular(Geometry, Paged):
         prestack: bool = False,
         on_a_map: bool = False,
         depths: Array | None = None,
+        frame: SurveyFrame | None = None,
     ) -> None:
         self.prestack, self.recorded = prestack, np.arange(len(given)) < count
         self.unit, self._straight, self._is_crooked = 1.0, False, False
         self.on_a_map = prestack or (on_a_map and given.shape[1] == 2)
-        columns = self._ends(given) if self.on_a_map else self._columns(given)
+        columns = self._ends(given, frame) if self.on_a_map else self._columns(given)
         levels = self._levels(given, depths)
         self.order, self.points = _sorted(columns + levels, count)
         columns, levels = (
@@ -84,19 +86,25 @@ class Irregular(Geometry, Paged):
         self.domains = self._domains(variables)
         self.kind = self._kind({x.name: x for x in variables})
 
-    def _ends(self, given: Array) -> list[tuple[str, Array, float]]:
+    def _ends(self, given: Array, frame: SurveyFrame | None) -> list[tuple[str, Array, float]]:
         """The name, the positions and the spacing of each end. The sparser end comes first."""
         flat = self.prestack and given.shape[1] == 2
         ends = list(given.T + 0j if flat else np.ascontiguousarray(given, float).view(complex).T)
         names, known = list(_GATHERS if self.prestack else ["midpoint"]), self.recorded
-        if len(np.unique(ends[0][known])) > len(np.unique(ends[-1][known])):
+        is_denser = len(np.unique(ends[0][known])) > len(np.unique(ends[-1][known]))
+        if frame.ends[0] != names[0] if frame else is_denser:
             ends, names = ends[::-1], names[::-1]
         gathers = [labels_of(x[known]) if self.prestack else None for x in ends[::-1]]
         steps = [spacing_of(lines.pairs(x[known]), y) for x, y in zip(ends, gathers, strict=True)]
-        self.unit = min(filter(None, steps), default=1.0)
-        self._centre, self._turn, self._straight = own_frame(ends, known, self.unit)
-        ends = [paged((x - self._centre) / self.unit / self._turn) for x in ends]
-        return [(a, x, b / self.unit or 1.0) for a, x, b in zip(names, ends, steps, strict=True)]
+        unit = min(filter(None, steps), default=1.0)
+        centre, turn, self._straight = own_frame(ends, known, unit)
+        own = SurveyFrame(tuple(names), tuple(steps), unit, centre, turn)
+        self.frame = own = frame.for_survey(own, self._straight) if frame else own
+        self.unit = own.unit
+        ends = [paged((x - own.centre) / own.unit / own.turn) for x in ends]
+        return [
+            (a, x, b / own.unit or 1.0) for a, x, b in zip(names, ends, own.spacings, strict=True)
+        ]
 
     def _columns(self, given: Array) -> list[tuple[str, Array, float]]:
         known = given[self.recorded]
@@ -292,7 +300,7 @@ class Irregular(Geometry, Paged):
 
     def midpoints_of(self, given: Array) -> Array:
         """From rows of x and y on the survey's map, to the first two `coordinates`."""
-        points = (given @ [1, 1j] - self._centre) / self.unit / self._turn
+        points = (given @ [1, 1j] - self.frame.centre) / self.unit / self.frame.turn
         return np.column_stack([points.real, points.imag * (not self._straight)])
 
     def spacing(self, live: Flags) -> float:

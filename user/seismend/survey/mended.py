@@ -57,6 +57,7 @@ class MendedSurvey:
     snr: float | None
     snr_low: float | None
     snr_high: float | None
+    _recipe = ""  # the text that recipeout= asks for
 
     def __init__(
         self,

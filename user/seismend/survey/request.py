@@ -28,7 +28,7 @@ from seismend.segy.words import Word
 from seismend.survey.picks import functions_on_map
 
 FACTORS = ("sources", "receivers", "sourcelines", "receiverlines")
-FILES = "velocity", "statics", "bins", "area"  # the keys that may name a table to read
+FILES = "velocity", "statics", "bins", "area", "recipe"  # the keys that may name an input
 
 
 class Size(NamedTuple):

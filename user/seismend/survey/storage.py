@@ -74,7 +74,7 @@ def opened(given: Mapping[str, Any], scratch: Callable[[], Path]) -> Iterator[St
 def _settings(given: Mapping[str, Any]) -> dict[str, Any]:
     """Those that a checkpoint must have been made with."""
     settings = {f"{key}=": given[key] for key in ("effort", "trid", "error")}
-    settings |= {f"{key}=": given[key] for key in ("denoise", "judge") if given[key]}
+    settings |= {f"{key}=": given[key] for key in ("denoise", "judge", "recipe") if given[key]}
     settings |= {"preserve=": given["preserve"]} if given["preserve"] is not None else {}
     return settings | {"program": "sfmendsurvey"}
 

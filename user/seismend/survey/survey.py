@@ -49,6 +49,7 @@ if TYPE_CHECKING:
     from seismend.streaming.store import Store
     from seismend.survey.corrected import CorrectedSurvey
     from seismend.survey.mended import MendedSurvey
+    from seismend.survey.recipe_parts import RecipePart
 
 COPIES = 8  # of the recorded traces and the results, that must fit `memory=` to stay there
 
@@ -202,6 +203,13 @@ class Survey:
         area: Annotated[
             Name | None, Option("a table of a polygon's corners; only midpoints inside are made")
         ] = None,
+        recipe: Annotated[
+            Name | None,
+            Option("a file of recipeout=, whose grid, moveout, corrections and weights are used"),
+        ] = None,
+        recipeout: Annotated[
+            Name | None, Option("write what the run chose and learnt, as JSON, for recipe=")
+        ] = None,
         sources: Annotated[
             int, _factor("densify the sources along their lines by this factor")
         ] = 1,
@@ -263,10 +271,16 @@ class Survey:
         and gy, or of a stack's x and y. Without `error`, the error of each sample is not kept.
         """
         given = dict(locals())
+        from seismend.io.rsf.writer import write_file
         from seismend.survey.run import Run
 
         with reporting(progress), Run(self, given) as run:
-            return run.mend()
+            if recipeout:
+                run.check_writable(os.fspath(recipeout))
+            result = run.mend()
+        if recipeout:
+            write_file(os.fspath(recipeout), result._recipe.encode())
+        return result
 
     @checked
     def statics(
@@ -323,6 +337,7 @@ class Survey:
         self,
         given: dict[str, Any],
         wanted: "Wanted",
+        recipe: "RecipePart | None",
         store: "Store | None",
         hand_out: "HandOut | None",
     ) -> "MendedSurvey":
@@ -364,9 +379,10 @@ class Survey:
             if positions.depths is None
             else np.concatenate([positions.depths[known], wanted.depths(positions)])
         )
-        geometry = Irregular(
-            statics.coordinates, len(known), positions.prestack, not positions.numbers, depths
-        )
+        form = positions.prestack, not positions.numbers, depths
+        frame = recipe.survey.frame if recipe else None
+        geometry = Irregular(statics.coordinates, len(known), *form, frame)
+        learnt = recipe.learnt_for(positions, geometry) if recipe else None
         room = _room(given["memory"])
         options = Options(
             EFFORTS[given["effort"]], denoise, velocity=moveout, start=time.o / time.d, memory=room
@@ -375,6 +391,7 @@ class Survey:
             options,
             acquisition=replace(statics.acquisition, corrected=given["corrected"]),
             preserve=request.preserves(given, wanted, positions),
+            in_swaths=bool(given["recipeout"]),
             judged=judged_samples(given["judge"], time),
         )
         read = storage.Reader(for_samples(table.traces), self._timing, known, table.starts[known])
@@ -397,7 +414,7 @@ class Survey:
             if options.preserve is not False and storage.began_without_preserving(given):
                 notify("the checkpoint's blocks have no residuals preserved, so no others get any")
                 options = replace(options, preserve=False)
-            arguments = geometry, read, options, given["repair"], False, executor
+            arguments = geometry, read, options, given["repair"], False, executor, learnt
             earlier = storage.earlier_blocks(given, positions, wanted.coordinates, moveout)
             found = earlier.resumed(*arguments) if earlier else AtCoordinates(*arguments)
         return MendedSurvey(statics, self._timing, wanted, found, kind, words, given, scratch)

@@ -10,7 +10,7 @@ import numpy as np
 from seismend.arrays import Array, Flags, Floats
 from seismend.auto.corrections.correction import Correction
 from seismend.auto.recording import Recording
-from seismend.auto.validation.pool import hats
+from seismend.auto.validation.pool import for_length, hats
 from seismend.gathers.filters import smooth
 
 TRACES = 3000  # that are measured
@@ -27,6 +27,18 @@ BENDING, SLOPING = 2, 0.3
 
 
 @dataclass(frozen=True)
+class EnvelopeTable:
+    """An envelope without its traces. Its nodes cover this `span` of log(1 + offset).
+
+    `table` has the log amplitudes by node, `hop` samples apart.
+    """
+
+    span: tuple[float, float]
+    hop: int
+    table: Floats
+
+
+@dataclass(frozen=True)
 class Envelope(Correction):
     """`levels` are log amplitudes of the `measured` rows at the `times`; `table` has them by node.
 
@@ -38,27 +50,36 @@ class Envelope(Correction):
     levels: Floats
     times: Floats
     table: Floats
+    span: tuple[float, float]
+    hop: int
     usual: Floats | None = None  # by node, the log energy of a trace from which it was removed
     needs: float = -Correction.needs / 2  # what is this steep mostly gains more than a test shows
 
     @classmethod
-    def fit(cls, recording: Recording) -> "Envelope | None":
+    def fit(cls, recording: Recording, like: EnvelopeTable | None = None) -> "Envelope | None":
+        """One that is `like` that of other traces takes only its level from these."""
         geometry, known = recording.geometry, np.flatnonzero(recording.live)
         if recording.options.denoise:  # which needs one level of noise
             return None
         offsets = np.log1p(geometry.offsets(np.arange(len(geometry))))
-        offsets = (offsets - offsets[known].min()) / (np.ptp(offsets[known]) + 1e-9) * (NODES - 1)
+        span = like.span if like else (float(offsets[known].min()), float(offsets[known].max()))
+        offsets = (offsets - span[0]) / (span[1] - span[0] + 1e-9) * (NODES - 1)
         rows = np.sort(np.random.default_rng(0).permutation(known)[:TRACES])
         traces, period = recording.read(rows), recording.covariance.model.period
         sizes = _pooled(offsets[rows], np.log(traces.std(axis=1, keepdims=True) + 1e-12))
-        if np.ptp(sizes) < np.log(STEEP):
+        if np.ptp(sizes) < np.log(STEEP) and not like:
             return None
-        hop = max(round(period / 2), 1)
+        hop = like.hop if like else max(round(period / 2), 1)
         power = smooth(np.square(traces), round(PERIODS * period), 1)
         times = hats(traces.shape[1], hop)
         power = power[:, np.minimum(hop * np.arange(times.shape[1]), len(times) - 1)]
         levels = np.log(power + QUIET * power.max(axis=1, keepdims=True) + 1e-30) / 2 + np.log(4)
-        found = cls(offsets, rows, levels.astype(np.float32), times, _pooled(offsets[rows], levels))
+        if like:
+            table = for_length(like.table, 1, times.shape[1])
+            table += np.mean(levels - _hats(offsets[rows]) @ table)
+        else:
+            table = _pooled(offsets[rows], levels)
+        found = cls(offsets, rows, levels.astype(np.float32), times, table, span, hop)
         energies = np.square(found.remove(traces, rows)).sum(axis=1)
         is_nearer = 2 * np.count_nonzero(offsets < 0) > len(offsets) - len(known)
         needs = NEARER if is_nearer else found.needs

@@ -1,6 +1,6 @@
 """Fitting the corrections in turn, and keeping those by which held-out traces gain."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -33,10 +33,17 @@ class Kept:
 
 
 class Trials:
-    """If a like gather has tested them, only those that it kept are `trusted` and used."""
+    """If a like gather has tested them, only those that it kept are `trusted` and used.
 
-    def __init__(self, trusted: Collection[str] | None = None) -> None:
-        self.kept, self._trusted = list[Kept](), trusted
+    One that is `known` comes from that function, and is not fitted.
+    """
+
+    def __init__(
+        self,
+        trusted: Collection[str] | None = None,
+        known: Mapping[str, Callable[[Recording], Correction | None]] | None = None,
+    ) -> None:
+        self.kept, self._trusted, self._known = list[Kept](), trusted, known or {}
         self._predictors: list[Predictor] = []  # of the tests before editing, and so of those after
 
     def corrected(self, recording: Recording, targets: Flags, after_editing: bool) -> Recording:
@@ -47,7 +54,7 @@ class Trials:
             is_left_out = is_rejected or name in recording.policy.left_out
             if kind.after_editing != after_editing or is_left_out:
                 continue
-            if (correction := kind.fit(recording)) is None:
+            if (correction := self._known.get(name, kind.fit)(recording)) is None:
                 continue
             trial, gain = _tried(recording, correction), None
             if kind.tested and trusted is None:

@@ -89,13 +89,13 @@ def screens(predictor: Predictor, recording: Recording) -> bool:
 def predictors_for(recording: Recording) -> list[Predictor]:
     """Those that suit it, the cheapest first; or the one that `method=` names."""
     if forced := recording.options.method:
-        return _in_each_domain(forced, recording)
+        return in_each_domain(forced, recording)
     methods = [x for x in PREDICTORS if x not in recording.policy.left_out]
-    offered = (x for method in methods for x in _in_each_domain(method, recording))
+    offered = (x for method in methods for x in in_each_domain(method, recording))
     return [predictor for predictor in offered if predictor.suits(recording)]
 
 
-def _in_each_domain(method: str, recording: Recording) -> list[Predictor]:
+def in_each_domain(method: str, recording: Recording) -> list[Predictor]:
     kind: type[Predictor] = resolve_name(PREDICTORS[method])
     if not kind.forms:
         return [kind(method)]
@@ -108,7 +108,7 @@ def _in_each_domain(method: str, recording: Recording) -> list[Predictor]:
 def check_forced(method: str, recording: Recording) -> None:
     """Refuse a job that `method=` forces on a predictor, and that it cannot do."""
     kind: type[Predictor] = resolve_name(PREDICTORS[method])
-    if not _in_each_domain(method, recording):
+    if not in_each_domain(method, recording):
         most = 3 if "cube" in kind.forms else 2
         raise SeismendError(
             f"method={method} works on gathers of at most {most} axes, with their traces on nodes;"

@@ -4,12 +4,12 @@ They minimise the error of the weighted sum on the held-out traces nearby, are n
 to one. Zero is always a predictor, so the sum fades where nothing predicts the traces.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seismend.arrays import Array, Floats, energy
-from seismend.auto.validation.pool import Pool, hats
+from seismend.auto.validation.pool import Pool, for_length, hats
 from seismend.gathers.filters import bands
 from seismend.runtime import by_rows, each
 
@@ -43,6 +43,10 @@ class Blend:
         weights = np.stack(each(weigh, list(bands(errors, period))), axis=1)
         best = int(np.argmin([energy(error) for error in errors[:-1]]))
         return cls(weights.astype(np.float32), pool, period, best)
+
+    def for_length(self, samples: int) -> "Blend":
+        nodes = hats(samples, STRETCH * self.period).shape[1]
+        return replace(self, weights=for_length(self.weights, 2, nodes))
 
     def apply(self, predictions: Floats, features: Array) -> tuple[Floats, Array]:
         """The weighted sum of `predictions`, and the energy that it takes from each of them."""

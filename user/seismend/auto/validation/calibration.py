@@ -6,12 +6,12 @@ by how much that is off, at each time and position.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seismend.arrays import Array, Floats, energy
-from seismend.auto.validation.pool import Pool, hats
+from seismend.auto.validation.pool import Pool, for_length, hats
 from seismend.gathers.filters import smooth
 from seismend.gathers.spectra import power_of
 from seismend.runtime import by_rows
@@ -151,6 +151,10 @@ class Calibration:
         return cls(
             np.full((1, nodes.shape[1]), ratio, np.float32), everywhere, nodes, NOISY_WIDENING
         )
+
+    def for_length(self, samples: int, period: float) -> "Calibration":
+        nodes = hats(samples, STRETCH * period)
+        return replace(self, ratio=for_length(self.ratio, 1, nodes.shape[1]), nodes=nodes)
 
     def variance(self, modelled: Floats, features: Array) -> Floats:
         """Of targets. It takes the place of the `modelled` one."""

@@ -6,11 +6,13 @@ than any held-out trace get a part of it, which `target_distance` finds.
 """
 
 import math
+from copy import copy
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from seismend.arrays import Array, Flags, Floats, energy
+from seismend.arrays import Array, Floats, energy
 from seismend.auto.recording import ONLY_NOISE, WHITE, Recording
 from seismend.auto.validation import error_range, target_distance
 from seismend.auto.validation.calibration import (
@@ -63,8 +65,22 @@ def _noise_in(misfits: Floats, predicted: Floats, recording: Recording) -> float
 class ErrorModel:
     """The held-out `rows` were `predicted` for this `truth`, with a `modelled` variance.
 
-    `features` say which traces err alike.
+    `features` say which traces err alike. A recipe keeps the annotated fields, so annotate each
+    one that `apply` reads.
     """
+
+    _period: float
+    _judged: slice
+    _noise_scale: float
+    _noise_share: float
+    _holds_noise: bool
+    _exponent: float
+    _least: float
+    _bounds: Array
+    _calibration: Calibration
+    _distances: Array | None = None  # of the held-out traces between live gathers, to those
+    _spectra: Array | None = None
+    _relative_error: float = 0.0
 
     def __init__(
         self,
@@ -77,15 +93,18 @@ class ErrorModel:
         features: Array,
     ) -> None:
         self._split, self._period = split, recording.period
-        self._predicted, self._truth, misfits = predicted, truth, predicted - truth
-        self._noise = noise = _noise_in(misfits, predicted, recording)
+        misfits = predicted - truth
+        noise = _noise_in(misfits, predicted, recording)
         self._noise_scale = noise / (noise_floor(recording) + _TINY)
         self._noise_share = noise * np.count_nonzero(truth) / (energy(misfits) + _TINY)
         noise_dominates = bool(noise and (recording.noise or self._noise_share > NOISE_DOMINATES))
         # A gather method's variance holds the noise too, and must be rid of it.
         self._holds_noise = noise_dominates and (modelled.ndim == 1 or modelled.mean() > noise / 2)
         self._exponent = steepness(modelled, energy(misfits) / (energy(truth) + _TINY))
-        self._distances = self._distances_of(recording, rows)
+        distances = self._distances_of(recording, rows)
+        if distances is not None and (between := np.isfinite(distances)).any():
+            self._distances = distances[between]
+            self._measure_between(truth[between], misfits[between], noise)
         self._judged = judged = slice(*recording.options.judged)
 
         modelled = self._smoothed(predicted, modelled, noise)
@@ -139,13 +158,14 @@ class ErrorModel:
         widening = self._calibration.widening * (GAP_CAUTION if self._split.is_gap else 1)
         tails = np.full(len(mean), widening**2)
         distances = self._distances_of(recording, rows)
-        if distances is None or self._distances is None:
+        if distances is None or self._distances is None or self._spectra is None:
             return variance, tails, bounds
-        between, held = np.isfinite(distances), np.isfinite(self._distances)
+        between = np.isfinite(distances)
         asked = distances[between & ~recording.live[rows]]
-        if (nearness := target_distance.nearness(asked, self._distances[held])) < 1:
+        if (nearness := target_distance.nearness(asked, self._distances)) < 1:
             power, before = energy(mean[between]), variance[between].sum(dtype=float) + _TINY
-            expected = harder * self._relative_error(held, nearness) * (power + before)
+            remaining = target_distance.remaining_share(self._spectra, nearness)
+            expected = harder * remaining * self._relative_error * (power + before)
             least = UNMEASURABLE * noise * np.count_nonzero(mean[between]) + self._least * power
             share = float(np.clip(max(expected, least) / before, 1e-12, 1))
             share **= max(1 - self._noise_share, 0)  # noise from the neighbours is none the less
@@ -170,10 +190,21 @@ class ErrorModel:
             return None
         return target_distance.to_live_gathers(self._split.keys[0], recording.live, rows)
 
-    def _relative_error(self, held: Flags, nearness: float) -> float:
-        """That which these held-out traces would have had, at that `nearness`."""
-        truth, misfits = self._truth[held], (self._predicted - self._truth)[held]
-        noise_energy = self._noise * np.count_nonzero(truth)
+    def _measure_between(self, truth: Floats, misfits: Floats, noise: float) -> None:
+        """On the held-out traces that lie between live gathers."""
+        noise_energy = noise * np.count_nonzero(truth)
         error = max(energy(misfits) - noise_energy, 0)
-        share = target_distance.remaining_share(truth, misfits, self._noise, nearness, self._period)
-        return float(share * error / max(energy(truth) - noise_energy, error, _TINY))
+        self._relative_error = float(error / max(energy(truth) - noise_energy, error, _TINY))
+        self._spectra = target_distance.signal_and_error(truth, misfits, noise, self._period)
+
+    def for_recipe(self) -> "ErrorModel":
+        found = copy(self)
+        found._calibration = replace(self._calibration, nodes=self._calibration.nodes[:0])
+        return found
+
+    def applied(self, recording: Recording, split: Split) -> "ErrorModel":
+        """That of a recipe, to the targets of this `split`."""
+        found = copy(self)
+        found._split = split
+        found._calibration = self._calibration.for_length(recording.length, self._period)
+        return found

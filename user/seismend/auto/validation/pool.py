@@ -17,8 +17,16 @@ def hats(samples: int, hop: float) -> Floats:
     return np.maximum(1 - np.abs(np.arange(samples)[:, None] - nodes) / hop, 0).astype(np.float32)
 
 
+def for_length(values: Floats, axis: int, nodes: int) -> Floats:
+    """With so many `nodes` in time along that `axis`; further ones repeat the last."""
+    return np.take(values, np.arange(nodes).clip(0, values.shape[axis] - 1), axis)
+
+
 class Pool:
     """Neighbourhoods of about `count` held-out traces, near in their rows of `features`."""
+
+    _anchors: Array  # a recipe keeps the annotated fields
+    _radii: Array
 
     def __init__(self, features: Array, count: int) -> None:
         self._anchors = features[:: len(features) // ANCHORS + 1] if features.size else features[:0]
@@ -34,7 +42,7 @@ class Pool:
 
     def shares(self, features: Array) -> Floats:
         """Of each row of the sums, in each trace with these `features`: (traces, anchors + 1)."""
-        shares = np.zeros((len(features), len(self._weights)), np.float32)
+        shares = np.zeros((len(features), len(self._anchors) + 1), np.float32)
         if len(self._anchors):
             apart, rows = distances(features, self._anchors, np.float32), np.arange(len(features))
             apart *= (1 / self._radii).astype(np.float32)

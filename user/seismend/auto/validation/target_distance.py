@@ -38,17 +38,20 @@ def nearness(targets: Array, held: Array) -> float:
     return ratio if ratio < NEARER else 1.0
 
 
-def remaining_share(
-    truth: Floats, errors: Floats, noise: float, nearness: float, period: float
-) -> float:
-    """Of the held-out `errors`' energy, at that `nearness`. Both have white `noise`, a variance."""
+def signal_and_error(truth: Floats, errors: Floats, noise: float, period: float) -> Array:
+    """The two smoothed spectra of held-out traces, less their white `noise`, a variance."""
     samples = truth.shape[1]
     spectra = [power_of(x).mean(axis=0) for x in (truth, errors)]
     smoothed = (
         smooth(np.array(spectra, np.float32), max(round(SMOOTHING * samples / period), 1), 1)
         + 1e-30
     )
-    signal, error = np.maximum(smoothed - noise * samples, LEAST_SIGNAL * smoothed)
+    return np.asarray(np.maximum(smoothed - noise * samples, LEAST_SIGNAL * smoothed))
+
+
+def remaining_share(spectra: Array, nearness: float) -> float:
+    """Of the energy of the errors, at that `nearness`, from the `spectra` of signal and error."""
+    signal, error = spectra
     shares = error / signal
     index = np.arange(len(shares))
     spans = np.column_stack([nearness * index, index + 1]).astype(int).ravel()[:-1]

@@ -35,6 +35,7 @@ class Test:
     scores: dict[str, float]
     spare: Predictor | None = None
     _weighings: dict[tuple[str, ...], Weighing] = field(default_factory=dict)
+    amplitude: float | None = None  # that its predictions keep, if a recipe has measured that
 
     def weighing(self, recording: Recording, covering: Sequence[str]) -> Weighing:
         """For targets that these predictors cover. One that was hardly tested is left out."""

@@ -1,5 +1,6 @@
 """The blend of some predictors and the model of its error, both learnt on held-out traces."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 
@@ -19,6 +20,7 @@ ANY_SHARE = 0.1
 # Added to a feature's standard deviation before it is divided by that. With less, a feature that
 # hardly varies would part traces that are alike.
 LEAST_SPREAD = 0.1
+ALONE, DISAGREEING = "modelled", "with disagreement"  # the variances that an error model scales
 UNJUDGED = 0.01  # weight of the other times; it is enough to choose their own blend
 _TINY = 1e-30
 
@@ -55,7 +57,18 @@ def balanced(recording: Recording, truth: Floats) -> Floats:
 
 
 class Weighing:
-    """From the `held` predictions of the `truth`, by the predictors that cover all of it."""
+    """From the `held` predictions of the `truth`, by the predictors that cover all of it.
+
+    A recipe keeps the annotated fields, so annotate each one that `apply` reads.
+    """
+
+    names: list[str]
+    _best: str
+    _best_with_variance: str | None
+    _scales: Array | None
+    _disagreement: float | None = None  # its factor, beside the modelled variance
+    _blend: Blend
+    _error_models: dict[str, ErrorModel]
 
     def __init__(
         self, recording: Recording, split: Split, held: Predictions, truth: Floats
@@ -65,7 +78,7 @@ class Weighing:
         misfits = {name: energy(weights * (x - truth)) for name, x in held.means.items()}
         self._best = min(misfits, key=misfits.__getitem__)
         self._best_with_variance = min(held.variances, key=misfits.__getitem__, default=None)
-        self._scales: Array | None = None
+        self._scales = None
         features, predictions = self._features(recording, held), held.stacked(self.names)
         self._blend = Blend.fit(weights * predictions, weights * truth, features, recording.period)
         self.blended = self._blend.apply(predictions, features)[0]
@@ -73,7 +86,26 @@ class Weighing:
         self._error_model = partial(
             ErrorModel, recording, split, held.rows, self.blended, truth, features=features
         )
-        self._error_models: dict[bool, ErrorModel] = {}
+        self._error_models = {}
+        modelled = self._modelled(held)
+        if recording.policy.uses_disagreement and self.names[1:] and modelled.ndim > 1:
+            apart = self._apart(held, self.blended).sum(dtype=float)
+            self._disagreement = float(modelled.sum(dtype=float) / (apart + _TINY))
+
+    def for_recipe(self) -> "Weighing":
+        """With all that other targets may need."""
+        found, kinds = copy(self), (ALONE, *[DISAGREEING] * (self._disagreement is not None))
+        found._error_models = {x: self._errors(x).for_recipe() for x in kinds}
+        return found
+
+    def applied(self, recording: Recording, split: Split) -> "Weighing":
+        """That of a recipe, to the targets of this `split`."""
+        found = copy(self)
+        found._split, found._blend = split, self._blend.for_length(recording.length)
+        found._error_models = {
+            x: y.applied(recording, split) for x, y in self._error_models.items()
+        }
+        return found
 
     def apply(self, recording: Recording, new: Predictions, reference: float | None) -> Blended:
         """If another gather was tested, its targets had this `reference` relative error."""
@@ -86,7 +118,7 @@ class Weighing:
         else:
             relative_error = float(modelled.sum(dtype=float) / (energy(mean) + _TINY))
         harder = relative_error / (reference or relative_error or 1)
-        errors, modelled = self._errors_for(recording, new, mean)
+        errors, modelled = self._errors_for(new, mean)
         variance, tails, bounds = errors.apply(
             recording, new.rows, mean, modelled, features, harder
         )
@@ -94,26 +126,29 @@ class Weighing:
         by_name = dict(zip(self.names, taken, strict=True))
         return Blended(mean, variance, tails, bounds, by_name, relative_error)
 
-    def _errors_for(
-        self, recording: Recording, new: Predictions, mean: Floats
-    ) -> tuple[ErrorModel, Floats]:
+    def _errors_for(self, new: Predictions, mean: Floats) -> tuple[ErrorModel, Floats]:
         """The model of the targets' errors, and the variance that it scales.
 
         One predictor's variance does not know where another has failed. So it is averaged with
         their disagreement, if that makes the targets seem harder.
         """
-        modelled, held, disagree = self._modelled(new), self._modelled(self._held), False
-        if recording.policy.uses_disagreement and self.names[1:] and modelled.ndim > 1:
-            name = self._best_with_variance or self._best
-            before = np.square(self._held.means[name] - self.blended)
-            now = np.square(new.means[name] - mean)
-            scale = held.sum(dtype=float) / (before.sum(dtype=float) + _TINY)
-            if disagree := bool(modelled.sum() <= scale * now.sum() < np.inf):
-                modelled = modelled + np.float32(scale) * now
-                held = held + np.float32(scale) * before
-        if disagree not in self._error_models:
-            self._error_models[disagree] = self._error_model(held)
-        return self._error_models[disagree], modelled
+        modelled = self._modelled(new)
+        if (scale := self._disagreement) is not None and modelled.ndim > 1:
+            now = self._apart(new, mean)
+            if modelled.sum() <= scale * now.sum() < np.inf:
+                return self._errors(DISAGREEING), modelled + np.float32(scale) * now
+        return self._errors(ALONE), modelled
+
+    def _errors(self, kind: str) -> ErrorModel:
+        if kind not in self._error_models:
+            held = self._modelled(self._held)
+            if kind == DISAGREEING:
+                held = held + np.float32(self._disagreement) * self._apart(self._held, self.blended)
+            self._error_models[kind] = self._error_model(held)
+        return self._error_models[kind]
+
+    def _apart(self, predictions: Predictions, blended: Floats) -> Floats:
+        return np.square(predictions.means[self._best_with_variance or self._best] - blended)
 
     def _modelled(self, predictions: Predictions) -> Floats:
         """A variance for each sample, or a share of error for each trace."""

@@ -17,6 +17,7 @@ from seismend.solvers.scattered.fit import Fit, real_product
 from seismend.solvers.scattered.segments import Segments
 from seismend.solvers.scattered.space import Space, TwoScales
 from seismend.solvers.scattered.steering import steer
+from seismend.solvers.scattered.swaths import Compact
 
 CHANCE = 3  # standard deviations by which the incoherent part of pure noise may come out too high
 KIN = 6
@@ -37,6 +38,7 @@ class KrigingModel:
     scales: TwoScales | None = (
         None  # in the place of the `space`'s one, which then finds neighbours
     )
+    compact: Compact | None = None  # finds the neighbours instead, in a job of several swaths
 
     def covariance(self, a: Array, b: Array) -> Array:
         """Between each row of the coordinates `a` and each of `b`."""

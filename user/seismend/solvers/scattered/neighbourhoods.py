@@ -12,6 +12,7 @@ from seismend.solvers.scattered.space import distances
 
 PROBES = 40  # targets that stand for a block, and as many more that lie farthest from those
 SAMPLED = 10_000  # points that show which way a group is widest
+WIDEST = 2.0**24  # lengths of a covariance; no survey is wider
 CELL = 0.7  # the most of a block's neighbours that may lie among its targets, however few those are
 
 
@@ -35,11 +36,35 @@ def divided(points: Array, count: int) -> list[Array]:
     return found
 
 
-class Neighbours:
-    """`count` for each block, among `known` coordinates. All are scaled by a `Space`."""
+def in_fixed_boxes(points: Array, most: float) -> list[Array]:
+    """As `halved`, but by halving boxes that are fixed in space.
 
-    def __init__(self, known: Array, count: int) -> None:
+    So two surveys that share some points make the same groups of them, away from their edges.
+    """
+    found, waiting = [], [np.arange(len(points))]
+    # A third is never near the side of a box, so values about zero are not parted for their sign.
+    places = ((points / WIDEST + 1 / 3).clip(0, 1) * 2**52).astype(np.int64)
+    while waiting:
+        rows = waiting.pop()
+        differing = places[rows].min(axis=0) ^ places[rows].max(axis=0)
+        bits = [x.bit_length() for x in differing.tolist()]
+        if len(rows) <= most or not max(bits):
+            found.append(rows)
+            continue
+        is_above = (places[rows, np.argmax(bits)] >> (max(bits) - 1)) % 2 == 1
+        waiting += [rows[is_above], rows[~is_above]]
+    return found
+
+
+class Neighbours:
+    """`count` for each block, among `known` coordinates. All are scaled by a `Space`.
+
+    Blocks that are `fixed` are the same in each swath of a survey.
+    """
+
+    def __init__(self, known: Array, count: int, fixed: bool = False) -> None:
         self._known = known = paged(known)
+        self._cut = in_fixed_boxes if fixed else halved
         self._search, self.count = Search(known), min(count, len(known))
 
     @cached_property
@@ -47,7 +72,7 @@ class Neighbours:
         """For each known point, the compact group that it is in."""
         cells, count = np.zeros(len(self._known), np.int32), self.count
         for cell, rows in enumerate(
-            halved(self._known, count * (CELL if count < len(cells) else 1))
+            self._cut(self._known, count * (CELL if count < len(cells) else 1))
         ):
             cells[rows] = cell
         return cells
