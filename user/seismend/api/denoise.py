@@ -1,6 +1,7 @@
 """Filling and denoising at once."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -23,7 +24,7 @@ from seismend.parameters.common import (
     Win,
     several,
 )
-from seismend.parameters.options import Choice, Number, checked
+from seismend.parameters.options import Choice, Flag, Number, checked
 from seismend.parameters.settings import choose_design
 from seismend.solvers.sparse_method import NSIGMA, SparseMethod, adaptive_recipe
 from seismend.transforms.catalogue import CATALOGUE
@@ -54,6 +55,9 @@ def denoise(
             ("auto", "zero"),
         ),
     ] = None,
+    events: Annotated[
+        bool, Flag("in 3D to 5D, first fit the events that span the volume, if few explain it")
+    ] = True,
     win: Win = None,
     overlap: Overlap = None,
     step: Step = None,
@@ -80,6 +84,7 @@ def denoise(
     design, tiling = choose_design(transform, survey, win, overlap, step, pad, type)
 
     from seismend.gathers.measures import aliased
+    from seismend.solvers.events.pursuit import spanning_events
     from seismend.solvers.noise import NoiseSpectrum, estimate_noise
 
     def method(gather: Gather) -> Iterator[Floats]:
@@ -89,6 +94,10 @@ def denoise(
             noise = NoiseSpectrum(np.full(2, sigma * gather.gain))
         start = init or ("auto" if aliased(gather.live) or transform == "seislet" else "zero")
         recipe = adaptive_recipe(noise, start == "zero", niter, nsigma, mode)
-        return SparseMethod(transform, design, tiling, recipe, start)(gather)
+        sparse = SparseMethod(transform, design, tiling, recipe, start)
+        if not events or (found := spanning_events(gather.samples, gather.live, noise)) is None:
+            return sparse(gather)
+        rest = replace(gather, samples=(gather.samples - found) * gather.live[..., None])
+        return (found + x for x in sparse(rest))
 
     return solve(survey, method, keep_recorded=False, callback=callback, progress=progress)

@@ -1,6 +1,7 @@
 """Which part of the recorded traces is noise, and whether the predictors leave it out."""
 
-from seismend.auto.recording import ONLY_NOISE, WHITE, Recording
+from seismend.auto.recording import ONLY_NOISE, Recording
+from seismend.solvers.noise import WHITE
 from seismend.solvers.steady_noise import SteadyNoise
 
 NOISY = 0.03  # the noise's share of the power, from which targets gain by denoising unasked

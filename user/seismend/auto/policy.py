@@ -78,6 +78,9 @@ class Policy:
     shortest_line: int  # traces; in a shorter line of a volume, no slopes can be found
     fewest_to_krige: int  # live traces, from which the lengths of a covariance can be learnt
     radon_in: str | None  # the name of the domain in which it runs; None is any
+    events_on_nodes: (
+        bool  # events that span the volume are sought on its nodes, and their rest filled
+    )
     noise_spectrum: bool  # plane waves take the noise as it is measured, and not as white
     closing_pocs: int  # iterations after MWNI; more take time, and gain nothing
     wiener: WienerPass | None
@@ -161,6 +164,7 @@ BY_KIND: dict[str, tuple[Any, ...]] = {
     "shortest_line":       (0,      0,      48,     0,      0,      0),
     "fewest_to_krige":     (21,     21,     21,     0,      0,      0),
     "radon_in":            (None,   None,   None,   None,   "midpoint", "midpoint"),
+    "events_on_nodes":     (Y,      Y,      Y,      N,      N,      N),
     "noise_spectrum":      (Y,      Y,      Y,      N,      N,      N),
     "closing_pocs":        (0,      0,      2,      0,      0,      0),
     "wiener":              (_GATHER_PASS, _CUBE_PASS, *[None] * 4),
@@ -180,6 +184,7 @@ TRIED = {
     "radon":       (_,     _,   _,     q,     q,   q),
     "scattered":   (_,     _,   n,     q,     q,   q),
     "dips":        (_,     _,   _,     _,     q,   q),
+    "events":      (_,     n,   q,     _,     _,   n),
     "balance":     (n,     n,   n,     _,     _,   _),
 }
 # The same, for data that need it. Each says in its `suits` or `fit` which data do.
@@ -202,6 +207,7 @@ COSTS = {
     "dreamlet":    (1,     1,   1,     2,     2,   2),
     "scattered":   (17,    17,  17,    1,     1,   1),
     "dips":        (2,     2,   2,     2,     2,   2),
+    "events":      (17,    17,  17,    2,     2,   2),
 }
 # fmt: on
 

@@ -24,7 +24,6 @@ from seismend.solvers.steady_noise import SteadyNoise, steady_noise
 
 PIECE = 2**21  # samples that are read at once
 ONLY_NOISE = 0.85  # share of the power that is white, beyond which no signal can be told from it
-WHITE = 0.6  # share of the noise from which it is taken to be white, and the rest to be signal
 RAW = 0.1  # share of the energy that kriging misses, from which much is taken to be incoherent
 DEAD_LINES = 0.3  # share of a grid in dead lines, from which tests hide lines and so see aliases
 SAMPLED = 1000  # traces that stand for all, in a spectrum or a level

@@ -17,6 +17,7 @@ from seismend.slopes.estimator import SlopeEstimator
 from seismend.slopes.maps import shift_maps
 
 STRETCH = 32  # samples
+WHITE = 0.6  # share of the noise from which it is taken to be white, and the rest to be signal
 MOST_TRACES = 600  # enough sections are examined to hold about this many live traces
 
 

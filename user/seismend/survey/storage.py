@@ -12,7 +12,7 @@ import numpy as np
 
 from seismend.arrays import Array, Floats
 from seismend.auto.executor import Executor
-from seismend.errors import warn
+from seismend.errors import SeismendError, warn
 from seismend.geometry.velocity import Velocity
 from seismend.paging import Paged
 from seismend.placing.positions import Positions
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from seismend.survey.legacy.finished_by_0_2 import EarlierBlocks
 
 FORMAT = 2  # of a survey's checkpoint
-PRESERVING = "may preserve"  # marks those of the releases that have preserve=
+PRESERVING = "preserve="  # among its blocks' facts, since releases before 0.4 have none
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,6 @@ def _settings(given: Mapping[str, Any]) -> dict[str, Any]:
     """Those that a checkpoint must have been made with."""
     settings = {f"{key}=": given[key] for key in ("effort", "trid", "error")}
     settings |= {f"{key}=": given[key] for key in ("denoise", "judge", "recipe") if given[key]}
-    settings |= {"preserve=": given["preserve"]} if given["preserve"] is not None else {}
     return settings | {"program": "sfmendsurvey"}
 
 
@@ -107,7 +106,12 @@ def executor_for(
                     more["velocity"] = digests["velocity"]
                 store = checkpoint.continuation(store, made_from | more)
             digests["samples"] = _digest(samples_of(table.traces, x) for x in chunks(table.traces))
-            checkpoint.claim(store, made_from | digests, {PRESERVING: True}, FORMAT)
+            asked = {PRESERVING: given["preserve"]}
+            if (checkpoint.claim(store, made_from | digests, asked, FORMAT) or asked) != asked:
+                raise SeismendError(
+                    f"checkpoint={given['checkpoint']} was made with other preserve=; name a new"
+                    " folder, or run as before"
+                )
         dropped = () if given["error"] else ("error",)
         yield StoredExecutor(store, threads=given["threads"], dropped=dropped, hand_out=hand_out)
 

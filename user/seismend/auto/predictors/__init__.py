@@ -14,6 +14,7 @@ PREDICTORS = {
     "radon": "seismend.auto.predictors.radon:Radon",
     "scattered": "seismend.auto.predictors.scattered:Scattered",
     "dips": "seismend.auto.predictors.dips:Dips",
+    "events": "seismend.auto.predictors.spanning_events:SpanningEvents",
 }
 # Those that work on their own, on a grid.
 FORCIBLE = "kriging", "flattened", "mwni", "dreamlet", "radon", "scattered"

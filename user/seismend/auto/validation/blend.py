@@ -10,7 +10,7 @@ import numpy as np
 
 from seismend.arrays import Array, Floats, energy
 from seismend.auto.validation.pool import Pool, for_length, hats
-from seismend.gathers.filters import bands
+from seismend.gathers.filters import BANDS, bands
 from seismend.runtime import by_rows, each
 
 # Smaller neighbourhoods follow the data more closely, and chance too.
@@ -47,6 +47,12 @@ class Blend:
     def for_length(self, samples: int) -> "Blend":
         nodes = hats(samples, STRETCH * self.period).shape[1]
         return replace(self, weights=for_length(self.weights, 2, nodes))
+
+    @classmethod
+    def of_one(cls, samples: int, period: float) -> "Blend":
+        """A single predictor as it is."""
+        weights = np.ones((1, len(BANDS), hats(samples, STRETCH * period).shape[1], 1), np.float32)
+        return cls(weights, Pool(np.zeros((1, 0)), 1), period, 0)
 
     def apply(self, predictions: Floats, features: Array) -> tuple[Floats, Array]:
         """The weighted sum of `predictions`, and the energy that it takes from each of them."""

@@ -143,10 +143,14 @@ class Calibration:
         measured, expected = energy(misfits) - noise_energy, modelled.sum(dtype=float) + _TINY
         if to_scale:
             weight = 1 / (1 + np.square(CHANCE * scatter / expected))
-            error = weight * measured + (1 - weight) * expected
+            error = max(
+                weight * measured + (1 - weight) * expected,
+                measured - CHANCE * scatter,
+                expected / CHANCE,
+            )
         else:
-            error = measured + scatter
-        ratio = max(error, UNMEASURABLE * noise_energy) / expected
+            error = max(measured + scatter, UNMEASURABLE * noise_energy)
+        ratio = error / expected
         everywhere = Pool(np.zeros((len(truth), 0)), 1)
         return cls(
             np.full((1, nodes.shape[1]), ratio, np.float32), everywhere, nodes, NOISY_WIDENING

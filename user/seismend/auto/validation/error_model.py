@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from seismend.arrays import Array, Floats, energy
-from seismend.auto.recording import ONLY_NOISE, WHITE, Recording
+from seismend.auto.recording import ONLY_NOISE, Recording
 from seismend.auto.validation import error_range, target_distance
 from seismend.auto.validation.calibration import (
     UNMEASURABLE,
@@ -24,7 +24,7 @@ from seismend.auto.validation.calibration import (
 )
 from seismend.auto.validation.splits import Split
 from seismend.gathers.filters import smooth
-from seismend.solvers.noise import white_variance
+from seismend.solvers.noise import WHITE, white_variance
 
 NOISE_MARGIN = 1.03  # factor on the measured variance of white noise, which comes out a little low
 # Factors on that variance, beyond which the floor of the misfit is not the same noise. The second

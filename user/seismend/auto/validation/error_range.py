@@ -23,6 +23,8 @@ WIDEST = 3.0  # that a sample's scatter adds, unless it is that of noise
 # Between evenly spaced gathers the error is read at a lower frequency. So much of the gain that
 # this promises may not come, or may come on top.
 NEARER = np.array([0.45, 0.15])
+NOISE_DOMINATES = 0.85  # share of the misfit
+LEAST = 0.02  # factor on the error, where the noise may hide all of it
 _SIGNS = np.array([1, -1])
 
 
@@ -45,6 +47,9 @@ def bounds(
         widths + IN_A_GAP * split.is_gap + UNFAIR * (recording.is_checkered or not split.is_fair)
     )
     factors = 10 ** (_SIGNS * widths / 10)
+    if noisy > NOISE_DOMINATES:  # the error is a small difference, which may be next to nothing
+        measured = error + surplus.sum()
+        factors[1] = min(factors[1], max((measured - DEVIATIONS * scatter) / error, LEAST))
     if recording.steady and not recording.steady.is_certain:  # it may be signal that was missed
         factors[0] += noises.sum() / error
     return np.asarray(factors)

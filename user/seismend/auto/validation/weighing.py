@@ -21,6 +21,7 @@ ANY_SHARE = 0.1
 # hardly varies would part traces that are alike.
 LEAST_SPREAD = 0.1
 ALONE, DISAGREEING = "modelled", "with disagreement"  # the variances that an error model scales
+UNBIASED = 0.02  # the most by which a predictor's amplitude may be off, for it to stay as it is
 UNJUDGED = 0.01  # weight of the other times; it is enough to choose their own blend
 _TINY = 1e-30
 
@@ -56,6 +57,12 @@ def balanced(recording: Recording, truth: Floats) -> Floats:
     return np.asarray(weights * gains / np.median(gains))
 
 
+def _is_unbiased(predicted: Floats, truth: Floats) -> bool:
+    """Then it needs no fading, and under noise local weights would only follow chance."""
+    power = energy(predicted)
+    return bool(abs(np.vecdot(predicted, truth).sum(dtype=float) - power) < UNBIASED * power)
+
+
 class Weighing:
     """From the `held` predictions of the `truth`, by the predictors that cover all of it.
 
@@ -80,7 +87,11 @@ class Weighing:
         self._best_with_variance = min(held.variances, key=misfits.__getitem__, default=None)
         self._scales = None
         features, predictions = self._features(recording, held), held.stacked(self.names)
-        self._blend = Blend.fit(weights * predictions, weights * truth, features, recording.period)
+        if recording.noise and not self.names[1:] and _is_unbiased(predictions[0], truth):
+            self._blend = Blend.of_one(truth.shape[1], recording.period)
+        else:
+            weighted = weights * predictions, weights * truth
+            self._blend = Blend.fit(*weighted, features, recording.period)
         self.blended = self._blend.apply(predictions, features)[0]
         self._held = held
         self._error_model = partial(

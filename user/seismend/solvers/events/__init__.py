@@ -1,0 +1,1 @@
+"""The few events that span a noisy volume: finding them, and fitting them."""
