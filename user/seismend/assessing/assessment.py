@@ -12,6 +12,7 @@ from seismend.errors import SurveyWarning, warn
 from seismend.gathers.edits import Edit, count_edits
 
 POOR = 1.5  # dB; a trace that is expected below this is hardly better than zeros
+LONE = 2  # faded traces that need no warning, since they leave no gap
 FADED = 0.1  # of the energy that it should have; it then looks all but empty
 
 
@@ -50,10 +51,13 @@ def warn_of_edits(edits: Sequence[Edit], live: int, repaired: bool) -> None:
 
 
 def warn_of_poor(energies: Array, advice: str = "") -> None:
-    """If a tenth of the new traces are. Each has a row, as `Estimate.energies` gives them."""
+    """If a tenth of the new traces are, or a few all but blank.
+
+    Each has a row, as `Estimate.energies` gives them.
+    """
     signal, error, own = energies.T[:3]
     poor = signal < error * 10 ** (POOR / 10)
-    if (faded := np.count_nonzero(poor & (own < FADED * signal))) > len(poor) / 10:
+    if (faded := np.count_nonzero(poor & (own < FADED * signal))) > min(len(poor) / 10, LONE):
         warn(
             f"{faded} of the {len(poor)} new traces cannot be predicted, and fade toward"
             f" zero{advice}"

@@ -13,7 +13,7 @@ from seismend.auto.predictors.predictor import Predictions, predictors_for
 from seismend.auto.preserving import Residuals
 from seismend.auto.recording import Recording
 from seismend.auto.validation import error_range
-from seismend.auto.validation.aliasing import ambiguous_share
+from seismend.auto.validation.aliasing import ambiguous_share, ringing_share
 from seismend.auto.validation.validation import Test, by_coverage
 from seismend.auto.wiener import wiener_pass
 from seismend.gathers.filters import smooth
@@ -119,10 +119,13 @@ class Filler:
 
     def _allow_for_aliases(self, found: _Traces, rows: Array, new: Flags) -> None:
         """The error of the `new` traces is no less than what their sampling leaves open."""
-        least = ambiguous_share(self.recording, rows, found.mean) * _energy(found.mean)[new].sum()
+        share = ambiguous_share(self.recording, rows, found.mean)
+        share = max([share, *(ringing_share(self.recording, x) for x in self.tests)])
+        least = share * _energy(found.mean)[new].sum()
         if (more := least - found.variance.sum(axis=1, dtype=float)[new].sum()) > 0:
             power = smooth(np.square(found.mean[new]), round(2 * self.recording.period), 1)
             found.variance[new] += power * np.float32(more / power.sum(dtype=float))
+            found.bounds[new] = error_range.when_aliased(found.bounds[new], 1 - more / least)
 
     def _restore(self, found: _Traces, rows: Array) -> None:
         for correction in self.corrections[::-1]:

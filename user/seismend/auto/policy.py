@@ -181,10 +181,11 @@ TRIED = {
     "flattened":   (n,     n,   n,     n,     n,   n),
     "mwni":        (n,     n,   q,     n,     t,   t),
     "dreamlet":    (n,     n,   _,     n,     _,   _),
-    "radon":       (_,     _,   _,     q,     q,   q),
+    "radon":       (q,     _,   _,     q,     q,   q),
     "scattered":   (_,     _,   n,     q,     q,   q),
     "dips":        (_,     _,   _,     _,     q,   q),
     "events":      (_,     n,   q,     _,     _,   n),
+    "flattening":  (q,     _,   _,     _,     _,   _),
     "balance":     (n,     n,   n,     _,     _,   _),
 }
 # The same, for data that need it. Each says in its `suits` or `fit` which data do.
@@ -207,7 +208,7 @@ COSTS = {
     "dreamlet":    (1,     1,   1,     2,     2,   2),
     "scattered":   (17,    17,  17,    1,     1,   1),
     "dips":        (2,     2,   2,     2,     2,   2),
-    "events":      (17,    17,  17,    2,     2,   2),
+    "events":      (1,     1,   1,     2,     2,   2),
 }
 # fmt: on
 
@@ -230,7 +231,7 @@ def _looked_up(geometry: Geometry, effort: Effort) -> Policy:
     if_needed = {name for name, row in TRIED_IF_NEEDED.items() if row[kind] <= effort.tier}
     left_out = spared - if_needed
     if not geometry.prestack:  # there are no offsets
-        left_out |= {"radon", "envelope"}
+        left_out |= {"envelope"} if on_a_grid else {"radon", "envelope"}
     if not geometry.on_a_map or any(x.form == "cube" for x in geometry.domains):
         left_out.add("dips")  # in a cube, plane waves do the same more quickly
     return Policy(

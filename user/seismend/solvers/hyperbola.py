@@ -86,7 +86,9 @@ def _toward_best_stack(
     """The change of the coefficients, and the semblance before it."""
     times, reach = _times(coefficients, positions), round(WINDOW * period)
     lags, samples = np.arange(-reach, reach + 1), np.arange(traces.shape[1])
-    along = np.array([np.interp(t + lags, samples, x, 0, 0) for t, x in zip(times, traces, strict=True)])
+    along = np.array(
+        [np.interp(t + lags, samples, x, 0, 0) for t, x in zip(times, traces, strict=True)]
+    )
     along *= np.hanning(len(lags))
     along /= np.linalg.norm(along, axis=1, keepdims=True) + 1e-30
     stack = along.mean(axis=0)
@@ -94,5 +96,7 @@ def _toward_best_stack(
     delays = -(along - stack) @ slope * np.linalg.norm(stack) / (slope @ slope + 1e-30)
     weights = np.sqrt(likeness)[:, None]
     changes = np.vander(positions, 3) / (2 * times[:, None])
-    step = np.linalg.lstsq(weights * changes, weights[:, 0] * delays.clip(-period / 4, period / 4))[0]
+    step = np.linalg.lstsq(weights * changes, weights[:, 0] * delays.clip(-period / 4, period / 4))[
+        0
+    ]
     return step, float(stack @ stack)

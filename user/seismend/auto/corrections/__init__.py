@@ -10,6 +10,7 @@ CORRECTIONS = {
     "bias": "seismend.auto.corrections.bias:Bias",
     "given statics": "seismend.auto.corrections.terms:GivenStatics",
     "delays": "seismend.auto.corrections.delays:Delays",
+    "flattening": "seismend.auto.corrections.flattening:Flattening",
     "envelope": "seismend.auto.corrections.envelope:Envelope",
     "matching": "seismend.auto.corrections.matching:Matching",
     "balance": "seismend.auto.corrections.balance:Balance",

@@ -44,7 +44,7 @@ class SpanningEvents(Predictor):
             found = replace(local, method=f"{local.method} of the rest").predict(rest, rows)
             return Predicted(mean + found.mean, found.variance)
         power = smooth(np.square(mean), round(recording.period), 1)
-        error = recording.noise_variance * events.error / len(known)
+        error = recording.noise_variance * events.error(len(known)) / len(known)
         return Predicted(mean, power * np.float32(error / (power.sum(axis=1).mean() + 1e-30)))
 
 

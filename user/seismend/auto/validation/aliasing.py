@@ -13,14 +13,22 @@ import math
 
 import numpy as np
 
-from seismend.arrays import Array, Flags, Floats
+from seismend.arrays import Array, Flags, Floats, energy
 from seismend.auto.recording import Recording
+from seismend.auto.validation.validation import Test
+from seismend.gathers.spectra import power_of
 
 # The size of a window. In a shorter one the taper would blur events into their aliases, and in a
 # longer one events would seem to meet that lie apart.
 PERIODS, LIVE_TRACES = 4, 12
 FEWEST = 8  # live lines along an axis, below which a window resolves no wavenumbers
 WINDOWS = 160  # of a gather, and fewer of a cube; more only take time
+# For ringing: the periods in a window, the traces that are averaged, and the most by which a
+# wavelet's power rises over an octave that ends above its dominant frequency.
+SUPPORT_PERIODS, TOGETHER, RISING = 8, 8, 2.0
+WRONG_SIGN = (
+    2.5  # the error over the ringing's energy: four if the sign is wrong, and none if right
+)
 LEAKAGE = 1e-4  # the share of the energy that the taper alone makes seem ambiguous
 
 
@@ -54,6 +62,36 @@ def ambiguous_share(recording: Recording, rows: Array, mean: Floats) -> float:
     # White noise is on all wavenumbers alike, and is no error.
     share = ambiguous / total / (1 - 1 / math.prod(steps)) - recording.white_share
     return max(share - LEAKAGE, 0.0)
+
+
+def ringing_share(recording: Recording, test: Test) -> float:
+    """Of the targets' energy, the error from narrow bands that do not follow the local slopes.
+
+    An event is told from its aliases by its own low frequencies, or by the slopes of other events.
+    Ringing that the first predictor misses has neither, and may be filled with the wrong sign.
+    """
+    live = recording.live.reshape(recording.geometry.shape)
+    if all(_step(live, axis) == 1 for axis in range(live.ndim)) or test.split.is_gap:
+        return 0.0
+    misfits = test.truth - test.held.completed()[0]
+    share = _unsupported(misfits, recording.period) * energy(misfits) / (energy(test.truth) + 1e-30)
+    return WRONG_SIGN * share
+
+
+def _unsupported(traces: Floats, period: float) -> float:
+    """The share of their energy that lies far above what the octave below it has."""
+    length = min(round(SUPPORT_PERIODS * period), traces.shape[1])
+    windows = np.lib.stride_tricks.sliding_window_view(traces, length, axis=1)[
+        :, :: length // 2 + 1
+    ]
+    power = power_of(windows * np.hanning(length + 2)[1:-1].astype(np.float32))
+    power = np.add.reduceat(power, np.arange(0, len(power), TOGETHER))
+    high = np.arange(math.ceil(length / period), power.shape[-1])
+    below = [power[..., k // 2 : max(round(0.7 * k), k // 2 + 1)].max(axis=-1) for k in high]
+    if not len(high):
+        return 0.0
+    surplus = power[..., high] - RISING * np.stack(below, axis=-1)
+    return float(surplus.clip(0).sum() / (power.sum() + 1e-30))
 
 
 def _step(live: Flags, axis: int) -> int:

@@ -188,6 +188,8 @@ class ErrorModel:
         """To the live gathers on each side, if the targets lack whole gathers."""
         if not (self._split.keys and recording.policy.measures_nearness):
             return None
+        if not target_distance.is_even(self._split.keys[0], recording.live):
+            return None
         return target_distance.to_live_gathers(self._split.keys[0], recording.live, rows)
 
     def _measure_between(self, truth: Floats, misfits: Floats, noise: float) -> None:

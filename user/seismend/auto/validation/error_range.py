@@ -14,7 +14,7 @@ from seismend.auto.recording import Recording
 from seismend.auto.validation.splits import Split
 
 ALWAYS = np.array([0.7, 1.2])  # no held-out trace has just the neighbours of a target
-IN_A_GAP = np.array([1.3, 1.8])  # the error may grow faster toward its middle, or more slowly
+IN_A_GAP = np.array([1.3, 3.0])  # the error may grow faster toward its middle, or more slowly
 UNFAIR = np.array([6.0, 1.0])  # no held-out trace could be made as hard
 UNTESTED = np.array([2.0, 0.01])  # the factors themselves, if no trace could be held out at all
 UNKNOWN = np.array([2.0, 0.5])  # and for a block of a release that kept no range
@@ -25,6 +25,7 @@ WIDEST = 3.0  # that a sample's scatter adds, unless it is that of noise
 NEARER = np.array([0.45, 0.15])
 NOISE_DOMINATES = 0.85  # share of the misfit
 LEAST = 0.02  # factor on the error, where the noise may hide all of it
+GUESSED = np.array([1.8, 0.15])  # factors on the error of aliases that no test shows
 _SIGNS = np.array([1, -1])
 
 
@@ -58,3 +59,11 @@ def bounds(
 def when_nearer(share: float) -> Array:
     """Further factors, for targets that are given only this `share` of the held-out error."""
     return np.asarray(share ** (-_SIGNS * NEARER))
+
+
+def when_aliased(bounds: Array, measured: float) -> Array:
+    """Where tests showed only this share of the error, and the rest is that of guessing an alias.
+
+    The guess may also be right.
+    """
+    return np.asarray(measured * bounds + (1 - measured) * GUESSED)

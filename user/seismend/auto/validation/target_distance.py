@@ -15,6 +15,7 @@ from seismend.geometry.keys import Key
 
 LEAST_SIGNAL = 0.02  # share of the power that is taken to be signal, however strong the noise
 NEARER = 0.85  # of the held-out traces' distance, from which the targets are easier
+UNEVEN = 0.55  # scatter of the distances between live gathers, over their mean; jitter has 0.4
 SMOOTHING = 1 / 6  # of the dominant frequency; the radius over which spectra are smoothed
 
 
@@ -28,6 +29,15 @@ def to_live_gathers(key: Key, live: Flags, rows: Array) -> Array:
     right = stations[np.searchsorted(stations, own, "right")]
     inside = np.isfinite(left) & np.isfinite(right)
     return np.where(inside, 2 / (1 / (own - left) + 1 / (right - own) + 1e-9), np.inf)
+
+
+def is_even(key: Key, live: Flags) -> bool:
+    """Whether the live gathers are about evenly spaced. Among random ones, held-out traces lie at
+    all distances, and the predictors' variances carry their errors to the targets.
+    """
+    known = key.centres[key.occupied(live)]
+    steps = np.diff(np.sort(known[:, np.ptp(known, axis=0).argmax()]))
+    return bool(len(steps) and steps.std() < UNEVEN * steps.mean())
 
 
 def nearness(targets: Array, held: Array) -> float:

@@ -108,6 +108,9 @@ def validate(
     for split in splitter.split(recording, targets):
         if tests and recording.policy.chooses_once:
             predictors = tests[0].predictors
+            predictors = predictors + [
+                x for x in suiting if x.for_gaps and split.is_gap and x not in predictors
+            ]
             tried = [try_fold(recording, predictors, x, corrections) for x in split.folds]
             tests.append(Test(split, predictors, *joined(tried, predictors), {}))
             continue

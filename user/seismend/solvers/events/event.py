@@ -1,4 +1,4 @@
-"""One event, A(x) w(t − τ(x)), and one step toward the traces that hold it.
+"""One event, A(x) w(t - τ(x)), and one step toward the traces that hold it.
 
 The amplitude A and the delay τ are polynomials in the place x, and the waveform w is a whole trace.
 Whatever the noise could have made of any of the three is shrunk away.
@@ -34,8 +34,8 @@ class Band:
 class Event:
     """The `delays` and `amplitudes` are coefficients, and the `waveform` is a spectrum.
 
-    Its error on the traces has the energy of so many samples of noise: `freedom` from the noise that
-    was fitted, and `misfit` from what the polynomials miss of the times and amplitudes.
+    Its error on the traces has the energy of so many samples of noise: `freedom` from the noise
+    that was fitted, and `misfit` from what the polynomials miss of the times and amplitudes.
     """
 
     delays: Array
@@ -64,7 +64,7 @@ class Event:
         stack = gains.astype(np.float32) @ aligned / np.float32(gains @ gains)
         waveform, passed = _denoised(stack, band, gains @ gains)
         whitened = waveform.conj() / band.noise * (band.samples / band.length)
-        energy, sharpness = ((waveform * whitened).real @ x for x in (omega**0, omega**2))
+        energy, sharpness = (float((waveform * whitened).real @ x) for x in (omega**0, omega**2))
         if not sharpness > 1e-20:
             return Event(self.delays, self.amplitudes, 0 * waveform)
 
@@ -78,7 +78,7 @@ class Event:
         freedom = passed + np.count_nonzero(amplitudes) + np.count_nonzero(delays)
         misfit = energy * np.square(own - basis @ amplitudes).sum() - len(own)
         misfit += sharpness * np.square(late - gains * (basis @ delays)).sum()
-        return Event(delays, amplitudes, waveform, freedom, max(2 * float(misfit), 0))
+        return Event(delays, amplitudes, waveform, freedom, 2 * float(misfit))
 
 
 def _denoised(stack: Array, band: Band, count: float) -> tuple[Array, float]:

@@ -4,6 +4,7 @@ Each is found as a plane wave in the middle of the volume, where it bends little
 outward. After each, all are fitted again to what the others leave.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,6 +28,7 @@ FAINTEST = 1e-3  # share of the signal that an event must explain
 # few, and is left to other methods.
 FEW = 0.14
 LEFT = 1.3  # the power that they may leave, over the noise's
+BETWEEN = 1.2  # the misfit of new traces, over that which shows in times and amplitudes alone
 SWEEPS = 6  # over all events, at the end
 UNDERRATED = 1.4  # the most by which the noise that is given may be too low
 LEAST_NOISE = 1e-3  # of the strongest frequency's, in a band that has none
@@ -80,10 +82,11 @@ class Events:
             np.fft.irfft(spectra, self.band.length)[:, : self.band.samples], np.float32
         )
 
-    @property
-    def error(self) -> float:
-        """Its energy on the traces that were fitted, in samples of noise."""
-        return sum(x.freedom + x.misfit for x in self.found)
+    def error(self, count: int) -> float:
+        """Its energy on the `count` traces that were fitted, in samples of noise."""
+        misfit = sum(x.misfit for x in self.found)
+        chance = 2 * math.sqrt(count * len(self.found))
+        return sum(x.freedom for x in self.found) + BETWEEN * (misfit + chance) * (misfit > chance)
 
     @property
     def are_the_signal(self) -> bool:
