@@ -70,10 +70,13 @@ def test_dead_traces_with_every_output(sh, put, small, rng):
     np.testing.assert_array_equal(out.samples[live], noisy[live])
     assert [x[:28] + x[30:232] for x in out.headers] == [x[:28] + x[30:232] for x in before.headers]
     assert np.median(out.word(237)[~live]) / 100 == pytest.approx(snr, abs=3)
+    page = (sh.folder / "r.html").read_text()
+    pictures = {"stack", "time slices", "leakage", "time slices of the leakage"}
+    assert pictures | {"fold and expected SNR"} <= {*re.findall('alt="(.*?)"', page)}
+    assert "<td>{} dB</td>".format(re.search(r"dB \((.* to .*)\)", done.stderr)[1]) in page
     errors = sh.get("e.rsf")
     assert not errors[live].any()
     assert np.mean(abs(out.samples - land.wavefield(*small))[~live] <= 2 * errors[~live]) > 0.9
-    assert (sh.folder / "r.html").read_text().count("<img") == 3
 
     level = np.median(out.word(237)[~live]) + 0.5
     sh(f"{RUN} minsnr={level / 100}")

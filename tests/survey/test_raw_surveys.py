@@ -8,7 +8,7 @@ import pytest
 
 import seismend
 from seismend import SeismendWarning
-from seismend.assessing.amplitudes import amplitude_ratio, strongest_reflector
+from seismend.assessing.amplitudes import strongest_reflector
 from support import statics
 from support.gathers import ricker
 from support.statics import LIVE, RECEIVERS, SHOT, SOURCES, random_terms
@@ -109,13 +109,6 @@ def test_the_summary_says_how_weak_faded_traces_are(tmp_path, rng):
     )
     true = np.vdot(result.samples[~LIVE], truth[~LIVE]) / np.vdot(truth[~LIVE], truth[~LIVE])
     assert float(said[1]) == pytest.approx(true, abs=0.1)
-
-
-def test_white_noise_is_not_counted_as_fading(rng):
-    signal = statics.clean()
-    recorded = signal + rng.normal(0, signal.std() / 2, signal.shape)
-    assert amplitude_ratio(recorded, signal) == pytest.approx(1, abs=0.05)
-    assert amplitude_ratio(1e-20 * recorded, 0.7e-20 * signal) == pytest.approx(0.7, abs=0.05)
 
 
 def test_amplitudes_are_picked_on_the_strongest_reflector(rng):

@@ -1,18 +1,13 @@
 """Predicting traces at any coordinates."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from seismend.arrays import Array, as_samples, describe
-from seismend.assessing.amplitudes import (
-    PickedAmplitudes,
-    amplitude_ratio,
-    strongest_reflector,
-)
 from seismend.assessing.assessment import warn_of_edits
 from seismend.assessing.expected import HIGHEST, UNTESTED, ExpectedSnr, preserving_in_words
 from seismend.assessing.stacked_amplitudes import amplitude_of
@@ -34,11 +29,6 @@ from seismend.parameters.common import (
     judged_samples,
 )
 from seismend.parameters.options import Flag, checked
-
-if TYPE_CHECKING:
-    from seismend.auto.at_coordinates import AtCoordinates
-
-JUDGED = 1500  # held-out traces on which amplitudes are, at most
 
 
 @dataclass(frozen=True)
@@ -139,97 +129,17 @@ def mend_at(
     summary = f"{geometry.kind}: {len(wanted)} traces from {len(known)}; "
     summary += f"{preserving_in_words(found.preserves)}; {expected}"
     summary += "" if found.estimate.is_tested else UNTESTED
-    shown = known, wanted, edits, time, summary, amplitude_of(found.estimate, energies)
-    return replace(result, _page=lambda: report_of(found, *shown))
+    ratio = amplitude_of(found.estimate, energies)
 
+    def page() -> str:
+        from seismend.auto.preserving import covers
+        from seismend.reporting.delivery import Delivery
+        from seismend.reporting.survey_page import report_of
 
-@dataclass(frozen=True)
-class HeldOut:
-    """Traces that were hidden, as they were `recorded` and `predicted`.
-
-    `numbers` count them as the caller does. `ratio` is the predictions' amplitude over the truth's.
-    """
-
-    numbers: Array
-    recorded: Array
-    predicted: Array
-    ratio: float
-
-    @classmethod
-    def of(cls, found: "AtCoordinates") -> "HeldOut | None":
-        rows, predicted = found.estimate.held_out()
-        if not len(rows):
-            return None
-        some = slice(None, None, len(rows) // JUDGED + 1)
-        numbers = found.geometry.order[rows[some]]
-        is_edited = np.isin(numbers, [x.trace for x in found.edits])
-        recorded = found.read(numbers)
-        if is_edited.any():  # a burst is nothing that a prediction should have
-            recorded[is_edited] = found.recorded(numbers[is_edited])
-        return cls(numbers, recorded, predicted[some], amplitude_ratio(recorded, predicted[some]))
-
-    def picks(
-        self, found: "AtCoordinates", removed: Callable[[Array, Array], Array] | None
-    ) -> PickedAmplitudes | None:
-        """On the strongest reflector, after the stations' terms are `removed`."""
-        recorded, predicted = (
-            removed(x.copy(), self.numbers) if removed else x
-            for x in (self.recorded, self.predicted)
+        written = np.arange(len(geometry)) >= len(known)
+        delivery = Delivery(
+            found, known, wanted, written, covers(geometry, geometry.recorded), time
         )
-        recording = found.estimate.recording
-        offsets = found.geometry.offsets(np.argsort(found.geometry.order)[self.numbers])
-        velocity = recording.covariance.model.velocity
-        return strongest_reflector(recorded, predicted, offsets, velocity, recording.period)
+        return report_of(delivery, summary, edits, ratio)
 
-
-def report_of(
-    found: "AtCoordinates",
-    known: Array,
-    wanted: Array,
-    edits: list[Edit],
-    time: Axis,
-    summary: str,
-    ratio: float | None,
-    command: str = "",
-    statics: Mapping[str, tuple[str, str]] | None = None,
-    removed: Callable[[Array, Array], Array] | None = None,
-) -> str:
-    """`known` and `wanted` are the user's coordinates, and `edits` count as the user does.
-
-    New traces are expected at `ratio` times their true amplitude. `statics` are further parts of
-    the page. `removed` takes the stations' terms out of the traces with some numbers.
-    """
-    from seismend.pictures import survey_report
-
-    edited = np.unique(np.array([x.trace for x in found.edits], int))[: survey_report.MOST_EDITS]
-    estimate, prestack = found.estimate, found.geometry.prestack
-    if prestack and known.shape[1] == 2:
-        known, wanted = (np.insert(x, [1, 2], 0, axis=1) for x in (known, wanted))
-    traces, predicted = found.held_out()
-    held = HeldOut.of(found)
-    reflector = None
-    if held and prestack and (picks := held.picks(found, removed)):
-        ends = known[held.numbers[picks.traces]]
-        reflector = survey_report.Reflector(
-            time.o + time.d * picks.time, ends[:, 2:] - ends[:, :2], picks.recorded, picks.predicted
-        )
-    shown = survey_report.SurveyReport(
-        summary,
-        known,
-        wanted,
-        prestack,
-        found.energies(np.arange(len(wanted))),
-        traces,
-        predicted,
-        time,
-        estimate.scores,
-        estimate.weights,
-        {x.name: x.gain for x in estimate.corrections if x.gain is not None},
-        edits,
-        found.read(edited),
-        found.recorded(edited),
-        ratio,
-        held.ratio if held else None,
-        reflector,
-    )
-    return survey_report.page(shown, command, statics or {})
+    return replace(result, _page=page)

@@ -7,7 +7,6 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.gathers.filters import smooth
 from seismend.geometry.velocity import Velocity
-from seismend.solvers.noise import white_variance
 
 WEAK = 0.9  # of the true amplitude; the summary says so when new traces have less
 STRETCH = 1.5  # of a wavelet by the moveout correction, beyond which it is muted
@@ -37,22 +36,6 @@ def expected_ratio(energies: Array) -> float | None:
     return float(np.mean(own / signal)) if len(signal) else None
 
 
-def amplitude_ratio(recorded: Array, predicted: Array) -> float:
-    """The regression of (traces, samples) `predicted` on the signal in those `recorded`.
-
-    Each trace counts relative to its own amplitude, so that a few beside the source do not decide.
-    """
-    recorded, predicted = np.array([recorded, predicted], float) / np.abs(recorded).max()
-    power = np.square(recorded).mean(axis=1)
-    # White noise is no signal, but it cannot be more than the predictions miss.
-    missed = np.median(np.square(recorded - predicted).mean(axis=1))
-    white = min(white_variance(recorded.astype(np.float32)), missed, np.median(power) / 1.1)
-    weights = 1 / (power + 0.01 * np.median(power))
-    return float(
-        weights @ (recorded * predicted).mean(axis=1) / (weights @ (power - white).clip(0))
-    )
-
-
 def flattened(traces: Array, offsets: Array, velocity: Velocity | None) -> Array:
     """(traces, samples) after normal moveout, with a stretch mute."""
     if velocity is None:
@@ -64,17 +47,25 @@ def flattened(traces: Array, offsets: Array, velocity: Velocity | None) -> Array
 
 
 def strongest_reflector(
-    recorded: Array, predicted: Array, offsets: Array, velocity: Velocity | None, period: float
+    recorded: Array,
+    predicted: Array,
+    offsets: Array,
+    velocity: Velocity | None,
+    period: float,
+    judged: slice = slice(None),
 ) -> PickedAmplitudes | None:
-    """Both are picked at one time: the peak of their sum, within a `period` of the moveout."""
+    """Both are picked at one time: the peak of their sum, within a `period` of the moveout.
+
+    The reflector is sought among the `judged` samples.
+    """
     from scipy.signal import resample
 
     flat = flattened(recorded / np.abs(recorded).max(), offsets, velocity)
     # The median asks for an event that most traces have, and not for the loudest of a few.
     levels = np.median(smooth(np.square(flat, dtype=np.float32), max(round(period / 2), 1), 1), 0)
-    if not levels.any():
+    if not levels[judged].any():
         return None
-    time = int(levels.argmax())
+    time = int(np.arange(len(levels))[judged][levels[judged].argmax()])
     arrivals = np.full(len(offsets), float(time))
     if velocity is not None:
         arrivals = velocity.arrivals(np.array([time]), offsets)[:, 0]

@@ -13,8 +13,6 @@ from seismend.auto.recording import Options, Read
 from seismend.geometry.irregular import Irregular
 from seismend.paging import Paged, by_pieces
 
-SHOWN = 150  # held-out traces in a report
-
 
 @dataclass(frozen=True)
 class _Reordered:
@@ -107,9 +105,3 @@ class AtCoordinates(Paged):
     def trace_snr(energies: Array) -> Array:
         signal, error = energies[:, 0], energies[:, 1]
         return np.asarray(10 * np.log10((signal + 1e-300) / (error + 1e-14 * signal + 1e-300)))
-
-    def held_out(self) -> tuple[Array, Array]:
-        """Some traces that were hidden, in order of offset, and how they were predicted."""
-        rows, predicted = self.estimate.held_out()
-        order = np.argsort(self.geometry.offsets(rows), kind="stable")[:: len(rows) // SHOWN + 1]
-        return self.read(self.geometry.order[rows[order]]), predicted[order]

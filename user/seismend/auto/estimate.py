@@ -43,6 +43,13 @@ class Estimate:
             found[own] = self._restored(self.recording.read(rows[own]), rows[own])
         return self._in_unit(found)
 
+    def denoised(self, rows: Array) -> Array:
+        """Recorded traces as they are predicted from themselves and their neighbours."""
+        if self.recording.options.denoise:
+            return self.samples(rows)
+        distinct, where = np.unique(rows, return_inverse=True)
+        return self._in_unit(self.filler(distinct)["samples"][where])
+
     def error(self, rows: Array) -> Array:
         """The standard error of each sample; zero for a trace that was not predicted."""
         found = np.zeros((len(rows), self.length), np.float32)

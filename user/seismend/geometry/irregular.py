@@ -298,6 +298,11 @@ class Irregular(Geometry, Paged):
             return f"a cross-spread{deep}" if not self._side_by_side(*ends) else f"a {line}{deep}"
         return ("a 3D land survey" if all(x.key for x in ends) else "streamers") + deep
 
+    @property
+    def is_line(self) -> bool:
+        """Whether all stations lie on one line of the map, straight or crooked."""
+        return self._straight or self._is_crooked
+
     def midpoints_of(self, given: Array) -> Array:
         """From rows of x and y on the survey's map, to the first two `coordinates`."""
         points = (given @ [1, 1j] - self.frame.centre) / self.unit / self.frame.turn

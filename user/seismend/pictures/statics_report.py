@@ -36,7 +36,7 @@ def parts(
             " told from it, so the long wavelengths of the terms are uncertain.",
             report.image(_maps(stations), "terms of the stations"),
         ),
-        "Stack": (
+        "Stack with and without the terms": (
             "Recorded traces along the middle of the survey, with the same moveout and clip in"
             " both panels. Raw records get an automatic gain first.",
             report.image(plots.draw(panels, ["section"], style), "stack before and after"),

@@ -9,10 +9,8 @@ from matplotlib.figure import Figure
 from seismend.arrays import Array, decibels, energy
 from seismend.gathers.edits import Edit
 from seismend.geometry.axes import Axis
-from seismend.pictures import report, statics_report
+from seismend.pictures import report, stack_report, statics_report, survey_maps
 
-MOST_POINTS = 20_000  # on a map
-MOST_EDITS = 60  # traces
 BINS = 8  # of offset and of azimuth, in which amplitudes are averaged
 FEWEST = 3  # traces in a bin whose mean is drawn
 NARROW = 0.9  # the mean of exp(2i azimuth), above which a survey has only one azimuth
@@ -22,7 +20,7 @@ NARROW = 0.9  # the mean of exp(2i azimuth), above which a survey has only one a
 class Reflector:
     """Its `time` in seconds, and its `recorded` and `predicted` amplitudes on some traces.
 
-    Their `offsets` are (traces, 2), from source to receiver.
+    Their `offsets` are x + iy, from source to receiver.
     """
 
     time: float
@@ -32,83 +30,127 @@ class Reflector:
 
 
 @dataclass(frozen=True)
-class SurveyReport:
-    """`known` and `wanted` are coordinates, and `energies` each wanted trace's signal and error.
+class Hidden:
+    """Some held-out traces as they were `recorded` and `predicted`, and picks on a `reflector`."""
 
-    Some `traces` were held out and `predicted`. The predictors have `scores` and `weights`, and the
-    corrections `gains`. `raw` and `mended` are the first traces with `edits`. New traces are
-    expected at `ratio` times the true amplitude. The predictions have `held_ratio` times it, and
-    are also picked on the strongest `reflector`.
+    recorded: Array
+    predicted: Array
+    reflector: Reflector | None
+
+
+@dataclass(frozen=True)
+class SurveyReport:
+    """`counts` are of the recorded traces, the new ones, and all that are stacked after filling.
+
+    New traces are `expected` at an SNR, between a low and a high one, over the `judged` samples;
+    and at `ratio` times their true amplitude. The predictors have `scores` and `weights`, and the
+    corrections `gains`. `raw` and `mended` are the first traces with `edits`.
     """
 
     summary: str
-    known: Array
-    wanted: Array
-    prestack: bool
-    energies: Array
-    traces: Array
-    predicted: Array
+    counts: tuple[int, int, int]
+    replaces: bool
+    preserves: bool
+    denoises: bool
+    expected: tuple[float, float, float] | None
+    is_tested: bool
+    ratio: float | None
     time: Axis
+    judged: slice
+    coverage: survey_maps.Coverage
+    stacks: stack_report.Stacks
+    hidden: Hidden | None
     scores: Mapping[str, float]
     weights: Mapping[str, float]
     gains: Mapping[str, float]
     edits: Sequence[Edit]
     raw: Array
     mended: Array
-    ratio: float | None
-    held_ratio: float | None
-    reflector: Reflector | None
 
 
 def page(shown: SurveyReport, command: str, statics: Mapping[str, tuple[str, str]]) -> str:
     """`statics` are the parts about the stations' terms."""
-    parts = {
-        "Maps": ("Fold counts the midpoints in each square.", report.image(_maps(shown), "maps"))
-    }
+    parts = {"Result": _result(shown)}
+    on_a_map, hidden = shown.coverage.on_a_map, shown.hidden
+    parts |= stack_report.parts(shown.stacks, shown.time, shown.judged, on_a_map, _fate(shown))
+    parts |= survey_maps.parts(shown.coverage)
+    if hidden and hidden.reflector:
+        parts["Amplitudes"] = _amplitudes(hidden.reflector)
+    if hidden:
+        parts["Held-out traces"] = _held_out(hidden, shown)
     parts |= statics
-    if len(shown.traces):
-        left = shown.traces - shown.predicted
-        panels = {
-            "Recorded": shown.traces,
-            "Predicted from the others": shown.predicted,
-            "Leakage": left,
-        }
-        parts["Leakage"] = (
-            "These recorded traces were hidden, and predicted at"
-            f" {decibels(energy(shown.traces), energy(left)):.1f} dB. Events in the last panel are"
-            " signal that new traces will lack.",
-            report.side_by_side(panels, shown.time, shown.traces),
-        )
-    if shown.ratio is not None:
-        parts["Amplitudes"] = _amplitudes(shown.ratio, shown.held_ratio, shown.reflector)
-    if shown.gains or len(shown.traces):
+    if shown.gains or hidden:
         parts["Corrections"] = statics_report.gains(shown.gains)
-    if len(shown.traces):
+    if hidden:
         parts["Predictors"] = "", report.table_of(shown.scores, shown.weights)
     if shown.edits:
         parts["Bad traces"] = report.edits_shown(shown.edits, shown.raw, shown.mended, shown.time)
-    return report.whole_page("sfmendsurvey report", shown.summary, parts, command)
+    summary = shown.summary[0].upper() + shown.summary[1:]
+    return report.whole_page("sfmendsurvey report", summary, parts, command)
 
 
-def _amplitudes(ratio: float, held: float | None, reflector: Reflector | None) -> tuple[str, str]:
+def _result(shown: SurveyReport) -> tuple[str, str]:
+    recorded, new, after = shown.counts
+    rows = {"Recorded traces": f"{recorded}", "New traces": f"{new}", "Traces after": f"{after}"}
     text = (
-        "What cannot be predicted fades toward zero. New traces are expected to have"
-        f" {ratio:.2f} of their true amplitude."
+        "The output takes the place of the recorded traces, so After is the output alone."
+        if shown.replaces
+        else "Before is the recorded traces, and After is those together with the new ones."
     )
-    if held is not None:
-        text += f" The held-out traces above, which may be easier or harder, have {held:.2f}."
-    if reflector is None:
-        return text, ""
-    text += (
-        f" The strongest reflector is at {reflector.time:.3f} s. Its amplitudes are picked without"
-        " the stations' terms, and the lines join their means. Where the lines part, new traces"
-        " would bias AVO."
+    if shown.expected:
+        snr, low, high = shown.expected
+        times = shown.time.coordinates[shown.judged]
+        rows["Expected SNR of the new traces"] = f"{snr:.1f} dB"
+        rows["Its range, in nine runs of ten"] = f"{low:.1f} to {high:.1f} dB"
+        rows["Times that are judged"] = f"{times[0]:.3f} to {times[-1]:.3f} s"
+        if not shown.is_tested:
+            text += " No held-out trace was as hard as the new ones, so their SNR may be less."
+    if shown.ratio is not None:
+        text += (
+            " What cannot be predicted fades toward zero. New traces are expected to have"
+            f" {shown.ratio:.2f} of their true amplitude."
+        )
+    cells = "".join(f"<tr><td>{name}</td><td>{x}</td></tr>\n" for name, x in rows.items())
+    return text, f"<table>\n{cells}</table>"
+
+
+def _fate(shown: SurveyReport) -> str:
+    """What became of the leakage."""
+    if shown.preserves:
+        return "These residuals were carried to the new traces, which keep any geology seen here."
+    lacking = "all traces of the output" if shown.denoises else "the new traces"
+    return f"Any geology seen here is missing from {lacking}; preserve=y carries it to new ones."
+
+
+def _held_out(hidden: Hidden, shown: SurveyReport) -> tuple[str, str]:
+    missed = hidden.recorded - hidden.predicted
+    panels = {
+        "Recorded": hidden.recorded,
+        "Predicted from the others": hidden.predicted,
+        "Difference": missed,
+    }
+    score = decibels(energy(hidden.recorded[:, shown.judged]), energy(missed[:, shown.judged]))
+    text = (
+        f"These recorded traces were hidden, and predicted at {score:.1f} dB. That figure counts"
+        " their own noise as error. Events in the last panel could not be predicted."
+    )
+    text += " The traces are in order of offset." * shown.coverage.prestack
+    text += " Each pair has the recorded trace's automatic gain." * shown.stacks.has_gain
+    return text, report.side_by_side(panels, shown.time, hidden.recorded)
+
+
+def _amplitudes(reflector: Reflector) -> tuple[str, str]:
+    text = (
+        f"The strongest reflector is at {reflector.time:.3f} s. Its amplitudes are picked on"
+        " recorded traces that were hidden, and on their predictions, without the stations' terms."
+        " The lines join their means. Where the lines part, new traces would bias AVO."
+        " Strong noise also parts them, since it raises the recorded peaks."
     )
     return text, report.image(_avo(reflector), "amplitude against offset and azimuth")
 
 
 def _avo(reflector: Reflector) -> Figure:
-    east, north = reflector.offsets.T
+    east, north = reflector.offsets.real, reflector.offsets.imag
     azimuths = np.arctan2(east, north)
     keys = {"Offset": np.hypot(east, north)}
     if abs(keys["Offset"] @ np.exp(2j * azimuths)) < NARROW * keys["Offset"].sum():
@@ -129,64 +171,4 @@ def _avo(reflector: Reflector) -> Figure:
         frame.set_xlabel(label)
     frames[0].set_ylabel("Amplitude")
     frames[0].legend()
-    return figure
-
-
-def _midpoints(coordinates: Array, prestack: bool) -> Array:
-    flat = np.pad(coordinates, ((0, 0), (0, 1)))[:, :2]
-    return np.asarray((flat + coordinates[:, 2:]) / 2 if prestack else flat)
-
-
-def _maps(shown: SurveyReport) -> Figure:
-    figure = Figure(figsize=(12, 7.5), dpi=110, layout="constrained")
-    charts = list(figure.subplots(2, 3).flat)
-    frames = iter(charts)
-    known, wanted = (_midpoints(x, shown.prestack) for x in (shown.known, shown.wanted))
-    points = {"Midpoints": (known, wanted)}
-    if shown.prestack:
-        points = {
-            name: (shown.known[:, i : i + 2], shown.wanted[:, i : i + 2])
-            for name, i in (("Sources", 0), ("Receivers", 2))
-        } | points
-    for name, (old, new) in points.items():
-        frame = next(frames)
-        for locations, colour, label in (new, "C1", "wanted"), (old, "k", "recorded"):
-            frame.plot(
-                *locations[:: len(locations) // MOST_POINTS + 1].T,
-                ".",
-                color=colour,
-                markersize=2,
-                label=label,
-            )
-        frame.set_title(name)
-    frame.legend(markerscale=4)
-    both = np.concatenate([known, wanted])
-    edges = np.histogram2d(both[:, 0], both[:, 1], bins=int(np.clip(len(known) ** 0.5 / 6, 4, 80)))[
-        1:
-    ]
-    before, new, signal, error = (
-        np.histogram2d(x[:, 0], x[:, 1], edges, weights=w)[0].T
-        for x, w in (
-            (known, None),
-            (wanted, None),
-            (wanted, shown.energies[:, 0]),
-            (wanted, shown.energies[:, 1]),
-        )
-    )
-    snr = np.where(new > 0, 10 * np.log10((signal + 1e-30) / (error + 1e-30)), np.nan)
-    for name, values in {
-        "Fold before": before,
-        "Fold after": before + new,
-        "Expected SNR, dB": snr,
-    }.items():
-        frame = next(frames)
-        figure.colorbar(frame.pcolormesh(*edges, np.where(values != 0, values, np.nan)))
-        frame.set_title(name)
-    for frame in frames:
-        frame.remove()
-    for frame in figure.axes:
-        frame.tick_params(labelsize=7)
-    for frame in charts:
-        frame.locator_params(nbins=4)
-        frame.ticklabel_format(style="plain", useOffset=False)
     return figure

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from seismend.api.mend_at import report_of
 from seismend.api.segy import Name
 from seismend.arrays import Array, Flags, Floats
 from seismend.assessing import edit_table
@@ -22,6 +21,7 @@ from seismend.assessing.assessment import (
 from seismend.assessing.expected import UNTESTED, ExpectedSnr, preserving_in_words
 from seismend.assessing.stacked_amplitudes import amplitude_of
 from seismend.auto.at_coordinates import AtCoordinates
+from seismend.auto.preserving import covers
 from seismend.auto.statics import Solution
 from seismend.errors import SeismendError, notify
 from seismend.gathers.edits import count_edits
@@ -74,7 +74,7 @@ class MendedSurvey:
         solution = Solution.of(found)
         self._statics = statics
         self._terms = statics.terms(solution)
-        self._is_corrected = given["corrected"]
+        self._is_corrected, self._is_grid = given["corrected"], bool(given["axes"])
         self._positions, self._timing, self._wanted, self._found = positions, timing, wanted, found
         self._table = positions.table
         self._ensembles = wanted.ensembles
@@ -183,24 +183,39 @@ class MendedSurvey:
 
     def report(self, command: str = "") -> str:
         """A self-contained HTML page, which shows the `command`."""
-        known = self._positions.coordinates[self._positions.known]
-        summary = f"{self._kind}; {self.summary()}"
-        arguments = known, self._wanted.coordinates, list(self.faults), self._timing.axis
-        if not (self._terms and self._positions.prestack):
-            return report_of(self._found, *arguments, summary, self._ratio, command)
-
         from seismend.pictures import statics_report
+        from seismend.reporting.delivery import Delivery
+        from seismend.reporting.survey_page import report_of
         from seismend.survey.stacks import stacks_of
 
         def removed(traces: Floats, numbers: Array) -> Floats:
             return self._terms[numbers].removed(traces, self._statics.continued)
 
-        read = self._found.read
-        reads = {"As recorded": read, "Without the terms": lambda x: removed(read(x), x)}
-        stacks = stacks_of(Solution.of(self._found), reads)
-        stations = Stations.of(self._terms, self._positions).columns
-        parts = statics_report.parts(stations, stacks, self._timing.axis)
-        return report_of(self._found, *arguments, summary, self._ratio, command, parts, removed)
+        found, positions, wanted, time = (
+            self._found,
+            self._positions,
+            self._wanted,
+            self._timing.axis,
+        )
+        has_terms, parts = bool(self._terms and positions.prestack), {}
+        if has_terms:
+            reads = {
+                "As recorded": found.read,
+                "Without the terms": lambda x: removed(found.read(x), x),
+            }
+            stations = Stations.of(self._terms, positions).columns
+            parts = statics_report.parts(stations, stacks_of(Solution.of(found), reads), time)
+        copied = np.isin(positions.known, wanted.same)
+        replaces = self._is_grid or (
+            not copied.all() and covers(found.geometry, found.geometry.recorded)
+        )
+        coordinates = positions.coordinates[positions.known], wanted.coordinates
+        written = np.append(copied, self._kept)
+        delivery = Delivery(
+            found, *coordinates, written, replaces, time, removed if has_terms else None
+        )
+        summary = f"{self._kind}; {self.summary()}"
+        return report_of(delivery, summary, self.faults, self._ratio, command, parts)
 
 
 class MendedGroups(MendedSurvey):

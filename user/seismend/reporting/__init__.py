@@ -1,0 +1,1 @@
+"""What the report of a survey measures: fold, stacks, leakage and amplitudes."""
