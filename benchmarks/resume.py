@@ -28,18 +28,30 @@ from harness import command_line, environment_for, heading, row, workspace
 
 SAMPLES = 500
 BIN = 6.25  # metres; about 64 targets for each recorded trace
-COMMAND = (
-    f"sfmendsurvey segy=in.sgy axes=mx,my,hx,hy dx={BIN},{BIN},{LINE_SPACING},{LINE_SPACING}"
-    f" angle={np.angle(BEARING, deg=True):.6f} effort=quick scheduler=local workers=2"
-)
 STAGES = {
-    "reading, geometry and statics": "driver",
-    "editing": "workers",
-    "cross-validation": "driver",
-    "predicting": "workers",
-    "writing": "driver",
+    "reading, geometry and statics": "one worker",
+    "editing": "all workers",
+    "cross-validation": "one worker",
+    "predicting": "all workers",
+    "writing": "all workers",
 }
 SCORED = 5000  # traces
+
+
+def command_for(side: float) -> str:
+    """With bins of this `side`, in metres."""
+    return (
+        f"sfmendsurvey segy=in.sgy axes=mx,my,hx,hy dx={side},{side},{LINE_SPACING},{LINE_SPACING}"
+        f" angle={np.angle(BEARING, deg=True):.6f} effort=quick scheduler=local workers=2"
+    )
+
+
+def land_survey(folder: Path, scale: float) -> Land:
+    """It is written to in.sgy."""
+    land = after_nmo(0, half_width=390 * scale**0.5)
+    land = replace(land, statics=4, gains=2.5, samples=SAMPLES, reflectors=30)
+    land.dead_traces(share=0).write(folder / "in.sgy")
+    return land
 
 
 @dataclass
@@ -52,7 +64,7 @@ class Watched:
 
 
 def watched(folder: Path, name: str, killed_at: float = math.inf) -> Watched:
-    """Runs COMMAND, and tells its stages by the files of its checkpoint.
+    """Runs the job, and tells its stages by the files of its checkpoint.
 
     It is killed with its workers once so many blocks are predicted.
     """
@@ -60,7 +72,7 @@ def watched(folder: Path, name: str, killed_at: float = math.inf) -> Watched:
     with (folder / "log").open("w") as log:
         began = time.time()
         process = subprocess.Popen(
-            [*COMMAND.split(), f"checkpoint={name}", f"to={name}.sgy"],
+            [*command_for(BIN).split(), f"checkpoint={name}", f"to={name}.sgy"],
             cwd=folder,
             env=environment_for(folder),
             stdin=subprocess.DEVNULL,
@@ -80,7 +92,7 @@ def watched(folder: Path, name: str, killed_at: float = math.inf) -> Watched:
         if process.poll() is None:
             os.killpg(process.pid, signal.SIGKILL)
     if process.wait() and found.blocks < killed_at:
-        sys.exit(f"failed: {COMMAND}\n{(folder / 'log').read_text()}")
+        sys.exit(f"failed: {command_for(BIN)}\n{(folder / 'log').read_text()}")
     edited, predicted = (
         max(x.stat().st_mtime for x in store.glob(f"*.{kind}.npy")) for kind in ("kind", "energies")
     )
@@ -111,10 +123,7 @@ def snr_of(path: Path, land: Land) -> float:
 
 
 def compare(folder: Path, scale: float) -> None:
-    land = after_nmo(0, half_width=390 * scale**0.5)
-    land = replace(land, statics=4, gains=2.5, samples=SAMPLES, reflectors=30)
-    recorded = land.dead_traces(share=0)
-    recorded.write(folder / "in.sgy")
+    land = land_survey(folder, scale)
     whole = watched(folder, "whole")
     shutil.rmtree(folder / "whole")
     killed = watched(folder, "broken", killed_at=whole.blocks / 2)
@@ -123,14 +132,13 @@ def compare(folder: Path, scale: float) -> None:
     heading("", "where", "unbroken", "killed", "resumed", text=2)
     for i, (stage, where) in enumerate(STAGES.items()):
         row(f"{stage}, s", where, *(x.seconds[i] for x in runs))
-    for i, where in enumerate(("driver", "workers")):
-        own = [x == where for x in STAGES.values()]
-        row("all stages, s", where, *(sum(itertools.compress(x.seconds, own)) for x in runs))
-        row("peak of one process, MB", where, *(f"{x.peaks[i]:.0f}" for x in runs))
+    for i, where in enumerate(("the program", "a worker")):
+        row("peak, MB", where, *(f"{x.peaks[i]:.0f}" for x in runs))
     output = folder / "whole.sgy"
     is_same = filecmp.cmp(output, folder / "broken.sgy", shallow=False)
+    recorded = len(read_samples(folder / "in.sgy", SAMPLES))
     print(
-        f"\n{len(recorded.live):,} recorded traces gave {len(read_samples(output, SAMPLES)):,} of"
+        f"\n{recorded:,} recorded traces gave {len(read_samples(output, SAMPLES)):,} of"
         f" {SAMPLES} samples, or {output.stat().st_size / 1e9:.2f} GB,"
         f" at {snr_of(output, land):.1f} dB.\nThe second run was killed after {killed.blocks} of"
         f" {whole.blocks} blocks. Its output is {'the same' if is_same else 'NOT the same'}, byte"

@@ -138,6 +138,9 @@ def test_a_polygon_holds_the_bins_inside_it_and_on_its_edge(tmp_path):
     np.testing.assert_array_equal(out["cdp"], whole["cdp"][inside])
     path.write_text("IL;XL\n" + "".join(f"{i};{j}\n" for i, j in ell[::-1]))
     np.testing.assert_array_equal(planned(survey, **TILES, area=path)["cdp"], out["cdp"])
+    polygon(path, bins.centre(*ell.T))
+    path.write_text(re.sub(r"(?<=\d)(?=(\d{3})+\.)", "\u00a0", path.read_text()), "utf-8")
+    np.testing.assert_array_equal(planned(survey, **TILES, area=path)["cdp"], out["cdp"])
     for corners, cause in ([0, 90, 90j, 90 + 90j], "crosses"), ([900, 990, 990j], "no target"):
         with pytest.raises(seismend.SeismendError, match=cause):
             planned(survey, **TILES, area=polygon(path, np.array(corners)))

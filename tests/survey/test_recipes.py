@@ -9,6 +9,7 @@ import seismend
 from seismend.auto.corrections.delays import Delays
 from seismend.auto.corrections.matching import Matching
 from seismend.auto.covariance import Covariance
+from seismend.auto.editing import step
 from seismend.auto.validation.selection import Selection
 from support import STORED, surveys
 
@@ -83,6 +84,19 @@ def test_a_recipe_that_does_not_suit_the_data_is_refused(tmp_path):
         at = np.column_stack([surveys.ORIGIN + x[::7] + 1 for x in at]).view(float)
         with pytest.raises(seismend.SeismendError, match=f"does not suit.*{cause}"):
             survey.mend(recipe=RECIPE, at=at)
+
+
+def test_bad_traces_are_sought_again_unless_the_input_is_the_very_same(tmp_path, monkeypatch):
+    ends, recipe = surveys.crossing(half=250, lines=166), tmp_path / "r.json"
+    samples = surveys.earth(*ends, 50)
+    keywords = {"effort": "quick", "repair": True}
+    surveys.write(tmp_path / "in.sgy", *ends, samples).mend(recipeout=recipe, **keywords)
+    with monkeypatch.context() as patch:
+        forbid(patch, (step._Editor, "__call__"))
+        assert not seismend.Survey.read(tmp_path / "in.sgy").mend(recipe=recipe, repair=True).faults
+    samples[120] *= -1  # with the same peak
+    result = surveys.write(tmp_path / "in.sgy", *ends, samples).mend(recipe=recipe, repair=True)
+    assert [(x.trace, x.kind) for x in result.faults] == [(120, "reversed")]
 
 
 def test_swaths_meet_without_a_seam(tmp_path):

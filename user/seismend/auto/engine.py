@@ -73,14 +73,15 @@ def mend(
     follows = reference is not None and not options.shared
     trials = Trials([x.name for x in reference.corrections] if reference and follows else None)
     trials = learnt.trials() if learnt else trials
+    suspects = learnt.suspects if learnt else None
     tested = targets & (not options.acquisition.corrected)
     recording = trials.corrected(recording, tested, after_editing=False)
     with stage(0.1 * recording.sampled_share):
-        if lost := misplaced(recording):
+        if lost := misplaced(recording) if suspects is None or len(suspects) else []:
             live = live & ~np.isin(np.arange(len(live)), [x.trace for x in lost])
             recording = recording.changed(recording.read, live)
     with stage(policy.editing_time if follows else 0.2):
-        recording, edits = edited(recording, executor)
+        recording, edits = edited(recording, executor, suspects)
     edits, targets = sorted(gross + edits + lost), targets | (live & ~recording.live)
     recording, kept = trials.corrected(recording, targets, after_editing=True), trials.kept
     if learnt:

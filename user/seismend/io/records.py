@@ -56,7 +56,7 @@ def _table(array: Array) -> Any:
 
 
 def built(kind: Any, value: Any) -> Any:
-    """The inverse, for a `kind` as annotations give it. Other values raise a TypeError."""
+    """The inverse, for a `kind` as annotations give it. Every table comes back as floats."""
     origin, parts = get_origin(kind), get_args(kind)
     if kind is Any:
         return value
@@ -64,17 +64,18 @@ def built(kind: Any, value: Any) -> Any:
         return None if value is None else built(parts[0], value)
     if np.ndarray in (kind, origin):
         if isinstance(value, dict):
-            return np.zeros(value["empty"], np.float32 if kind == Floats else int)
-        array = np.array(value, np.float32 if kind == Floats else None)
-        return array.astype(float) if array.dtype.kind == "U" else array
+            value = np.zeros([*map(int, value["empty"])])
+        return np.array(value, np.float32 if kind == Floats else float)
     if origin is dict:
         return {key: built(parts[1], x) for key, x in value.items()}
     if origin is tuple and ... not in parts:
         return tuple(built(x, y) for x, y in zip(parts, value, strict=True))
     if origin in (tuple, list):
         return origin(built(parts[0], x) for x in value)
-    if kind in (complex, slice):
-        return kind(*value)
+    if kind is complex:
+        return complex(*value)
+    if kind is slice:
+        return slice(*(None if x is None else int(x) for x in value))
     if kind in (float, int, bool, str):
         return kind(value)
     names = [x for x in _fields(kind) if x.lstrip("_") in value]

@@ -134,10 +134,10 @@ def _content(path: str) -> dict[str, Any]:
         content = None
     if not isinstance(content, dict) or content.get("format") != NAME:
         raise SeismendError(f"recipe={path} is no recipe; give a file that recipeout= wrote")
-    if content.get("version") != FORMAT:
-        raise SeismendError(
-            f"recipe={path} has version {content.get('version')}, of a later seismend; upgrade it"
-        )
+    if not isinstance(version := content.get("version"), int | float):
+        raise SeismendError(f"recipe={path} has no number as its version; write it again")
+    if version > FORMAT:
+        raise SeismendError(f"recipe={path} has version {version}, of a later seismend; upgrade it")
     return content
 
 

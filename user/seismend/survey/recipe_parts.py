@@ -19,7 +19,7 @@ from seismend.placing.client_bins import bins_in_headers
 from seismend.placing.output_grid import OutputGrid, values_of
 from seismend.placing.positions import Positions
 from seismend.segy.coordinates import Projection
-from seismend.segy.files import samples_of
+from seismend.segy.files import chunks, samples_of
 
 MARKED = 512  # traces by which records are known again; a swath with none solves its own statics
 OVERLAP = 2.0  # times the reach of the neighbours, since they are found for a block of targets
@@ -44,6 +44,25 @@ class SurveyLayout:
 
 
 @dataclass(frozen=True)
+class KnownEdits:
+    """The bad `traces` among the recorded ones, of a file with these checksums."""
+
+    of_headers: int
+    of_samples: int
+    traces: tuple[int, ...]
+
+    @classmethod
+    def of(cls, survey: Positions, run: AtCoordinates) -> "KnownEdits | None":
+        traces = tuple(sorted({x.trace for x in run.edits}))
+        if len(traces) > MARKED:  # they would be in nearly every block
+            return None
+        return cls(_of_headers(survey), _of_samples(survey), traces)
+
+    def are_of(self, survey: Positions) -> bool:
+        return self.of_headers == _of_headers(survey) and self.of_samples == _of_samples(survey)
+
+
+@dataclass(frozen=True)
 class RecipePart:
     """For the traces of one `group`. `marks` tell the records that its statics were solved on.
 
@@ -58,6 +77,7 @@ class RecipePart:
     moveout: dict[str, Any] | None
     learnt: LearntRecipe
     marks: dict[str, int]
+    edits: KnownEdits | None = None
 
     @classmethod
     def of(
@@ -88,6 +108,7 @@ class RecipePart:
             moveout,
             learnt,
             marks,
+            KnownEdits.of(survey, run),
         )
 
     def check_file(self, survey: Positions, time: Axis) -> None:
@@ -128,6 +149,9 @@ class RecipePart:
             own.coordinates,
         ):
             raise _unsuited(f"they form {geometry.kind}, and the recipe's formed {own.kind}")
+        if self.edits and self.edits.are_of(survey):
+            suspects = np.flatnonzero(np.isin(geometry.order, self.edits.traces))
+            return replace(self.learnt, suspects=suspects)
         if not self.learnt.stations:
             return self.learnt
         found = _marks(survey, max(self.marks) if len(self.marks) == MARKED else None)
@@ -151,6 +175,18 @@ def _marks(survey: Positions, last: str | None) -> dict[str, int]:
     traces = samples_of(table.traces, survey.known[order])
     pairs = zip(names, traces, strict=True)
     return {x: zlib.crc32(y.astype("<f4").data) for x, y in pairs if last is None or x <= last}
+
+
+def _of_headers(survey: Positions) -> int:
+    return zlib.crc32(survey.known.astype("<i8").data, survey.table.checksum)
+
+
+def _of_samples(survey: Positions) -> int:
+    found = 0
+    for numbers in chunks(survey.table.traces):
+        traces = np.ascontiguousarray(samples_of(survey.table.traces, numbers), "<f4")
+        found = zlib.crc32(traces.data, found)
+    return found
 
 
 def _bits(words: Array) -> Array:

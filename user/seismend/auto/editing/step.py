@@ -29,14 +29,22 @@ class Repaired:
         return traces
 
 
-def edited(recording: Recording, executor: Executor) -> tuple[Recording, list[Edit]]:
-    """With its traces repaired, and the useless ones no longer live. Edits count its rows."""
+def edited(
+    recording: Recording, executor: Executor, suspects: Array | None = None
+) -> tuple[Recording, list[Edit]]:
+    """With its traces repaired, and the useless ones no longer live. Edits count its rows.
+
+    If the `suspects` are known, blocks that have none of those rows are passed over.
+    """
     live = recording.live.copy()
     domains = recording.geometry.domains if recording.policy.edited_on_slopes else []
     step = _Editor(recording, next(iter(domains), None))
     if not step.domain and live.sum() >= FEWEST:
         _ = recording.covariance  # once, and not on each worker
-    found = executor.map("editing", step, blocks_of(recording, live))
+    blocks = [
+        x for x in blocks_of(recording, live) if suspects is None or np.isin(x, suspects).any()
+    ]
+    found = executor.map("editing", step, blocks)
     columns = found.rows.tolist(), found.column("kind"), found.column("size").tolist()
     edits = sorted(
         Edit(row, list(KINDS)[kind], size) for row, kind, size in zip(*columns, strict=True)

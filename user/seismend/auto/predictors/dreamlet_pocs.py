@@ -25,7 +25,12 @@ ITERATIONS = 30  # the time grows with them, and with momentum more add little
 # Thresholds, as shares of the largest coefficient: the first from zero, the first after kriging,
 # which a higher one would undo, and the last.
 FIRST, FIRST_AFTER_KRIGING, LAST = 0.5, 0.03, 3e-3
+# Raw records have no detail that many small steps would find. These are the iterations, the first
+# and the last threshold, and the momentum for them.
+RAW_ITERATIONS, RAW_FIRST, RAW_LAST, RAW_MOMENTUM = 16, 0.3, 2e-3, 0.8
+NEGLECTED = 5  # times the effort's negligible share; the weak end of the band is left to the others
 SHORTEST = 32  # samples of a resampled trace, so that it still holds a window
+MATRIX = 2**19  # entries, up to which resampling by a matrix is quicker than importing SciPy
 
 
 class DreamletPocs(GatherPredictor):
@@ -44,6 +49,9 @@ class DreamletPocs(GatherPredictor):
         noise = gather.recording.noise
         if noise is not None:
             recipe = adaptive_recipe(noise, cold=not regular, niter=ITERATIONS)
+        elif gather.recording.is_raw and not regular:
+            schedule = Schedule("exponential", "garrote", RAW_ITERATIONS, RAW_FIRST, RAW_LAST)
+            recipe = Recipe(partial(proximal.pocs, momentum=RAW_MOMENTUM), schedule)
         else:
             schedule = Schedule(
                 "exponential",
@@ -70,9 +78,8 @@ def _enough_samples(gather: SparseGather) -> int:
     if recording.noise or not recording.is_raw:
         return int(samples)
     power = power_of(recording.coherent).sum(axis=0)
-    needed = math.ceil(
-        samples * int(span(occupied(power, recording.policy.effort.negligible)).stop) / len(power)
-    )
+    band = span(occupied(power, NEGLECTED * recording.policy.effort.negligible))
+    needed = math.ceil(samples * int(band.stop) / len(power))
     return int(min(max(needed, SHORTEST), samples))
 
 
@@ -80,6 +87,14 @@ def _resampled(traces: Floats, length: int) -> Floats:
     """By the cosine transform, which does not wrap one end of a trace around to the other."""
     if length == traces.shape[-1]:
         return traces
-    from scipy import fft
+    if length * traces.shape[-1] > MATRIX:
+        from scipy import fft
 
-    return np.asarray(fft.idct(fft.dct(traces, norm="forward"), n=length, norm="forward"))
+        return np.asarray(fft.idct(fft.dct(traces, norm="forward"), n=length, norm="forward"))
+    orders = np.arange(min(length, traces.shape[-1]))[:, None]
+    old, new = (
+        np.cos(np.pi * orders * (np.arange(n) + 0.5) / n) for n in (traces.shape[-1], length)
+    )
+    matrix = old.T @ (new * np.where(orders, 2, 1) / traces.shape[-1])
+    flat = traces.reshape(-1, traces.shape[-1]) @ matrix.astype(np.float32)
+    return np.asarray(flat.reshape(*traces.shape[:-1], length))

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from seismend.arrays import Flags, decibels
+from seismend.arrays import Array, Flags, decibels
 from seismend.auto.corrections import registered
 from seismend.auto.corrections.correction import Correction
 from seismend.auto.corrections.envelope import Envelope, EnvelopeTable
@@ -38,7 +38,8 @@ BETTER = 3.0  # dB that learning anew must gain on those traces, for the recipe 
 class LearntRecipe:
     """The `corrections` that were kept have their gains in dB, and the `predictors` their shares.
 
-    Kriging under the `covariance` `missed` this share of the traces, which had this `period`.
+    Kriging under the `covariance` `missed` this share of the traces, which had this `period`. A run
+    on the very same traces is told which rows were bad, as `suspects`.
     """
 
     corrections: dict[str, float | None]
@@ -49,6 +50,7 @@ class LearntRecipe:
     envelope: EnvelopeTable | None
     stations: dict[str, StationTerms]
     tests: list[StoredTest]
+    suspects: Array | None = None
 
     @classmethod
     def of(

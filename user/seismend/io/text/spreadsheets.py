@@ -105,6 +105,8 @@ def _is_comment(line: str) -> bool:
 
 def _cells(line: str, separator: str) -> list[str]:
     line = re.sub(r"\s#\s.*", "", line)
+    if not line.isascii():  # a blank that does not break parts thousands, and not cells
+        line = re.sub(r"(?<=\d)[\u00a0\u202f](?=\d{3}(?!\d))", "'", line)
     if '"' not in line:
         cells = line.split(None if separator == " " else separator)
     else:

@@ -14,6 +14,8 @@ import numpy as np
 
 from seismend.arrays import Array, Floats
 from seismend.gathers.mutes import muted_like
+from seismend.solvers.scattered.cholesky import TaperedGram
+from seismend.solvers.scattered.fit import real_product
 from seismend.solvers.scattered.kriging import KrigingModel
 from seismend.solvers.scattered.segments import Segments, phases
 from seismend.solvers.scattered.space import covariance
@@ -42,8 +44,6 @@ def krige_dips(
 
     So many segments `overlap` at each sample. Each frequency costs the cube of the traces' number.
     """
-    from scipy.linalg import lapack
-
     count = len(traces)
     both = np.concatenate([at, targets])
     length = 2 * max(round(PERIODS * model.period / 2), 4)
@@ -61,7 +61,6 @@ def krige_dips(
         steepest = STEEPEST * np.interp(segments.middles, velocity.times, velocity.slowness)
     times = np.maximum(segments.middles + (velocity.start if velocity else 0) + delays, length)
     spectra = segments.cut(traces, delays[:count])
-    kernel = _kernel(midpoints, offsets, count)
     grid = _grid(np.ptp(midpoints, axis=0) > 0)
     along = midpoints @ grid.T
     across = offsets @ grid.T
@@ -74,29 +73,38 @@ def krige_dips(
     scanned = np.rint(np.multiply(SCANNED, length / model.period)).clip(1, bins - 1)
     scanned = np.unique(scanned.astype(int))
     found = np.zeros((len(targets), *power.shape), np.complex64)
+    kernel = _kernel(midpoints, offsets, count)
+    system = TaperedGram(kernel[:count])
+    along, across = along.T.astype(np.float32), np.square(across.T, dtype=np.float32) / 8
     for segment in np.flatnonzero(solved.any(axis=1)):
-        dip = steepest[segment]
-        some = spectra[:, segment, scanned].T
-        late = dip * along - np.square(dip * across) / (8 * times[:, segment, None])
-        late = late.astype(np.float32)
-        dips, energies, left = _pursued(some, segments.omega[scanned], late[:count])
-        weights = np.sqrt(energies / energies.sum())
-        late = late[:, dips]
-        for index in np.flatnonzero(solved[segment]):
-            waves = phases(-segments.omega[index] * late) * weights
-            joint = waves @ waves[:count].conj().T
-            joint *= kernel
-            noise = white[segment, index] / (1 - white[segment, index])
-            joint[:count].flat[:: count + 1] += (
-                LEFT * np.interp(index, scanned, left) + LEAST + noise
-            )
-            # The transpose is in Fortran's order, and is the conjugate.
-            data = spectra[:, segment, index].conj()
-            solution = lapack.cposv(joint[:count].T, data, overwrite_a=True)[1]
-            found[:, segment, index] = joint[count:] @ solution.conj()
+        dip, some = float(steepest[segment]), spectra[:, segment, scanned].T
+        late = dip * along - across * (dip**2 / times[:, segment]).astype(np.float32)
+        dips, energies, left = _pursued(some, _harmonics(late[:, :count], length, scanned))
+        indices = np.flatnonzero(solved[segment])
+        waves = _harmonics(-late[dips].T, length, indices) * np.sqrt(energies / energies.sum())
+        noise = white[segment, indices] / (1 - white[segment, indices])
+        ridges = LEFT * np.interp(indices, scanned, left) + LEAST + noise
+        for index, own, ridge in zip(indices, waves, ridges.tolist(), strict=True):
+            solution = system.solved(own[:count], ridge, spectra[:, segment, index])
+            by_dip = real_product(kernel[count:], own[:count].conj() * solution[:, None])
+            found[:, segment, index] = (own[count:] * by_dip).sum(axis=1)
     filled = segments.paste(found, delays[count:])
     mute = muted_like(traces, model.space.scaled(at), model.space.scaled(targets))
     return filled if mute is None else filled * ~mute
+
+
+def _harmonics(delays: Floats, length: int, indices: Array) -> Array:
+    """exp(i w delays) at the frequencies with these rising `indices` in a segment of that `length`.
+
+    Products cost less than sines.
+    """
+    first = phases(np.float32(2 * np.pi / length) * np.ascontiguousarray(delays))
+    found, wave, reached = np.empty((len(indices), *first.shape), np.complex64), first.copy(), 1
+    for out, index in zip(found, indices.tolist(), strict=True):
+        for _ in range(reached, index):
+            wave *= first
+        out[:], reached = wave if index else 1, max(index, 1)
+    return found
 
 
 def _kernel(midpoints: Array, offsets: Array, count: int) -> Floats:
@@ -115,23 +123,24 @@ def _grid(varies: Array) -> Array:
     return np.asarray(dips[np.hypot(*dips.T) <= 1])
 
 
-def _pursued(spectra: Array, omega: Floats, late: Floats) -> tuple[list[int], Floats, Array]:
-    """The dips of `spectra` (frequencies, traces), among those with the delays `late`.
+def _pursued(spectra: Array, conjugates: Array) -> tuple[list[int], Floats, Array]:
+    """The dips of `spectra` (frequencies, traces), whose waves have these `conjugates`.
 
-    Also returns their energies, and the share of each frequency that they leave.
+    Those are (frequencies, dips, traces). Also returns the dips' energies, and the share of each
+    frequency that they leave.
     """
-    conjugates = phases(omega[:, None, None] * late.T.copy())
-    count = len(late)
+    count = spectra.shape[1]
     data = spectra[..., None]
     dips = list[int]()
-    middle = conjugates[len(omega) // 2]
+    middle = conjugates[len(spectra) // 2]
     total = np.square(np.abs(spectra)).sum(axis=1) + 1e-30
     residual = data
     while len(dips) < min(MOST, count // 4 + 1):
         beams = np.square(np.abs(conjugates @ residual)).sum(axis=(0, 2))
-        for _ in range(AT_ONCE):  # each dip takes its sidelobes with it
-            dips.append(best := int(beams.argmax()))
-            beams *= 1 - (np.abs(middle @ middle[best].conj()) / count).clip(0, 1)
+        dips.append(int(beams.argmax()))
+        for _ in range(AT_ONCE - 1):  # each dip takes its sidelobes with it
+            beams *= 1 - (np.abs(middle @ middle[dips[-1]].conj()) / count).clip(0, 1)
+            dips.append(int(beams.argmax()))
         chosen = conjugates[:, dips]
         waves = chosen.conj().swapaxes(1, 2)
         gram = chosen @ waves + np.float32(RIDGE * count) * np.eye(len(dips), dtype=np.float32)
