@@ -65,8 +65,14 @@ def record(samples):
     return np.dtype(words | {"samples": ((">f4", samples), 240)})
 
 
-def write(path, sources, receivers, samples, live=True, scale=100, origin=ORIGIN, **words):
-    """SEG-Y, with each source a record. Returns it as a Survey."""
+def write(path, *arguments, **words):
+    """As `save`, and returns it as a Survey."""
+    save(path, *arguments, **words)
+    return seismend.Survey.read(path)
+
+
+def save(path, sources, receivers, samples, live=True, scale=100, origin=ORIGIN, **words):
+    """SEG-Y, with each source a record."""
     traces = np.zeros(len(samples), record(samples.shape[1]))
     live = np.broadcast_to(live, len(samples))
     for end, points in ("s", sources), ("g", receivers):
@@ -87,7 +93,6 @@ def write(path, sources, receivers, samples, live=True, scale=100, origin=ORIGIN
     binary = np.zeros(200, ">i2")
     binary[[8, 10, 12, 150, 151]] = traces["dt"][0], samples.shape[1], 5, 0x0100, 1
     path.write_bytes(" ".encode("cp037") * 3200 + binary.tobytes() + traces.tobytes())
-    return seismend.Survey.read(path)
 
 
 def read(path):

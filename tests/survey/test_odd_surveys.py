@@ -251,3 +251,15 @@ def test_the_snr_allows_for_an_alias_that_meets_other_events(dip):
     truth = earth(0 * x, 10.0 * x, 150) + ricker(np.arange(150) - 10 - dip * x[:, None], 10.4)
     result = seismend.assess(truth[::2], ratio=2)
     assert abs(result.snr - seismend.snr(result.data[1::2], truth[1::2])) < 3.5
+
+
+def test_coordinates_that_the_offset_belies(path):
+    """A dead trace is placed by its numbers, and a live one is named."""
+    dead, live = np.flatnonzero(~LIVE)[20], np.flatnonzero(LIVE)[[30, 60]]
+    receivers = RECEIVERS.copy()
+    receivers[[dead, *live]] += 7, 2000, -70
+    with pytest.warns(SeismendWarning) as said:
+        survey = write(path, SOURCES, receivers, TRUTH, LIVE, offset=abs(RECEIVERS - SOURCES))
+    assert survey.receivers[dead, 0] == (ORIGIN + RECEIVERS[dead]).real
+    for message, fate, row in zip(said[1:], ("nor filled", "they stand"), live, strict=True):
+        assert str(message.message).endswith(f"{fate}; the first is trace {row + 1}")

@@ -134,7 +134,10 @@ class Filler:
             np.maximum(found.variance, 0, out=found.variance)
             found.mean = correction.restore(found.mean, rows)
             if before is not None:
-                found.lacking *= np.minimum(before / (_share_of_error(found) + 1e-300), 1)
+                earlier = np.minimum(before / (_share_of_error(found) + 1e-300), 1)[:, None]
+                found.lacking *= earlier[:, 0]
+                if correction.bounds != Correction.bounds:
+                    found.bounds = earlier * found.bounds + (1 - earlier) * correction.bounds
 
     def _energies(self, found: _Traces) -> Array:
         """The columns of `Estimate.energies`."""

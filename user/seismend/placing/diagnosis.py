@@ -1,5 +1,7 @@
 """What to tell a user whose coordinates are absent, or are contradicted by other words."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from seismend.arrays import Array, Flags
@@ -14,6 +16,9 @@ DISAGREE = 2.5
 # A stray trace lies this many times as far from the middle as do all but a tenth of the traces.
 # Strays are no more than the share FEW of them; more are a second survey, which may be meant.
 STRAY, FEW = 100, 0.02
+# An offset word belies its coordinates if it is off by so many times what nine in ten are, and by
+# this share of the usual offset. Less would name the shots that were only moved aside.
+BELIED, NOMINAL = 5, 0.3
 FLOATS = 1e-3, 1e8  # sizes of coordinates; as integers, such floats read as 0.98e9 to 1.29e9
 
 
@@ -66,21 +71,54 @@ def check_weights(table: TraceTable, traces: Flags) -> None:
         )
 
 
-def strays(coordinates: Array, traces: Flags) -> Flags:
-    """Those of the `traces` whose coordinates must be corrupt, of which it warns."""
+def far_from_all(ends: Iterable[Array], traces: Flags) -> Flags:
+    """Those of the `traces` of which an end must be corrupt."""
     rows, found = np.flatnonzero(traces), np.zeros(len(traces), bool)
-    for column in coordinates.view(complex).T if len(rows) else ():
+    for column in ends if len(rows) else ():
         some = column[rows[:: len(rows) // 2000 + 1]]
         middle = complex(np.median(some.real), np.median(some.imag))
         if reach := STRAY * np.quantile(np.abs(some - middle), 0.9):
             found |= traces & (np.abs(column - middle) > reach)
-    if not 0 < found.sum() <= max(FEW * len(rows), 1):
-        return found & False
+    return found & bool(found.sum() <= max(FEW * len(rows), 1))
+
+
+def strays(coordinates: Array, traces: Flags) -> Flags:
+    """The same, with a warning."""
+    if not (found := far_from_all(coordinates.view(complex).T, traces)).any():
+        return found
     warn(
         f"{found.sum()} traces have coordinates far from all others, and are neither used nor"
         f" filled; the first is trace {found.argmax() + 1}"
     )
     return found
+
+
+def contradicted(table: TraceTable, coordinates: Array, traces: Flags) -> Flags:
+    """Warns of the few `traces` whose offset word belies their coordinates.
+
+    Either may be wrong. Those that it returns have ends too far apart for any of the survey.
+    """
+    offsets, ends = np.abs(table["offset"].astype(np.float32)), coordinates.view(complex)
+    traces = traces & (offsets > 0)
+    distances = np.abs(ends[:, 1] - ends[:, 0]).astype(np.float32)
+    if not traces.any():
+        return traces
+    misfits = np.abs(distances - offsets)
+    usual = np.quantile(misfits[traces], 0.9)
+    wrong = traces & (misfits > BELIED * usual + NOMINAL * np.median(offsets[traces]))
+    if not wrong.any():
+        return traces & False
+    wild = wrong & (distances > (1 + NOMINAL) * distances[traces & ~wrong].max())
+    for flags, fate in (
+        (wild, "are neither used nor filled"),
+        (wrong & ~wild, "are used as they stand"),
+    ):
+        if flags.any():
+            warn(
+                f"{flags.sum()} traces have coordinates that contradict their offset, and {fate};"
+                f" the first is trace {flags.argmax() + 1}"
+            )
+    return np.asarray(wild)
 
 
 def check_repeats(table: TraceTable, coordinates: Array, known: Flags, dead: Flags) -> None:

@@ -47,7 +47,7 @@ class Roles:
         if trid not in components and (trid is not None or len(components) > 1):
             raise SeismendError(
                 f"the file has the components {', '.join(map(str, components))}, which must not"
-                f" mix; choose one with trid=, or give by=trid"
+                f" mix; choose one with trid=, or give sfmendsurvey by=trid"
             )
         trid = trid or components[0]
         live = table.recorded & (table.component == trid)

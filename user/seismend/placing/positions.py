@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from seismend.arrays import Array, Flags
-from seismend.errors import SeismendError, warn
-from seismend.geometry import refining
+from seismend.errors import SeismendError
 from seismend.geometry.keys import labels_of
 from seismend.paging import Paged, paged
-from seismend.placing import diagnosis
+from seismend.placing import by_numbers, diagnosis
 from seismend.placing.evidence import Roles
 from seismend.segy.table import TraceTable
 from seismend.segy.words import WORDS, scale_of
@@ -51,6 +50,10 @@ class Positions(Paged):
         coordinates, located = _coordinates(table, prestack, roles)
         placed = placed | located
         stray = diagnosis.strays(coordinates, placed & (mine | roles.targets))
+        if prestack:
+            stray |= diagnosis.contradicted(
+                table, coordinates, placed & ~stray & ~located & (mine | roles.targets)
+            )
         placed &= ~stray
         below = paged(_depths(*(table[x] for x in _DEPTHS)))
         spots = labels_of(*(x[mine & placed] for x in coordinates.T))
@@ -105,7 +108,7 @@ def _coordinates(table: TraceTable, prestack: bool, roles: Roles) -> tuple[Array
     ends = [paged(table.locations(x)) for x in "sg"] if prestack else [table.ends()[0]]
     located = np.zeros(table.count, bool)
     if prestack and _are_numbered(table, roles.evidence & table.placed):
-        ends, located = _from_numbers(table, ends, roles.evidence | roles.targets)
+        located = by_numbers.improve(ends, roles)
     return paged(np.column_stack(ends).view(float)), located
 
 
@@ -115,56 +118,6 @@ def _count(*columns: Array) -> int:
 
 def _are_numbered(table: TraceTable, traces: Flags) -> bool:
     return bool(_count(table["fldr"][traces], table["tracf"][traces]) == traces.sum() > 1)
-
-
-def _from_numbers(table: TraceTable, ends: list[Array], traces: Flags) -> tuple[list[Array], Flags]:
-    """The `ends` as record and channel numbers improve them, and which dead traces those locate."""
-    zeroed = table.dead & ~table.blank & (table.points("s") == 0) & (table.points("g") == 0)
-    lost = table.dead & ~table.blank & (~table.placed | (zeroed & (zeroed.sum() > 1)))
-    lost |= _padding(table, ends, traces & table.placed & ~lost)
-    known, records, channels = traces & table.placed & ~lost, table["fldr"], table["tracf"]
-    east, north = table.projection.rounding(float(scale_of(table["scalco"][known]).max()))
-    moved = 0.0
-    for end in ends:
-        square = _stretched(end[known], north / east)  # so that both axes are rounded alike
-        step = refining.unrounded(square, records[known], channels[known], north) - square
-        step = _stretched(step, east / north)
-        moved, end[known] = max(moved, np.abs(step).max()), end[known] + step
-    if moved:
-        warn(
-            f"the coordinates are rounded to {north:.3g}; record and channel numbers refine them"
-            f" by up to {moved:.2g}, and the headers stay as they are"
-        )
-    if not lost.any():
-        return ends, lost
-    rows = known | lost
-    for end in ends:
-        end[rows] = refining.placed(end[rows], known[rows], records[rows], channels[rows])
-    if (located := lost & np.isfinite(ends).all(axis=0)).any():
-        warn(
-            f"{located.sum()} dead traces have no coordinates of their own, and get them from"
-            " record and channel numbers"
-        )
-    return [np.nan_to_num(x) for x in ends], located
-
-
-def _stretched(points: Array, factor: float) -> Array:
-    return np.asarray(factor * points.real + 1j * points.imag)
-
-
-def _padding(table: TraceTable, ends: list[Array], traces: Flags) -> Flags:
-    """Dead traces that have another channel's place in their record, as no live trace has."""
-    found, rows = np.zeros(table.count, bool), np.flatnonzero(traces)
-    if len(table.components) > 1 or not (is_dead := table.dead[rows]).any():
-        return found
-    levels = table["gelev"][rows]
-    spots = labels_of(table["fldr"][rows], levels, *(x[rows] for x in ends))
-    channels = np.zeros(spots.max() + 1, np.int64)
-    channels[spots[~is_dead]] = table["tracf"][rows[~is_dead]]
-    counts = np.bincount(spots[~is_dead], minlength=len(channels))
-    if counts.max() == 1:
-        found[rows] = is_dead & (counts[spots] == 1) & (channels[spots] != table["tracf"][rows])
-    return found
 
 
 def _numbers(table: TraceTable, mine: Flags) -> tuple[str, ...]:

@@ -12,16 +12,20 @@ from seismend.gathers.dc_bias import bias_of, unbiased
 
 @dataclass(frozen=True)
 class Bias(Correction):
+    """If the traces have mutes, zeros stay zero. Otherwise they are only what was not predicted."""
+
     level: float
+    has_mutes: bool
     tested = False
 
     @classmethod
     def fit(cls, recording: Recording) -> "Bias | None":
         traces = recording.some()
-        return cls(level) if (level := bias_of(traces, np.ones(len(traces), bool))) else None
+        level = bias_of(traces, np.ones(len(traces), bool))
+        return cls(level, not traces[:, [0, -1]].all()) if level else None
 
     def remove(self, traces: Floats, rows: Array) -> Floats:
         return unbiased(traces, self.level)
 
     def restore(self, traces: Floats, rows: Array) -> Floats:
-        return unbiased(traces, -self.level)
+        return unbiased(traces, -self.level) if self.has_mutes else traces + np.float32(self.level)

@@ -17,6 +17,7 @@ class Correction:
     tested = True
     after_editing = False
     mistimes = False  # whether the error that it adds is of events that are there, but not in time
+    bounds = 1.0, 1.0  # the factors on that error which give its most and its least
     is_slight = False  # whether it changes so few traces that their covariance nearly holds
     learnt: Covariance | None = None  # of the corrected traces, if it had to find that
     needs = 0.18  # dB; a smaller gain on a few held-out traces may be chance

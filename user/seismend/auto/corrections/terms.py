@@ -28,6 +28,9 @@ HIGHEST = 1.5  # of u; beyond it there is too little signal to shape the spectru
 # each of the stations within the reach of kriging.
 UNRESOLVED = 0.03
 INEXACT = 3e-3  # the share of error at a new trace's ends, which continuing it must not amplify
+# The squared size of one station's terms is within this share of its mean in nine cases of ten.
+# That of several falls with the root of their number.
+CHANCE = 2.0
 EXTRAPOLATED = 0.15  # the share of error in samples that are extrapolated
 
 Kind = TypeVar("Kind", bound="Terms")
@@ -70,6 +73,13 @@ def _error_without(terms: Array, period: float) -> float:
     return float(np.mean(np.abs(factors - 1) ** 2) / np.mean(np.abs(factors) ** 2))
 
 
+def _bounds(new: Sequence[tuple[Groups, Flags]]) -> tuple[float, float]:
+    """Of the error of these rows, whose stations are new. Few stations may all be lucky, or not."""
+    count = sum(len(np.unique(x.positions[rows].round(1), axis=0)) for x, rows in new)
+    scatter = CHANCE / np.sqrt(count) if count else 0.0
+    return 1 + scatter, max(1 - scatter, 0.0)
+
+
 def _scales(period: float) -> Array:
     """Of the columns of terms, such that a unit of each changes a trace about as much."""
     return np.array([1, 0.4, 0.2, 1, 2 * np.pi / period])
@@ -92,6 +102,7 @@ class Terms(Correction, Paged):
     lacked: tuple[Groups, ...] = ()  # the kinds of which dead traces have whole groups
     live: Flags | None = None
     is_slight: bool = False
+    bounds: tuple[float, float] = Correction.bounds
     mistimes = True
 
     @classmethod
@@ -120,6 +131,7 @@ class Terms(Correction, Paged):
             by_group,
             lacked=lacked,
             live=live,
+            bounds=_bounds([(x, is_dead & (x.index < 0)) for x, _ in found]),
             **more,
         )
 
@@ -199,9 +211,11 @@ class GivenStatics(Terms):
         # A dead station that was given no terms has some all the same. A grid's node has none.
         kinds = [x for x in groups_of(recording) if x.name in by_group]
         is_dead, unknown = np.any([x.index >= 0 for x in kinds], axis=0), np.zeros(len(given.terms))
+        lacking = []
         for groups in kinds:
             terms = by_group[groups.name]
             is_lacking = is_dead & (groups.index < 0) & ~terms.any(axis=1)
+            lacking.append((groups, is_lacking))
             unknown += is_lacking * _error_without(terms[recording.live], recording.period)
         return cls(
             given.terms.sum(axis=1),
@@ -210,4 +224,5 @@ class GivenStatics(Terms):
             unknown,
             by_group,
             needs,
+            bounds=_bounds(lacking),
         )

@@ -73,6 +73,8 @@ def _kind_of(path: str) -> str | None:
     """None for a file of headers and comments alone, such as the C file of SPS."""
     cards = next(cards_in(path), None)
     lines = [] if cards is None else [bytes(x).decode("latin-1") for x in cards.text[:2000]]
+    if not lines:
+        raise SeismendError(f"{path} is empty; check how it was made")
     data = [x for x in lines if x[0] not in "HC#"]
     fixed = [x for x in data if x[0].isupper() and x[45:].strip() and not re.search("[,;]", x)]
     indented = [i for i, x in enumerate(lines) if re.match(r"\s+[SRX][^,;]{40}[^,;]*\d", x)]
