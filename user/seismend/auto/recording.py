@@ -185,6 +185,13 @@ class Recording:
         rows = np.flatnonzero(self.live)
         return self.read(rows[:: (len(rows) - 1) // count + 1])
 
+    def as_recorded(self, rows: Array) -> Floats:
+        """These live traces with the corrections restored."""
+        traces = self.read(rows)
+        for correction in self.removed[::-1]:
+            traces = correction.restore(traces, rows)
+        return np.asarray(traces)
+
     def gather(self, section: Section) -> tuple[Floats, Flags]:
         """Its samples, with zeros in the empty cells, and which cells are live."""
         traces = self.read(section.known)[:, slice(*self.times)]

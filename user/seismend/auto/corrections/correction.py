@@ -1,5 +1,6 @@
 """What a correction is."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from seismend.arrays import Array, Flags, Floats
@@ -40,6 +41,13 @@ class Correction:
     def without(self, hidden: Flags) -> "Correction":
         """As it would be had these traces not been recorded, if that matters to their test."""
         return self
+
+
+def blinded(corrections: Sequence[Correction], hidden: Flags | None) -> list[Correction]:
+    """For a test on the `hidden` traces. Statics stay known, since the error of unknown ones is
+    added when they are restored.
+    """
+    return [x if x.mistimes or hidden is None else x.without(hidden) for x in corrections]
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ PREDICTORS = {
     "scattered": "seismend.auto.predictors.scattered:Scattered",
     "dips": "seismend.auto.predictors.dips:Dips",
     "events": "seismend.auto.predictors.spanning_events:SpanningEvents",
+    "like offsets": "seismend.auto.predictors.like_offsets:LikeOffsets",
 }
 # Those that work on their own, on a grid.
 FORCIBLE = "kriging", "flattened", "mwni", "dreamlet", "radon", "scattered"

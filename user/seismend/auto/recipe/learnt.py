@@ -21,8 +21,8 @@ from seismend.auto.estimate import Estimate
 from seismend.auto.recipe.station_terms import StationTerms, terms_of
 from seismend.auto.recipe.stored_tests import StoredTest
 from seismend.auto.recording import SAMPLED, Recording
-from seismend.auto.validation import splitter
-from seismend.auto.validation.validation import Test, validate
+from seismend.auto.validation import beside_source, splitter
+from seismend.auto.validation.validation import Test, validate, with_last
 from seismend.errors import SeismendError, notify, warn
 from seismend.gathers.measures import dominant_period
 from seismend.solvers.scattered.kriging import KrigingModel
@@ -131,17 +131,19 @@ class LearntRecipe:
                 " are held out for them"
             )
             tests += validate(recording, left, corrections, None)
+        for stored in (x for x in self.tests if x.beside_source):
+            split = beside_source.split_of(
+                recording, [x.split for x in tests], stored.beside_source
+            )
+            if split.targets.any() and (test := stored.applied(recording, split)):
+                tests = with_last(tests, test)
         return tests
 
 
 def _period_as_recorded(recording: Recording) -> float:
     """An envelope raises the noise too, and with it the dominant frequency."""
     rows = np.flatnonzero(recording.live)
-    rows = rows[:: len(rows) // SAMPLED + 1]
-    traces = recording.read(rows)
-    for correction in recording.removed[::-1]:
-        traces = traces if correction.mistimes else correction.restore(traces, rows)
-    return dominant_period(evened(traces))
+    return dominant_period(evened(recording.as_recorded(rows[:: len(rows) // SAMPLED + 1])))
 
 
 def _unsuited(cause: str) -> SeismendError:

@@ -30,6 +30,7 @@ class StoredTest:
     axes: int  # of the positions by which the weights vary, unless the test was local
     amplitude: float  # that the predictions keep of the signal
     weighings: list[Weighing]
+    beside_source: float = 0.0  # or it is for all that are nearer than this, in trace spacings
 
     @classmethod
     def of(cls, test: Test, recording: Recording, amplitude: float) -> "StoredTest":
@@ -44,10 +45,13 @@ class StoredTest:
         lack = tuple(x.name for x in split.keys)
         axes: int = recording.geometry.points.shape[1]
         facts = spare, test.scores, split.is_fair, split.is_local, axes
-        return cls(split.is_gap, lack, tuple(names), *facts, amplitude, distinct)
+        return cls(
+            split.is_gap, lack, tuple(names), *facts, amplitude, distinct, split.beside_source
+        )
 
     def is_for(self, split: Split) -> bool:
-        return (self.is_gap, {*self.lack}) == (split.is_gap, {x.name for x in split.keys})
+        kind = split.is_gap, {x.name for x in split.keys}, split.beside_source
+        return (self.is_gap, {*self.lack}, self.beside_source) == kind
 
     def applied(self, recording: Recording, split: Split) -> Test | None:
         """To the targets of the `split`; None if the traces form no gathers for its predictors."""

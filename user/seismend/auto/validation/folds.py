@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.auto.corrections.correction import Correction
+from seismend.auto.corrections.correction import Correction, blinded
 from seismend.auto.predictors.predictor import Predictions, Predictor, screens
 from seismend.auto.recording import Recording
 from seismend.auto.validation.splits import Fold, Split
@@ -42,8 +42,7 @@ def try_fold(
 ) -> Tried:
     """The fold's predictions, and what they should be if no correction knew the hidden traces."""
     truth, rows = recording.read(fold.scored), fold.scored
-    # The error of statics that are unknown is added when they are restored.
-    blind = [x if x.mistimes else x.without(fold.hidden) for x in corrections]
+    blind = blinded(corrections, fold.hidden)
     first = next((i for i, x in enumerate(blind) if x is not corrections[i]), len(blind))
     for correction in corrections[first:][::-1]:
         truth = correction.restore(truth, rows)

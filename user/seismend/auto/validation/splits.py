@@ -34,6 +34,9 @@ class Split:
     is_gap: bool = False
     nearness: float = 1.0
     is_fair: bool = True  # whether the held-out traces are at least as hard
+    beside_source: float = (
+        0.0  # the offset that all its targets are nearer than, if that is its kind
+    )
 
     @property
     def is_local(self) -> bool:

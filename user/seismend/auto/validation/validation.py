@@ -9,7 +9,7 @@ from seismend.arrays import Array, Flags, Floats
 from seismend.auto.corrections.correction import Correction
 from seismend.auto.predictors.predictor import Predictions, Predictor, predictors_for
 from seismend.auto.recording import Recording
-from seismend.auto.validation import splitter
+from seismend.auto.validation import beside_source, splitter
 from seismend.auto.validation.folds import joined, reaching, try_fold
 from seismend.auto.validation.selection import Selection
 from seismend.auto.validation.splits import Split
@@ -119,7 +119,17 @@ def validate(
             found = Selection(recording, split, reaching(recording, split, suiting), corrections)
         spare, held = found.spare(), joined(found.tried, found.predictors)
         tests.append(Test(split, found.predictors, *held, found.scores, spare))
+    splits = [x.split for x in tests]
+    if tests and (beside := beside_source.tried_beside_source(recording, splits, corrections)):
+        split, predictions, truth = beside
+        return with_last(tests, Test(split, beside_source.PREDICTORS, predictions, truth, {}))
     return tests
+
+
+def with_last(tests: list[Test], last: Test) -> list[Test]:
+    """The `last` takes its targets from the other `tests`."""
+    rest = [replace(x.split, targets=x.split.targets & ~last.split.targets) for x in tests]
+    return [*(replace(x, split=y) for x, y in zip(tests, rest, strict=True)), last]
 
 
 def _scores_alike(some: dict[str, float], others: dict[str, float]) -> bool:

@@ -43,14 +43,19 @@ class Blended:
     relative_error: float
 
 
+def judged(recording: Recording, truth: Floats) -> Floats:
+    """A weight for each time, so that only those of `judge=` decide."""
+    weights = np.full((1, truth.shape[1]), UNJUDGED, np.float32)
+    weights[:, slice(*recording.options.judged)] = 1
+    return weights
+
+
 def balanced(recording: Recording, truth: Floats) -> Floats:
-    """A weight for each held-out sample, so that neither a few loud ones decide, nor other times
-    than those of `judge=`.
+    """The same for each held-out sample, so that a few loud ones do not decide either.
 
     In a survey it is the root of an AGC's gain; with all of that, the quiet times would decide.
     """
-    weights = np.full((1, truth.shape[1]), UNJUDGED, np.float32)
-    weights[:, slice(*recording.options.judged)] = 1
+    weights = judged(recording, truth)
     if not recording.policy.balances:
         return weights
     gains = np.sqrt(agc_gain(truth, recording.period))
@@ -81,7 +86,7 @@ class Weighing:
         self, recording: Recording, split: Split, held: Predictions, truth: Floats
     ) -> None:
         self._split, self.names, self.truth = split, list(held.means), truth
-        weights = balanced(recording, truth)
+        weights = judged(recording, truth) if split.beside_source else balanced(recording, truth)
         misfits = {name: energy(weights * (x - truth)) for name, x in held.means.items()}
         self._best = min(misfits, key=misfits.__getitem__)
         self._best_with_variance = min(held.variances, key=misfits.__getitem__, default=None)
