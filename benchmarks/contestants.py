@@ -113,6 +113,17 @@ def pydrr(dt: str, rank: str, denoise: str) -> Entry:
     return partial(by_windows, solve, tiling, seen, not noisy), np.asarray
 
 
+def pydrr_5d(rank: str, damping: str, highest: str) -> Entry:
+    """Damped rank reduction of a whole noisy volume, up to the `highest` frequency in hertz."""
+    vars(np).update(complex_=np.complex128, mat=np.asmatrix)
+    seen = np.moveaxis(read("seen"), -1, 0).astype(float)
+    mask = np.broadcast_to(seen.any(axis=0), seen.shape).astype(float)
+    settings = 0, float(highest), 0.004, int(rank), float(damping), 30, 1e-5, 1
+    weights = np.append(np.ones(29), 0)  # the recorded traces are put back until the last round
+    solve = partial(import_module("pydrr").drr5drecon, seen, mask, *settings, weights)
+    return solve, lambda found: np.moveaxis(found, 0, -1)
+
+
 def pyseistr(radius: str, order: str, smoothing: str) -> Entry:
     """Slopes by plane-wave destruction, and then interpolation along them, in 2D or 3D.
 

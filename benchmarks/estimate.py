@@ -1,7 +1,8 @@
-"""The SNR that the engine states, against the true one, in 108 runs: about 8 minutes.
+"""The SNR that the engine states, against the true one, in 144 runs: about 8 minutes.
 
 Gathers, cubes and surveys are sampled regularly, at random, in a checkered pattern and with a gap.
-Each is run with fresh seeds at all three efforts. Words choose among the runs' names.
+Others have noise in the signal's band, from 0 to 20 dB. Each is run with fresh seeds at all three
+efforts. Words choose among the runs' names.
 """
 
 import itertools
@@ -25,8 +26,9 @@ from harness import HERE, chosen, command_line, heading, row, workspace
 from seismend.arrays import Array, Flags
 from seismend.flows import fielddata
 
-UNDER = 3
-OVER = 1.5  # dB, by which the stated SNR may miss
+NEAR = 2  # dB, by which the stated SNR may miss
+LEVELS = 0, 7, 13, 20  # dB; the SNRs under coloured noise
+KINDS = "gathers", "cubes", "surveys"
 EFFORTS = "quick", "normal", "thorough"
 PICTURE = HERE.parent / "docs" / "estimate.png"
 
@@ -34,7 +36,17 @@ PICTURE = HERE.parent / "docs" / "estimate.png"
 class Outcome(NamedTuple):
     kind: str
     stated: float
+    low: float
+    high: float
     true: float
+    is_coloured: bool = False
+
+    @classmethod
+    def of(
+        cls, kind: str, result: seismend.Assessment | seismend.MendedSurvey, true: float
+    ) -> "Outcome":
+        assert not (result.snr is None or result.snr_low is None or result.snr_high is None)
+        return cls(kind, result.snr, result.snr_low, result.snr_high, true)
 
 
 def sampled(pattern: str, shape: tuple[int, ...], rng: np.random.Generator) -> Flags:
@@ -76,9 +88,8 @@ def on_a_grid(data: str, pattern: str, effort: str, seed: int) -> Outcome:
     if level is not None:
         seen[live] = noise.white(level)(seen[live], rng)
     result = seismend.assess(seen, live, effort=effort)
-    assert result.snr is not None
     kind = "gathers" if truth.ndim == 2 else "cubes"
-    return Outcome(kind, result.snr, seismend.snr(result.data, truth, live))
+    return Outcome.of(kind, result, seismend.snr(result.data, truth, live))
 
 
 def short_line(targets: surveys.Targets, seed: int) -> Prestack:
@@ -119,12 +130,40 @@ GRIDS = [
 
 
 def in_a_survey(name: str, effort: str, seed: int) -> Outcome:
-    case = SURVEYS[name](seed)
+    return _surveyed(SURVEYS[name](seed), effort)
+
+
+def _surveyed(case: Prestack, effort: str) -> Outcome:
     with tempfile.TemporaryDirectory() as folder:
         case.write(path := Path(folder, "in.sgy"))
         result = seismend.Survey.read(path).mend(effort=effort)
-        assert result.snr is not None
-        return Outcome("surveys", result.snr, case.snr(result.samples))
+        return Outcome.of("surveys", result, case.snr(result.samples))
+
+
+def under_coloured_noise(kind: str, level: float, effort: str, seed: int) -> Outcome:
+    """On synthetics, whose truth holds no noise of its own. Half the traces are hidden."""
+    rng = generator(seed)
+    if kind == "surveys":
+        case = short_line(surveys.at_random(0.5), seed) if seed % 2 else land(seed).dead_traces(0.5)
+        seen = case.seen.copy()
+        seen[case.live] = noise.coloured(level)(seen[case.live], rng)
+        return _surveyed(replace(case, seen=seen), effort)._replace(is_coloured=True)
+    truth = layered((24, 32), 0, rng) if kind == "cubes" else marine_shot(seed)
+    live, seen = rng.random(truth.shape[:-1]) < 0.5, np.zeros_like(truth)
+    seen[live] = noise.coloured(level)(truth[live], rng)
+    result = seismend.assess(seen, live, effort=effort)
+    found = Outcome.of(kind, result, seismend.snr(result.data, truth, live))
+    return found._replace(is_coloured=True)
+
+
+def marine_shot(seed: int) -> Array:
+    """Twelve hyperbolas on 160 traces."""
+    rng, offsets = generator(seed, 3), 12.5 * np.arange(160)
+    events = (
+        (np.hypot(time, offsets / (1600 + 900 * time)), rng.uniform(-1, 1))
+        for time in rng.uniform(0.3, 1.8, 12)
+    )
+    return traces_of(events, len(offsets), 500, 25)
 
 
 def runs(seed: int) -> Iterator[tuple[str, Callable[[], Outcome]]]:
@@ -133,6 +172,9 @@ def runs(seed: int) -> Iterator[tuple[str, Callable[[], Outcome]]]:
         yield f"{data} {pattern} {effort}", partial(on_a_grid, data, pattern, effort, next(seeds))
     for name, effort in itertools.product(SURVEYS, EFFORTS):
         yield f"{name} {effort}", partial(in_a_survey, name, effort, next(seeds))
+    for kind, level, effort in itertools.product(KINDS, LEVELS, EFFORTS):
+        run = partial(under_coloured_noise, kind, level, effort, next(seeds))
+        yield f"coloured {kind} {level} dB {effort}", run
 
 
 def draw(outcomes: list[Outcome]) -> None:
@@ -141,14 +183,31 @@ def draw(outcomes: list[Outcome]) -> None:
     figure = Figure((5.5, 5), layout="constrained")
     axes = figure.subplots()
     ends = np.array([-1, max(max(x.stated, x.true) for x in outcomes) + 2])
-    axes.fill_between(ends, ends - UNDER, ends + OVER, color="0.9", label="3 dB under to 1.5 over")
+    ranges = np.transpose([(x.true, x.low, x.high) for x in outcomes])
+    axes.vlines(*ranges, color="0.8", linewidth=0.8, zorder=0, label="the stated range")
     axes.plot(ends, ends, color="0.5", linewidth=0.8)
-    for kind, marker in zip(("gathers", "cubes", "surveys"), "os^", strict=True):
+    for kind, marker in zip(KINDS, "os^", strict=True):
         own = [x for x in outcomes if x.kind == kind]
         axes.scatter([x.true for x in own], [x.stated for x in own], 16, marker=marker, label=kind)
     axes.set(xlim=ends, ylim=ends, xlabel="true SNR (dB)", ylabel="stated SNR (dB)")
     axes.legend(frameon=False)
     figure.savefig(PICTURE, dpi=100)
+
+
+def summarise(name: str, outcomes: list[Outcome]) -> None:
+    if not outcomes:
+        return
+    stated, low, high, true = np.transpose([(x.stated, x.low, x.high, x.true) for x in outcomes])
+    row(
+        name,
+        str(len(outcomes)),
+        f"{np.mean((low <= true) & (true <= high)):.0%}",
+        float(np.median(high - low)),
+        max((low - true).max(), 0),
+        f"{np.mean(np.abs(stated - true) <= NEAR):.0%}",
+        float(np.median(np.abs(stated - true))),
+        max((stated - true).max(), 0),
+    )
 
 
 def main() -> None:
@@ -160,14 +219,16 @@ def main() -> None:
         for name, run in chosen(dict(runs(arguments.seed)), arguments.words).items():
             outcomes.append(found := run())
             if arguments.each:
-                row(name, found.true, f"{found.stated - found.true:+.1f}")
-    heading("data", "runs", "within the bounds", "median miss", "most under", "most over")
-    for kind in "gathers", "cubes", "surveys", "all":
-        misses = np.array([x.stated - x.true for x in outcomes if kind in (x.kind, "all")])
-        if len(misses):
-            within = np.mean((misses >= -UNDER) & (misses <= OVER))
-            figures = float(np.median(np.abs(misses))), -misses.min(), misses.max()
-            row(kind, str(len(misses)), f"{within:.0%}", *figures)
+                misses = (f"{x - found.true:+.1f}" for x in (found.stated, found.low, found.high))
+                row(name, found.true, *misses)
+    titles = "runs", "in the range", "median width", "most under it", f"within {NEAR} dB"
+    heading("data", *titles, "median miss", "most over")
+    for kind in KINDS:
+        summarise(kind, [x for x in outcomes if x.kind == kind and not x.is_coloured])
+    for kind in KINDS:
+        own = [x for x in outcomes if x.kind == kind and x.is_coloured]
+        summarise(f"{kind} with coloured noise", own)
+    summarise("all", outcomes)
     if not (arguments.words or arguments.seed):
         draw(outcomes)
 

@@ -22,6 +22,18 @@ def white(snr: float) -> Noise:
     )
 
 
+def coloured(snr: float) -> Noise:
+    """Noise with the signal's own spectrum on every trace, `snr` dB below it."""
+
+    def spoil(traces: Array, rng: np.random.Generator) -> Array:
+        spectrum = np.sqrt(np.square(np.abs(np.fft.rfft(traces))).mean(axis=0))
+        drawn = np.fft.rfft(rng.standard_normal(traces.shape))
+        found = np.fft.irfft(drawn * spectrum, traces.shape[1])
+        return np.asarray(traces + found * traces.std() / found.std() * 10 ** (-snr / 20))
+
+    return spoil
+
+
 def bad_channels(traces: Array, rng: np.random.Generator) -> Array:
     """A tenth of the traces are reversed, ten times too loud, mere noise, or another channel's."""
     chosen = rng.permutation(len(traces))[: len(traces) // 10]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cases.events import traces_of
+from cases.patterns import generator
 from cases.surveys import after_nmo
 from seismend.arrays import Array, Flags
 
@@ -38,6 +39,19 @@ def five_dimensions() -> Array:
         )
     )
     return traces_of(events, len(x), 250, 25).reshape(*shape, -1)
+
+
+def curved_with_avo(shape: tuple[int, ...], seed: int) -> Array:
+    """Three events of 100 samples that dip, bend and twist, and whose amplitude varies twofold."""
+    rng = generator(seed)
+    x = 2 * np.indices(shape).reshape(len(shape), -1).T / np.subtract(shape, 1) - 1
+    events = []
+    for time, size in (0.12, 1), (0.2, -0.8), (0.27, 0.7):
+        dips, bends, gradient = (rng.uniform(-s, s, len(shape)) for s in (0.02, 0.008, 0.15))
+        twist = rng.uniform(-0.004, 0.004) * x[:, 0] * x[:, 1]
+        avo = 1 + x @ gradient - 0.2 * np.square(x[:, :2]).sum(axis=1)
+        events.append((time + x @ dips + x**2 @ bends + twist, size * avo))
+    return traces_of(events, len(x), 100, 25).reshape(*shape, -1)
 
 
 def offset_tiles() -> Array:

@@ -11,7 +11,7 @@ from seismend.assessing.gather_by_gather import references
 from seismend.auto.validation import validation
 from seismend.auto.validation.selection import Selection
 from seismend.solvers.mwni import iterative
-from seismend.streaming import stored_executor
+from seismend.streaming import forecast
 from support.gathers import planes
 
 
@@ -87,8 +87,8 @@ def test_in_4d_the_last_run_goes_on_from_the_held_out_one(monkeypatch):
 )
 def test_a_long_run_says_once_how_long_it_will_take(monkeypatch, total, lines):
     said, clock = [], iter(range(0, 10_000, 3))
-    monkeypatch.setattr(stored_executor, "time", SimpleNamespace(monotonic=clock.__next__))
-    monkeypatch.setattr(stored_executor, "notify", said.append)
-    forecast = stored_executor.Forecast("filling", total)
-    assert [forecast.count() for _ in range(total)][-1] == 1
+    monkeypatch.setattr(forecast, "time", SimpleNamespace(monotonic=clock.__next__))
+    monkeypatch.setattr(forecast, "notify", said.append)
+    own = forecast.Forecast("filling", total)
+    assert [own.count() for _ in range(total)][-1] == 1
     assert said == lines

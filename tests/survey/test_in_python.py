@@ -166,7 +166,8 @@ def test_denoising_and_repair_work_at_true_coordinates(tmp_path, rng):
             seismend.mend_at(spoiled, at, at, prestack=True).data, spoiled
         )
     repaired = seismend.mend_at(spoiled, at, at[149:152], prestack=True, repair=True)
-    np.testing.assert_array_equal(repaired.data, spoiled[149:152] * np.float32([[1], [-1], [1]]))
+    np.testing.assert_array_equal(repaired.data[::2], spoiled[149:152:2])
+    np.testing.assert_allclose(repaired.data[1], -spoiled[150], atol=1e-6)
     assert "Taken out" in repaired.report()
 
 

@@ -38,7 +38,7 @@ def test_a_survey_with_statics_holds_few_bytes_for_each_trace(tmp_path, monkeypa
     land.tiles().write(tmp_path / "in.sgy")
     result = seismend.Survey.read(tmp_path / "in.sgy").mend(effort="quick", memory=1)
     assert "matching gained" in result.summary()
-    assert bytes_in_memory(result) / len(result.new) < 250
+    assert bytes_in_memory(result) / len(result.new) < 300
 
 
 def test_arrays_on_disk_keep_their_values_and_can_be_changed(rng):

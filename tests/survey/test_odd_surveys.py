@@ -257,7 +257,7 @@ def test_coordinates_that_the_offset_belies(path):
     """A dead trace is placed by its numbers, and a live one is named."""
     dead, live = np.flatnonzero(~LIVE)[20], np.flatnonzero(LIVE)[[30, 60]]
     receivers = RECEIVERS.copy()
-    receivers[[dead, *live]] += 7, 2000, -70
+    receivers[[dead, *live]] += 7, 2000, 100
     with pytest.warns(SeismendWarning) as said:
         survey = write(path, SOURCES, receivers, TRUTH, LIVE, offset=abs(RECEIVERS - SOURCES))
     assert survey.receivers[dead, 0] == (ORIGIN + RECEIVERS[dead]).real

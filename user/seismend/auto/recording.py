@@ -26,6 +26,9 @@ PIECE = 2**21  # samples that are read at once
 ONLY_NOISE = 0.85  # share of the power that is white, beyond which no signal can be told from it
 RAW = 0.1  # share of the energy that kriging misses, from which much is taken to be incoherent
 DEAD_LINES = 0.3  # share of a grid in dead lines, from which tests hide lines and so see aliases
+# Live traces of a survey. With fewer, all that kriging misses counts as error, though some may be
+# noise: the stated SNR is then too low, and not too high.
+FEWEST_FOR_NOISE = 128
 SAMPLED = 1000  # traces that stand for all, in a spectrum or a level
 TESTED = 1.5e6  # samples that the tests take about as long to predict
 
@@ -273,6 +276,8 @@ class Recording:
 
     def noise_beside_kriging(self) -> SteadyNoise | None:
         """On those traces."""
+        if self.live.sum() < FEWEST_FOR_NOISE:
+            return None
         return steady_noise(self._left_out.recorded, self._left_out.predicted, self.period)
 
     @property

@@ -34,6 +34,11 @@ class Dataset:
 
 _SEGYIO = ("LGPL-3.0", "equinor/segyio", "ce7bf86e4bee75f3296a5a756fa123e981a04fea")
 _AASPIP = ("MIT", "aaspip/data", "8f94e5bd2de539d997f438d4c6fd912d181796b2")
+_CHEN = (
+    "no licence stated",
+    "chenyk1990/reproducible_research",
+    "795d2e2217f21261a0372abc5f503a1d6b601fc6",
+)
 _PYREFRA = ("GPL-3.0", "HZeyen/PyRefra", "c7c0d442cc2b70f61e7ec876329e169f04d31192")
 
 # The shot records of the hammer line, by file number, in the order of their shot points.
@@ -123,9 +128,7 @@ DATASETS = {
     ),
     "field0.rsf": Dataset(
         "Field gather of Gan et al. (2015), by Yangkang Chen",
-        "no licence stated",
-        "chenyk1990/reproducible_research",
-        "795d2e2217f21261a0372abc5f503a1d6b601fc6",
+        *_CHEN,
         "dealiase1/field/field0.rsf",
         "a3ef423446bd4bc73a668e98c154427d1de65c5b69b2fddcae23708dbe250f96",
     ),
@@ -172,6 +175,26 @@ DATASETS = {
         "bac6078251d751439054a7d953ce26398aec1735",
         "test/valhall/bin/crg_sailline_638-646.bin",
         "99f2e741b39d62eb1500d7110013b03d251c86ad4c805034ecee001c936243b8",
+    ),
+    "yc_synth5d.mat": Dataset(
+        "5D synthetics of the papers on damped rank reduction, by Yangkang Chen",
+        *_CHEN,
+        "drr5d/matfun/yc_synth5d.mat",
+        "9e34a3f4f16284615bb3881bf19544ac8653f7db7fec0df39a42eec0c6ddd04a",
+    ),
+    "ob_synth5d.mat": Dataset(
+        "5D synthetics of the papers on damped rank reduction, by Yangkang Chen",
+        *_CHEN,
+        "rdrr5d/matfun/ob_synth5d.mat",
+        "fbf67b4ce9be95417f80d581fd8b1c01d9487aac13446bad0c980decff602f92",
+    ),
+    "reference_gather.npy": Dataset(
+        "Shot of the SEG C3 model",
+        "no licence stated",
+        "ZahraSadeghi90/ambient-diffusion-seismic-reconstruction",
+        "980f8557c26f51ac378166b52db76656639e7535",
+        "unpatched15gap/reference_gather.npy",
+        "bc7e5e1a9def9b5883166fb0be36bcf3b4610a86a38f62d6b85e8f8dd1e94b18",
     ),
     "shots.geo": Dataset(
         _HAMMER,

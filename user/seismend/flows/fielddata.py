@@ -171,6 +171,27 @@ def fibre_record() -> Floats:
     return _floats(np.fromfile(locate("forge0723.bin"), "<f4").reshape(960, 500))
 
 
+def c3_shot() -> Floats:
+    """A split-spread shot of the SEG C3 model, at 8 ms.
+
+    >>> c3_shot().shape
+    (201, 500)
+    """
+    return _floats(np.load(locate("reference_gather.npy")).T)
+
+
+def rank_reduction_volume(name: str) -> Floats:
+    """The 5D synthetic `yc` or `ob` of the papers on damped rank reduction, at 4 ms.
+
+    >>> rank_reduction_volume("yc").shape
+    (10, 10, 10, 10, 100)
+    """
+    from scipy.io import loadmat
+
+    stored = loadmat(locate(f"{name}_synth5d.mat"))
+    return _floats(np.moveaxis(stored[{"yc": "data5d", "ob": "synth5d"}[name]], 0, -1))
+
+
 def _extract(name: str) -> Path | None:
     return in_named_folder(name, EXTRACTS[name])
 

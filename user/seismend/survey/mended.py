@@ -139,6 +139,8 @@ class MendedSurvey:
             parts.append("stations' terms removed" if self._terms else "no terms to remove")
         if estimate.recording.options.denoise:
             parts.append(f"noise of {estimate.sigma:.3g} removed")
+        elif steady := estimate.recording.steady:
+            parts.append(f"{steady.share:.0%} of the recorded energy is taken for noise")
         if self.snr is not None:
             if shares := shares_in_words(estimate.weights):  # a checkpoint of 0.3 names none
                 parts.append(shares)

@@ -24,6 +24,7 @@ WIDEST = 3.0  # that a sample's scatter adds, unless it is that of noise
 # this promises may not come, or may come on top.
 NEARER = np.array([0.45, 0.15])
 NOISE_DOMINATES = 0.85  # share of the misfit
+MOSTLY = 0.5  # share of the misfit; coloured noise that is less may be signal that was missed
 LEAST = 0.02  # factor on the error, where the noise may hide all of it
 GUESSED = np.array([1.8, 0.15])  # factors on the error of aliases that no test shows
 _SIGNS = np.array([1, -1])
@@ -51,7 +52,7 @@ def bounds(
     if noisy > NOISE_DOMINATES:  # the error is a small difference, which may be next to nothing
         measured = error + surplus.sum()
         factors[1] = min(factors[1], max((measured - DEVIATIONS * scatter) / error, LEAST))
-    if recording.steady and not recording.steady.is_certain:  # it may be signal that was missed
+    if recording.steady and not (recording.steady.is_certain and noisy > MOSTLY):
         factors[0] += noises.sum() / error
     return np.asarray(factors)
 
