@@ -10,8 +10,8 @@ from harness import chosen, command_line, heading, row, run_warm, workspace
 from peers import Side, measure
 
 # The SNR over all traces that others reach on seed 0. On `ob` and `yc` it is the best of the damped
-# rank reductions of those papers. On `c3` it is that of the results which the authors of a diffusion
-# model have stored beside the shot.
+# rank reductions of those papers. On `c3` it is that of the results which the authors of a
+# diffusion model have stored beside the shot.
 OTHERS = {
     "ob-80": 19.2,
     "ob-90": 17.8,

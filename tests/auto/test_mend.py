@@ -19,9 +19,11 @@ from seismend.solvers.linear import linear
 from support.gathers import decimated, planes
 
 
-def honesty(result, truth):
+def honesty(result, truth, is_recorded=False):
     """By how much the expected SNR is too high, and the share of errors within twice `error`."""
-    covered = abs(result.data - truth) <= 2 * result.error
+    # The truth of field data holds its noise, which is no error.
+    noise = (result.sigma or 0) if is_recorded else 0
+    covered = abs(result.data - truth) <= 2 * np.hypot(result.error, noise)
     return result.snr - seismend.snr(result.data, truth, result.live), covered[~result.live].mean()
 
 
@@ -43,7 +45,7 @@ def honesty(result, truth):
 def test_the_benchmarks_floors_and_estimates(name, floor):
     case = gather(name)
     result = seismend.assess(case.seen, denoise=case.denoise)
-    excess, covered = honesty(result, case.truth)
+    excess, covered = honesty(result, case.truth, is_recorded=not case.denoise)
     assert case.snr(result.data) >= floor
     assert -2.5 < excess < 2.5 if "random" in name else excess < 2
     if name.startswith(("viking", "gom", "stack", "cube")):

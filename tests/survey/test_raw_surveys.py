@@ -8,8 +8,8 @@ import pytest
 
 import seismend
 from seismend import SeismendWarning
-from seismend.gathers.filters import smooth
 from seismend.assessing.amplitudes import strongest_reflector
+from seismend.gathers.filters import smooth
 from support import statics
 from support.gathers import ricker
 from support.statics import LIVE, RECEIVERS, SHOT, SOURCES, random_terms

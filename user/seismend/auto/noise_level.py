@@ -20,6 +20,8 @@ def with_steady_noise(recording: Recording, found: SteadyNoise | None) -> Record
     """With the noise that predictions have shown, unless that is white, and so known already."""
     if found is None or recording.white > WHITE * found.variance:
         return recording
+    if any(x.evens_time for x in recording.removed):  # as it was recorded, it came with the shot
+        return recording
     noise = recording.noise
     if noise or (_may_denoise(recording) and found.share > NOISY):
         is_known = found.variance / SAME < recording.noise_variance < found.variance * SAME

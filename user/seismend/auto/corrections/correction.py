@@ -18,6 +18,7 @@ class Correction:
     tested = True
     after_editing = False
     mistimes = False  # whether the error that it adds is of events that are there, but not in time
+    evens_time = False  # whether it makes what decays with time look as steady as noise
     bounds = 1.0, 1.0  # the factors on that error which give its most and its least
     is_slight = False  # whether it changes so few traces that their covariance nearly holds
     learnt: Covariance | None = None  # of the corrected traces, if it had to find that

@@ -54,6 +54,7 @@ class Envelope(Correction):
     hop: int
     usual: Floats | None = None  # by node, the log energy of a trace from which it was removed
     needs: float = -Correction.needs / 2  # what is this steep mostly gains more than a test shows
+    evens_time = True
 
     @classmethod
     def fit(cls, recording: Recording, like: EnvelopeTable | None = None) -> "Envelope | None":
