@@ -60,6 +60,7 @@ class Event:
         those of the amplitude.
         """
         omega, gains = band.omega, basis @ self.amplitudes
+        gains /= np.sqrt(np.mean(np.square(gains)))  # or the waveform's scale could run away
         aligned = spectra * phases(np.outer((basis @ self.delays).astype(np.float32), omega))
         stack = gains.astype(np.float32) @ aligned / np.float32(gains @ gains)
         waveform, passed = _denoised(stack, band, gains @ gains)
