@@ -5,6 +5,9 @@ from typing import NamedTuple
 from seismend.arrays import Array, decibels
 
 HIGHEST = 140.0  # dB; single precision holds no more
+# dB to either side. Near 0 dB the error is nearly the whole signal however large both are, and what
+# remains in doubt is whether the little that was predicted is right.
+NARROWEST = 0.6
 UNTESTED = ", but no held-out trace could be made as hard, so it may be less"
 KEYS = "mend_snr", "mend_snr_low", "mend_snr_high"
 
@@ -20,7 +23,8 @@ class ExpectedSnr(NamedTuple):
     def of(cls, energies: Array) -> "ExpectedSnr":
         """From the sum of some traces' rows of `Estimate.energies`."""
         signal, error, _, most, least = energies
-        return cls(*(min(decibels(signal, x), HIGHEST) for x in (error, most, least)))
+        snr, low, high = (min(decibels(signal, x), HIGHEST) for x in (error, most, least))
+        return cls(snr, min(low, snr - NARROWEST), min(max(high, snr + NARROWEST), HIGHEST))
 
     def __str__(self) -> str:
         return f"expect {self.snr:.1f} dB ({self.low:.1f} to {self.high:.1f})"

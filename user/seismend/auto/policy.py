@@ -69,6 +69,7 @@ class Policy:
     chooses_once: bool  # the predictors of the commonest targets serve those in gaps too
     least_gain: float  # dB that a predictor must add to stay
     least_gain_if_large: float
+    least_gain_if_raw: float  # a raw spread has too few held-out traces to show a small gain
     balances: bool  # errors count after an AGC, and beside those of predicting zero
     pools_by_difficulty: bool  # held-out traces are alike in offset and difficulty, not only place
     uses_disagreement: bool  # between the predictors, as a sign of error
@@ -156,6 +157,7 @@ BY_KIND: dict[str, tuple[Any, ...]] = {
     "chooses_once":        (Y,      Y,      Y,      N,      N,      N),
     "least_gain":          (0.03,   0.03,   0.03,   0.08,   0.08,   0.08),
     "least_gain_if_large": (0.2,    0.2,    0.2,    0.08,   0.08,   0.2),
+    "least_gain_if_raw":   (0.03,   0.03,   0.03,   0,      0.08,   0.08),
     "balances":            (N,      N,      N,      Y,      Y,      Y),
     "pools_by_difficulty": (N,      N,      N,      Y,      Y,      Y),
     "uses_disagreement":   (N,      Y,      Y,      N,      Y,      Y),
@@ -224,7 +226,7 @@ def _looked_up(geometry: Geometry, effort: Effort) -> Policy:
     on_a_grid = bool(geometry.shape)
     kind = (GATHER if on_a_grid else SPREAD) + min(geometry.dimensions, 3) - 1
     fields = {name: row[kind] for name, row in BY_KIND.items()}
-    for name in "least_gain", "least_gain_if_large":
+    for name in "least_gain", "least_gain_if_large", "least_gain_if_raw":
         fields[name] = max(fields[name], effort.least_gain)
 
     spared = {name for name, row in TRIED.items() if row[kind] > effort.tier}

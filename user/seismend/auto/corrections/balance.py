@@ -15,6 +15,7 @@ from seismend.runtime import once
 
 UNEVEN = 0.15  # the scatter of neighbours' log amplitudes, below which it is not worth a test
 SCATTER = 0.03  # the most variance of a log amplitude that is put down to chance, and not to trend
+NEEDS_IF_RAW = -0.09  # dB; raw records nearly always gain, though their few tests may not show it
 NEAREST = 8  # recorded traces whose amplitudes give a target's
 SOFTENING = 0.1  # trace spacings added to each distance, so that no one neighbour decides alone
 
@@ -26,6 +27,7 @@ class Balance(Correction):
     points: Array
     live: Flags
     levels: Array
+    needs: float = Correction.needs
     after_editing = True
 
     @classmethod
@@ -39,7 +41,8 @@ class Balance(Correction):
         for rows, traces in recording.pieces():
             levels[rows] = np.log(4 * np.sqrt(np.square(traces).mean(axis=1)) + 1e-12)
         is_uneven = np.sqrt(np.mean(np.diff(levels[live]) ** 2) / 2) >= UNEVEN
-        return cls(recording.geometry.points, live, levels) if is_uneven else None
+        needs = NEEDS_IF_RAW if recording.is_raw else Correction.needs
+        return cls(recording.geometry.points, live, levels, needs) if is_uneven else None
 
     @once
     def _gains(self) -> Floats:

@@ -44,6 +44,11 @@ class Blend:
         best = int(np.argmin([energy(error) for error in errors[:-1]]))
         return cls(weights.astype(np.float32), pool, period, best)
 
+    def for_nearer(self, nearness: float) -> "Blend":
+        """For targets at this share of the held-out traces' distance, which fade less."""
+        total = self.weights.sum(axis=-1, keepdims=True).clip(1e-6)
+        return replace(self, weights=self.weights * total ** np.float32(nearness - 1))
+
     def for_length(self, samples: int) -> "Blend":
         nodes = hats(samples, STRETCH * self.period).shape[1]
         return replace(self, weights=for_length(self.weights, 2, nodes))

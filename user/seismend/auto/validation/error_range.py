@@ -14,7 +14,8 @@ from seismend.auto.recording import Recording
 from seismend.auto.validation.splits import Split
 
 ALWAYS = np.array([0.7, 1.2])  # no held-out trace has just the neighbours of a target
-IN_A_GAP = np.array([1.3, 3.0])  # the error may grow faster toward its middle, or more slowly
+IN_A_GAP = np.array([2.0, 3.0])  # the error may grow faster toward its middle, or more slowly
+BESIDE_SOURCE = np.array([2.0, 0.5])  # a few loud traces decide, and no two sources are alike
 UNFAIR = np.array([6.0, 1.0])  # no held-out trace could be made as hard
 UNTESTED = np.array([2.0, 0.01])  # the factors themselves, if no trace could be held out at all
 UNKNOWN = np.array([2.0, 0.5])  # and for a block of a release that kept no range
@@ -45,9 +46,8 @@ def bounds(
     noisy = noises.sum() / (noises.sum() + error)
     scatter = surplus.std() * math.sqrt(len(surplus) * (1 + (1 - noisy) * len(surplus) / targets))
     widths = ALWAYS + min(10 * math.log10(1 + DEVIATIONS * scatter / error), WIDEST)
-    widths = (
-        widths + IN_A_GAP * split.is_gap + UNFAIR * (recording.is_checkered or not split.is_fair)
-    )
+    widths += IN_A_GAP * split.is_gap + BESIDE_SOURCE * bool(split.beside_source)
+    widths += UNFAIR * (recording.is_checkered or not split.is_fair)
     factors = 10 ** (_SIGNS * widths / 10)
     if noisy > NOISE_DOMINATES:  # the error is a small difference, which may be next to nothing
         measured = error + surplus.sum()

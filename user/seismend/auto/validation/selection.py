@@ -154,5 +154,7 @@ class Selection:
         return [among[i] for i in kept if i < len(among)]
 
     def _least_gain(self) -> float:
-        least = self._policy.least_gain_if_large if self._is_large else self._policy.least_gain
+        policy = self._policy
+        least = policy.least_gain_if_raw if self._recording.is_raw else policy.least_gain
+        least = policy.least_gain_if_large if self._is_large else least
         return max(least, SHARED_GAIN) if self._recording.options.shared else least

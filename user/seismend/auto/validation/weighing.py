@@ -98,6 +98,8 @@ class Weighing:
             weighted = weights * predictions, weights * truth
             self._blend = Blend.fit(*weighted, features, recording.period)
         self.blended = self._blend.apply(predictions, features)[0]
+        if recording.is_raw and split.nearness < 1:
+            self._blend = self._blend.for_nearer(split.nearness)
         self._held = held
         self._error_model = partial(
             ErrorModel, recording, split, held.rows, self.blended, truth, features=features
