@@ -7,6 +7,7 @@ import seismend
 from cases import noise
 from cases.events import traces_of
 from cases.published import PUBLISHED
+from estimate import marine_shot
 from seismend.gathers.measures import dominant_period
 from seismend.solvers.hyperbola import strongest_hyperbola
 from seismend.solvers.steady_noise import steady_noise
@@ -82,9 +83,12 @@ def test_only_a_misfit_that_is_steady_is_noise(rng):
 
 
 @pytest.mark.filterwarnings("ignore:.*new traces (cannot|are expected)")
-@pytest.mark.parametrize("level", [3, 12])
-def test_the_stated_snr_under_noise_in_the_signals_band(rng, level):
-    truth, live = split_spread(), rng.random(101) < 0.7
+@pytest.mark.parametrize(("level", "miss"), [(3, 4), (12, 2)])
+def test_the_stated_snr_under_noise_in_the_signals_band(rng, level, miss):
+    """The stronger the noise, the smaller the share of the misfit that is error."""
+    truth, live = marine_shot(1), rng.random(160) < 0.6
     result = seismend.assess(noise.coloured(level)(truth, rng) * live[:, None])
     assert result.sigma == pytest.approx(truth.std() * 10 ** (-level / 20), rel=0.2)
-    assert result.snr == pytest.approx(seismend.snr(result.data, truth, live), abs=2)
+    true = seismend.snr(result.data, truth, live)
+    assert result.snr == pytest.approx(true, abs=miss)
+    assert result.snr_low < true

@@ -62,6 +62,7 @@ def test_a_target_depends_neither_on_the_others_nor_on_memory(tmp_path, kind):
     survey = surveys.write(tmp_path / "in.sgy", sources[live], receivers[live], recorded[live])
     ends = [surveys.ORIGIN + x[~live] for x in (sources, receivers)[kind == "stack" :]]
     at, few = np.column_stack(ends).view(float), slice(30, 33)
-    among, alone = (survey.mend(at=x, preserve=False) for x in (at, at[few]))
+    among, alone = (survey.mend(at=x, preserve=True) for x in (at, at[few]))
     assert np.linalg.norm(among.samples[few] - alone.samples) < np.linalg.norm(alone.error)
-    np.testing.assert_array_equal(survey.mend(at=at, memory=1).samples, among.samples)
+    paged = survey.mend(at=at, preserve=True, memory=1)
+    np.testing.assert_array_equal(paged.samples, among.samples)

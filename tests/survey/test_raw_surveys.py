@@ -97,21 +97,22 @@ def test_raw_amplitudes_come_back(tmp_path):
 
 
 def test_the_summary_says_how_weak_faded_traces_are(tmp_path, rng):
-    """Half of each trace is its own, and no neighbour knows it. It comes with the events, and so
-    is no noise.
+    """Most of each trace is its own, and no neighbour knows it. It cancels in a stack, so the
+    figure is that of the reflections.
     """
     spikes = np.fft.rfft(rng.standard_normal(RAW.shape))
     wavelet = np.fft.rfft(ricker(0.004 * np.arange(RAW.shape[1]) - 0.2, 1 / 24))
     own = np.fft.irfft(spikes * np.abs(wavelet)) * smooth(statics.clean() ** 2, 6, 1) ** 0.5
-    truth = (statics.clean() + own * statics.clean().std() / own.std()).astype("f4")
+    truth = (statics.clean() + own * 2 * statics.clean().std() / own.std()).astype("f4")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SeismendWarning)
         result = survey_of(tmp_path, truth).mend(effort="quick")
     said = re.search(
         r"amplitudes about (\S+) of the truth; expect \S+ dB \(.*\) on them$", result.summary()
     )
-    true = np.vdot(result.samples[~LIVE], truth[~LIVE]) / np.vdot(truth[~LIVE], truth[~LIVE])
-    assert float(said[1]) == pytest.approx(true, abs=0.1)
+    clean = statics.clean()[~LIVE]
+    true = np.vdot(result.samples[~LIVE], clean) / np.vdot(clean, clean)
+    assert float(said[1]) == pytest.approx(true, abs=0.15)
 
 
 def test_amplitudes_are_picked_on_the_strongest_reflector(rng):

@@ -72,26 +72,26 @@ def test_residuals_are_preserved_where_the_output_replaces_the_input(
     assert f"residuals {'not ' * (not is_preserved)}preserved" in said
 
 
-def test_a_channel_between_flat_layers_gets_a_second_scale(monkeypatch):
-    found, on_two_scales = [], Covariance.on_two_scales
-    monkeypatch.setattr(
-        Covariance, "on_two_scales", lambda *x: found.append(on_two_scales(*x)) or found[-1]
-    )
-
+def test_a_second_scale_keeps_a_channel_between_flat_layers(monkeypatch):
     def flat(sources, receivers):
-        offset = abs(receivers - sources)[:, None]
-        arrivals = (np.hypot(time, offset / (2000 + 1500 * time)) for time in (0.1, 0.2, 0.28))
-        layers = sum(ricker(0.004 * np.arange(110) - x, 1 / 24) for x in arrivals)
-        return layers + 2 * channel(sources, receivers)
+        """The layers, and the channel in the second of them."""
+        middle, offset = (sources + receivers) / 2, abs(receivers - sources)[:, None]
+        events = [ricker(0.004 * np.arange(110) - time, 1 / 24) for time in (0.1, 0.2, 0.28)]
+        across = middle.real + 0.5 * middle.imag + 60 * np.sin(middle.imag / 90)
+        strip = np.exp(-np.square(across / 35))[:, None]
+        return (1 - 0.3 * (offset / 700) ** 2) * sum(events), 0.24 * strip * events[1]
 
-    ends = surveys.crossing(half=600, lines=200)
-    recorded = coloured(20)(flat(*ends), np.random.default_rng(0))
-    known, wanted = coordinates(*ends), coordinates(*TILES)
-    result = seismend.mend_at(recorded, known, wanted, prestack=True, preserve=False)
-    scales = found[0].model.scales
-    assert scales.broad.lengths[0] > 8 * scales.fine.lengths[0]
-    faint = 2 * channel(*TILES)
-    assert np.vdot(result.data - flat(*TILES) + faint, faint) > 0.8 * np.vdot(faint, faint)
+    ends, (layers, faint) = surveys.crossing(half=500, lines=250), flat(*TILES)
+    recorded = coloured(20)(sum(flat(*ends)), np.random.default_rng(0))
+
+    def contrast():
+        places = coordinates(*ends), coordinates(*TILES)
+        result = seismend.mend_at(recorded, *places, prestack=True, preserve=False, effort="quick")
+        return np.vdot(result.data - layers, faint) / np.vdot(faint, faint)
+
+    assert contrast() > 0.6
+    monkeypatch.setattr(Covariance, "on_two_scales", lambda covariance, read: covariance)
+    assert contrast() < 0.35
 
 
 def test_noise_in_the_signals_band_is_named_and_is_no_error(tmp_path, rng):

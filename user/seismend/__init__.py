@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from seismend.survey.mended import MendedSurvey
     from seismend.survey.survey import Survey
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Assessment",
