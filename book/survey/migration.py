@@ -40,7 +40,7 @@ def migrate(sources: Array, receivers: Array, traces: Array) -> Array:
         image.append(
             (taper * fine[near, np.rint(FINER * arrivals / land.DT).astype(int)]).sum(axis=0)
         )
-    return (
+    return np.asarray(
         np.reshape(image, (len(BINS), len(BINS), -1)) * 2 * STEP**2 / (np.pi * VELOCITY**2 * TIMES)
     )
 

@@ -32,10 +32,10 @@ def improve(ends: list[Array], roles: Roles) -> Flags:
     copied = _padding(table, ends, traces & ~lost)
     known = traces & ~(lost | wild | odd | copied)
     if not known.any():
-        return known
+        return np.zeros_like(traces)
     _refine(table, ends, known)
     if not (wanted := lost | suspect | copied).any():
-        return wanted
+        return np.zeros_like(traces)
     rows = np.flatnonzero(known | wanted)
     numbers = table["fldr"][rows], table["tracf"][rows]
     found = np.array([refining.placed(x[rows], known[rows], *numbers) for x in ends])

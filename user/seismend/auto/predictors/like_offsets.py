@@ -37,7 +37,7 @@ class LikeOffsets(Predictor):
             mean += weight[:, None] * traces
             power += weight[:, None] * np.square(traces)
         scatter = smooth((power - np.square(mean)).clip(0), round(2 * recording.period), 1)
-        return Predicted(mean, scatter, weights.any(axis=1))
+        return Predicted(mean, scatter, weights.sum(axis=1) > 0)
 
 
 def _neighbours(recording: Recording, rows: Array) -> tuple[Array, Floats]:
