@@ -20,6 +20,9 @@ SHARED_GAIN = 0.2  # dB that a predictor must add, if it is to run on many gathe
 # so many dB at least and at most.
 CHANCE, RIVAL = 0.4, (0.8, 2)
 FAR_BEHIND = 1.6, 6  # the same for twice that share, from which it is not tried on another patch
+# Slow predictors run on half of a survey's regions, since each takes as long as a block of targets;
+# but on no fewer than these.
+FEWEST_IF_SLOW = 16
 LENIENT = 0.25  # share of the gain that it must bring, for a predictor to survive one patch
 
 
@@ -44,11 +47,16 @@ class Selection:
         is_screened = offered[1:] and (by_domain or self._is_large)
         if is_screened and (patches := splitter.patches(recording, split)):
             (self._screen_domains if by_domain else self._screen_all)(patches)
-        count = len(split.folds) if split.is_local and self._policy.neighbourhoods else 1
-        self.tried = self._run(split.folds[:count])
-        if count < len(split.folds):
-            self.predictors = self._chosen(self.predictors, self.tried)
-            self.tried += self._run(split.folds[count:])
+        if split.is_local and self._policy.neighbourhoods:
+            count = len(split.folds)
+            if any(x.cost(recording) > 1 for x in self.predictors):
+                count = max(count // 2, FEWEST_IF_SLOW)
+            self.tried = self._run(split.folds[:count])
+        else:
+            self.tried = self._run(split.folds[:1])
+            if split.folds[1:]:
+                self.predictors = self._chosen(self.predictors, self.tried)
+                self.tried += self._run(split.folds[1:])
         self.predictors = self._chosen(self.predictors, self.tried)
 
     def spare(self) -> Predictor | None:
