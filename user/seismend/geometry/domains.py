@@ -188,7 +188,6 @@ def nodes_of(recorded: Array, positions: Array) -> tuple[Array, float, bool]:
     known = np.unique(recorded)
     known = known[np.diff(known, prepend=-np.inf) > lines.OFF_STEP * np.ptp(known) / len(known)]
     counts = lines.nodes_along(known) if len(known) > 3 else np.arange(len(known))
-    counts = lines.half_nodes_along(known) if counts is None else counts
     if counts is None:
         return (positions - known[0]) * IRREGULAR / np.median(np.diff(known)), 0.5, False
     step, origin = np.polyfit(counts, known, 1)

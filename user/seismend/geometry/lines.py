@@ -5,7 +5,6 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.geometry.search import Search, nearest
 
-HALFWAY = 0.1  # share of a line's steps that may end between its nodes
 OFF_STEP = 0.1  # of a step; how far, typically, points on a regular line may be from its nodes
 
 
@@ -74,13 +73,3 @@ def nodes_along(locations: Array) -> Array | None:
     if counts.min() < 1 or np.sqrt(np.mean((gaps / step - counts) ** 2)) > OFF_STEP:
         return None
     return np.cumsum([0, *counts]).astype(int)
-
-
-def half_nodes_along(locations: Array) -> Array | None:
-    """The same where a few lie halfway between the nodes, as at the end of a thinned spread."""
-    gaps = np.abs(np.diff(locations))
-    steps = gaps / np.median(gaps)
-    counts = np.rint(2 * steps) / 2
-    if np.mean(counts % 1 > 0) > HALFWAY or np.sqrt(np.mean((steps - counts) ** 2)) > OFF_STEP / 2:
-        return None
-    return np.cumsum([0, *counts]) if counts.all() else None
