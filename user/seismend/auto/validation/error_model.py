@@ -172,6 +172,7 @@ class ErrorModel:
             variance[between] *= np.float32(share)
             tails[between] /= share**0.5  # where the errors are is less sure than their sum
             bounds[between] *= error_range.when_nearer(share)
+            bounds[between, 1] *= np.clip(expected / (least + _TINY), error_range.UNFLOORED, 1)
         return variance, tails, bounds
 
     def _smoothed(self, mean: Floats, modelled: Floats, noise: float) -> Floats:

@@ -13,8 +13,8 @@ from seismend.arrays import Array, Floats
 from seismend.auto.recording import Recording
 from seismend.auto.validation.splits import Split
 
-ALWAYS = np.array([0.7, 1.2])  # no held-out trace has just the neighbours of a target
-IN_A_GAP = np.array([2.0, 3.0])  # the error may grow faster toward its middle, or more slowly
+ALWAYS = np.array([0.8, 1.2])  # no held-out trace has just the neighbours of a target
+IN_A_GAP = np.array([3.5, 4.0])  # the error may grow faster toward its middle, or more slowly
 BESIDE_SOURCE = np.array([2.0, 0.5])  # a few loud traces decide, and no two sources are alike
 UNFAIR = np.array([6.0, 1.0])  # no held-out trace could be made as hard
 UNTESTED = np.array([2.0, 0.01])  # the factors themselves, if no trace could be held out at all
@@ -23,11 +23,13 @@ DEVIATIONS = 1.3  # of the sample's scatter
 WIDEST = 3.0  # that a sample's scatter adds, unless it is that of noise
 # Between evenly spaced gathers the error is read at a lower frequency. So much of the gain that
 # this promises may not come, or may come on top.
-NEARER = np.array([0.45, 0.15])
+NEARER = np.array([0.3, 0.15])
+EASIER = np.array([-0.4, 0.7])  # and those targets are seldom as hard as any held-out trace
 NOISE_DOMINATES = 0.85  # share of the misfit
 MOSTLY = 0.5  # share of the misfit; coloured noise that is less may be signal that was missed
 LEAST = 0.02  # factor on the error, where the noise may hide all of it
-GUESSED = np.array([1.8, 0.15])  # factors on the error of aliases that no test shows
+UNFLOORED = 0.4  # the same, where nearer targets are given more error than their spectrum shows
+GUESSED = np.array([1.8, 0.02])  # factors on the error of aliases that no test shows
 _SIGNS = np.array([1, -1])
 
 
@@ -59,7 +61,7 @@ def bounds(
 
 def when_nearer(share: float) -> Array:
     """Further factors, for targets that are given only this `share` of the held-out error."""
-    return np.asarray(share ** (-_SIGNS * NEARER))
+    return np.asarray(share ** (-_SIGNS * NEARER) * 10 ** (_SIGNS * EASIER / 10))
 
 
 def when_aliased(bounds: Array, measured: float) -> Array:
