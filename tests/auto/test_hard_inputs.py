@@ -86,7 +86,8 @@ def test_only_a_misfit_that_is_steady_is_noise(rng):
 @pytest.mark.parametrize(("level", "miss"), [(3, 4), (12, 2)])
 def test_the_stated_snr_under_noise_in_the_signals_band(rng, level, miss):
     """The stronger the noise, the smaller the share of the misfit that is error."""
-    truth, live = marine_shot(1), rng.random(160) < 0.6
+    truth, live = marine_shot(1), rng.random(160) < 0.5
+    live[::5] = True  # a wide gap has an error, and a range, of its own
     result = seismend.assess(noise.coloured(level)(truth, rng) * live[:, None])
     assert result.sigma == pytest.approx(truth.std() * 10 ** (-level / 20), rel=0.2)
     true = seismend.snr(result.data, truth, live)
