@@ -28,9 +28,9 @@ HIGHEST = 1.5  # of u; beyond it there is too little signal to shape the spectru
 # each of the stations within the reach of kriging.
 UNRESOLVED = 0.03
 INEXACT = 3e-3  # the share of error at a new trace's ends, which continuing it must not amplify
-# The squared size of one station's terms is within this share of its mean in nine cases of ten.
+# The squared size of one station's terms is within this share of its mean in 19 cases of 20.
 # That of several falls with the root of their number.
-CHANCE = 2.0
+CHANCE = 2.8
 EXTRAPOLATED = 0.15  # the share of error in samples that are extrapolated
 
 Kind = TypeVar("Kind", bound="Terms")
@@ -75,8 +75,9 @@ def _error_without(terms: Array, period: float) -> float:
 
 def _bounds(new: Sequence[tuple[Groups, Flags]]) -> tuple[float, float]:
     """Of the error of these rows, whose stations are new. Few stations may all be lucky, or not."""
-    count = sum(len(np.unique(x.positions[rows].round(1), axis=0)) for x, rows in new)
-    scatter = CHANCE / np.sqrt(count) if count else 0.0
+    stations = (np.unique(x.positions[y].round(1), axis=0, return_counts=True) for x, y in new)
+    folds = np.concatenate([[], *(x[1] for x in stations)])
+    scatter = CHANCE * float(np.linalg.norm(folds) / max(folds.sum(), 1))
     return 1 + scatter, max(1 - scatter, 0.0)
 
 

@@ -42,7 +42,8 @@ def bounds(
     """
     variances = expected.sum(axis=1, dtype=float)
     error, noises = variances.sum() + 1e-300, noise.sum(axis=1, dtype=float)
-    surplus = np.vecdot(misfits, misfits) - noises - variances
+    errors = np.vecdot(misfits, misfits) - noises
+    surplus = errors - variances
     # The targets are a sample too.
     targets = np.count_nonzero(split.targets & ~recording.live) or len(misfits)
     noisy = noises.sum() / (noises.sum() + error)
@@ -51,6 +52,9 @@ def bounds(
     widths += IN_A_GAP * split.is_gap + BESIDE_SOURCE * bool(split.beside_source)
     widths += UNFAIR * (recording.is_checkered or not split.is_fair)
     factors = 10 ** (_SIGNS * widths / 10)
+    # If one trace has most of the held-out error, the targets may have none like it.
+    worst = errors.max() / (np.abs(errors).sum() + 1e-300)
+    factors[1] = min(factors[1], max(1 - worst, LEAST) * 10 ** (-ALWAYS[1] / 10))
     if noisy > NOISE_DOMINATES:  # the error is a small difference, which may be next to nothing
         measured = error + surplus.sum()
         factors[1] = min(factors[1], max((measured - DEVIATIONS * scatter) / error, LEAST))
