@@ -105,6 +105,15 @@ def test_noise_in_the_signals_band_is_named_and_is_no_error(tmp_path, rng):
     assert result.snr == pytest.approx(seismend.snr(result.samples, truth, live), abs=2.5)
 
 
+def test_noise_is_still_known_where_the_amplitude_falls_steeply_with_offset(tmp_path, rng):
+    ends = surveys.line(16, 24)
+    decay = (1 + np.abs(ends[1] - ends[0])[:, None] / 60) ** -1.0
+    truth, live = decay * surveys.earth(*ends, 150), rng.random(len(decay)) < 0.6
+    survey = surveys.write(tmp_path / "in.sgy", *ends, coloured(15)(truth, rng), live)
+    result = survey.mend(effort="quick")
+    assert result.snr == pytest.approx(seismend.snr(result.samples, truth, live), abs=2.5)
+
+
 def test_only_the_judged_times_count(tmp_path, rng):
     """The record ends in loud noise of the source."""
     ends = surveys.line()

@@ -21,6 +21,7 @@ QUIET = 1e-3  # of a trace's peak power; what is quieter is not raised further
 # first arrivals come while the nearest envelope is still low, and so are restored too weak.
 NEARER = 1.0
 STEEP = 2.5  # the ratio of RMS amplitudes between offsets, below which it is not worth a test
+NOISY = 0.3  # share of what kriging misses, from which steady noise keeps the envelope out
 # Weights of the second and first differences between nodes, beside one trace's misfit. More makes
 # the envelope steadier where traces are few, and too low beside the source.
 BENDING, SLOPING = 2, 0.3
@@ -68,7 +69,7 @@ class Envelope(Correction):
         rows = np.sort(np.random.default_rng(0).permutation(known)[:TRACES])
         traces, period = recording.read(rows), recording.covariance.model.period
         sizes = _pooled(offsets[rows], np.log(traces.std(axis=1, keepdims=True) + 1e-12))
-        if np.ptp(sizes) < np.log(STEEP) and not like:
+        if not like and (np.ptp(sizes) < np.log(STEEP) or _is_limited_by_noise(recording)):
             return None
         hop = like.hop if like else max(round(period / 2), 1)
         power = smooth(np.square(traces), round(PERIODS * period), 1)
@@ -110,6 +111,12 @@ class Envelope(Correction):
     def without(self, hidden: Flags) -> "Envelope":
         kept = ~hidden[self.measured]
         return replace(self, table=_pooled(self.offsets[self.measured[kept]], self.levels[kept]))
+
+
+def _is_limited_by_noise(recording: Recording) -> bool:
+    """Then little is to be gained, and the noise would no longer have one level to be known by."""
+    noise = recording.noise_beside_kriging()
+    return bool(noise and noise.is_certain and noise.share > NOISY * recording.missed)
 
 
 def _hats(offsets: Array) -> Floats:
