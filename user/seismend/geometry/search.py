@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from seismend.arrays import Array
-from seismend.kernels.nearest import RUN, sweep
+from seismend.kernels.nearest import RUN, grow, search
 from seismend.paging import release
 from seismend.runtime import by_rows
 
-# Points, up to which they are swept. Among more, SciPy's k-d tree gains more time than its import
-# takes, which is a tenth of a short line's whole run.
+# Points, up to which the tree is our own. SciPy's needs no second copy of them, but its import
+# takes a tenth of a short line's whole run.
 FEW = 50_000
 PIECE = 1024  # targets that a thread takes at a time, if each has only one neighbour
 
@@ -25,13 +25,15 @@ class Search:
 
             self._tree = KDTree(known)
             return
-        self._axes = np.argsort(-known.var(axis=0), kind="stable")
-        order = np.argsort(known[:, self._axes[0]], kind="stable")
+        points, order = np.ascontiguousarray(known, float), np.arange(len(known))
+        runs = -(-len(known) // RUN)
+        self._spans = np.zeros((2 << (runs - 1).bit_length(), 2), int)
+        self._spans[1, 1], self._boxes = runs, np.zeros((len(self._spans), known.shape[1], 2))
+        grow(points, order, self._spans, self._boxes)
         self._rows = np.append(order, 0)  # and -1 is none
-        points = np.full((len(known) + -len(known) % RUN, known.shape[1]), np.inf)
-        points[: len(known)] = known[order][:, self._axes]
-        self._runs = points.reshape(-1, RUN, known.shape[1]).swapaxes(1, 2).copy()
-        self._ends = self._runs[:, 0, -1].copy()
+        padded = np.full((runs * RUN, known.shape[1]), np.inf)
+        padded[: len(known)] = points[order]
+        self._runs = padded.reshape(runs, RUN, known.shape[1]).swapaxes(1, 2).copy()
 
     def nearest(
         self, targets: Array, count: int, reach: float = np.inf, slack: float = 0
@@ -45,7 +47,7 @@ class Search:
 
         def some(part: slice) -> None:
             if self._tree is None:
-                distances[part], rows[part] = self._swept(targets[part], count, reach)
+                distances[part], rows[part] = self._searched(targets[part], count, reach)
                 return
             release()
             ranks = np.arange(1, count + 1)
@@ -55,11 +57,11 @@ class Search:
         by_rows(some, len(targets), 2**18 // PIECE * (1 + count // 8))
         return distances, rows
 
-    def _swept(self, targets: Array, count: int, reach: float) -> tuple[Array, Array]:
-        targets = np.ascontiguousarray(targets[:, self._axes], float)
-        starts = np.searchsorted(self._ends, targets[:, 0])
+    def _searched(self, targets: Array, count: int, reach: float) -> tuple[Array, Array]:
+        targets = np.ascontiguousarray(targets, float)
         squares = np.full((len(targets), count), float(reach) ** 2)
-        sweep(self._runs, targets, starts, squares, index := np.full(squares.shape, -1))
+        index = np.full(squares.shape, -1)
+        search(self._runs, self._spans, self._boxes, targets, squares, index)
         return np.where(index < 0, np.inf, np.sqrt(squares)), self._rows[index]
 
     def within(self, centres: Array, radii: Array | float) -> tuple[Array, Array]:
