@@ -5,7 +5,6 @@ from types import EllipsisType
 import numpy as np
 
 from seismend.arrays import Array, Flags, Floats
-from seismend.geometry.search import Search
 from seismend.runtime import each
 
 
@@ -70,11 +69,10 @@ def muted_like(traces: Floats, known: Array, targets: Array) -> Flags | None:
     if traces[:, 0].all() and traces[:, -1].all():
         return None
     sounding, times = traces != 0, np.arange(traces.shape[1], dtype=np.float32)
-    nearest = Search(known).nearest(targets, 1)[1][:, 0]
+    known, targets = (x - known.mean(axis=0) for x in (known, targets))
+    nearest = (targets @ known.T - np.vecdot(known, known) / 2).argmax(axis=1)
     onsets = np.stack([sounding.argmax(axis=1), sounding[:, ::-1].argmax(axis=1)], axis=1)
-    gradient = np.linalg.lstsq(
-        known - known.mean(axis=0), onsets - onsets.mean(axis=0), rcond=1e-3
-    )[0]
+    gradient = np.linalg.lstsq(known, onsets - onsets.mean(axis=0), rcond=1e-3)[0]
     top, bottom = np.floor(onsets[nearest] + (targets - known[nearest]) @ gradient).T
     top, bottom = top * (onsets[nearest, 0] > 0), bottom * (onsets[nearest, 1] > 0)
     top, bottom = top.astype(np.float32), bottom.astype(np.float32)

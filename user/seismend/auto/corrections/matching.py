@@ -39,6 +39,7 @@ SCALED = 0.05
 UNEVEN = 0.15  # nepers; a scatter of the gains from which they are sought in any case
 FOLD = 100  # traces of a group, on average, beyond which more blocks would add little
 STEPS, SETTLED = 7, 0.01  # at most; and the RMS change of the filters at which they end
+SETTLED_IF_RAW = 0.05  # a finer fit is far below what such traces miss
 RELEARNT = 2  # steps, after which the covariance is learnt again
 LINEAR = 0.8  # radians or nepers; the most of a step, beyond which it means nothing
 # Prior variances, in nepers or radians squared: that from which each kind is learnt, and one that
@@ -75,17 +76,18 @@ class Matching(Terms):
         if not first_pass or not (is_uneven or np.mean([x.scaled for x in first_pass]) >= least):
             return None
         solver.start(levels)
-        learnt = None
+        learnt, settled = None, SETTLED
         for step in range(STEPS):
             if step == RELEARNT:  # under statics, traces seemed alike over far too short a distance
                 matched = recording.changed(solver.read)
                 if recording.policy.across_azimuths:  # the last lengths kept to one azimuth
                     matched = replace(matched, earlier=None)
                 learnt = matched.covariance
+                settled = SETTLED_IF_RAW if recording.is_raw and matched.is_raw else SETTLED
                 blocks = solver.blocks(learnt)
             with stage(0.08):  # of what is left of the whole run
                 change = solver.step(blocks)
-            if change < SETTLED and learnt:
+            if change < settled and learnt:
                 break
         found = cls.of(
             recording,
@@ -157,7 +159,7 @@ class _Solver:
 
     def step(self, blocks: list[Array]) -> float:
         """Returns the RMS change of the filters."""
-        lags, change = lags_of(replace(self._covariance.model, period=self._period)), 0.0
+        lags = lags_of(replace(self._covariance.model, period=self._period))
         hessians, gradient, matches, folds = self._assembled(blocks, len(lags))
         if self._steps < RELEARNT:  # a free phase would let a skipped half cycle settle
             self._priors[:, PHASE] = HELD
@@ -165,7 +167,7 @@ class _Solver:
             self._priors[:, PHASE] = FREE
         self._steps += 1
         self._priors[self._held, GAIN] = 1e-8
-        before = self.terms[:, DELAY].copy()
+        before = self.terms.copy()
         scales = np.array([1, 1, 1, 1, 2 * np.pi / self._period])
         for basis, columns, part in (
             (_AMPLITUDE, slice(3), gradient.real),
@@ -176,17 +178,18 @@ class _Solver:
                 now[:, GAIN] -= self._first_gains
             step = hessians.step(part, basis, now, self._priors[:, columns], self.firsts)
             self.terms[:, columns] += step.clip(-LINEAR, LINEAR) / scales[columns]
-            change += np.median(np.square(step @ basis[:, 0]))
         self._hold_gains()
+        moved = (self.terms - before) * scales
+        changes = moved[:, :3] @ _AMPLITUDE[:, 0], moved[:, 3:] @ _PHASE[:, 0]
         # A group that has skipped a cycle is beyond the reach of such steps.
-        jumps = peaks(matches, lags, before, self._period, folds)
+        jumps = peaks(matches, lags, before[:, DELAY], self._period, folds)
         skipped = (np.abs(jumps) > self._period / 4) & (
             matches.max(axis=1) > SKIPPED * matches[:, len(lags) // 2]
         )
-        self.terms[skipped, DELAY] = (before + jumps)[skipped]
+        self.terms[skipped, DELAY] = (before[:, DELAY] + jumps)[skipped]
         for own in np.split(self.terms, self.firsts[1:-1]):  # what all share cannot be found
             own[:, DELAY] -= np.median(own[:, DELAY])
-        return float(np.sqrt(change))
+        return float(np.sqrt(np.median(np.square(changes), axis=1).sum()))
 
     def _assembled(self, blocks: list[Array], lags: int) -> tuple[Hessians, Array, Array, Array]:
         """From the traces to their groups: the matrices, and three sums."""
