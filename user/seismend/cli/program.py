@@ -1,6 +1,5 @@
 """A program's declaration, and its life as a process."""
 
-import gc
 import os
 import signal
 import stat
@@ -150,7 +149,5 @@ def quiet_libraries() -> None:
 
 
 def _tune_process() -> None:
-    # Imports make a great many objects, all of them here to stay.
-    gc.set_threshold(100_000)
     keep_freed_arrays()
     allow_forks()

@@ -20,6 +20,7 @@ from seismend.gathers.progress import stage
 from seismend.runtime import each
 
 REGIONS = 8  # of held-out traces, on which a correction is tested; more take time
+AHEAD = 1.4  # kriging's misfit over a gather method's, from which that alone tests corrections
 WORST = 10  # times its own energy; a trace that is missed by more counts no more
 
 
@@ -91,10 +92,11 @@ class _CorrectionTest:
         self._folds = split.folds[: REGIONS if split.is_local else policy.trial_folds]
         self.predictors = chosen or _quickest(recording, split)
         if self.predictors[1:] and policy.tried_by != "any" and not chosen:
-            # A gather method that kriging beats would decide nothing, at several times the cost.
+            # The one that is beaten would decide nothing, and only cost time.
             folds = splitter.patches(recording, split) or self._folds[:1]
             gather, kriging = np.sum(each(partial(self._misfits, recording), folds), axis=0)
-            self.predictors = self.predictors[int(kriging < gather) :]
+            is_beaten = kriging < gather, AHEAD * gather < kriging
+            self.predictors = [x for x, y in zip(self.predictors, is_beaten, strict=True) if not y]
 
     def _misfits(self, recording: Recording, fold: Fold) -> list[float]:
         found = quick_predictions(fold.view(recording), self.predictors, fold.scored)
