@@ -26,7 +26,7 @@ LEFT_OUT = 1e-5  # share of the signal's energy in the frequencies that are not 
 FITTED_ON = 220  # traces in a neighbourhood; a fit costs their cube
 SHORTER = 0.6  # the likeliest lengths suit the nearest neighbours, and targets are farther
 SUPERGATHERS, SUPERGATHER = 4, 120  # of the velocity scan, and the traces in each
-SIMPLER = 0.8  # a grid is read as midpoints and offsets only if that leaves this share of the error
+UNLIKELY = 0.8  # share of the error that a grid's less likely reading must leave, to be taken
 CHANCE = 1.15  # by which the power of white noise at one frequency may exceed its mean
 LEFT_OUT_TRACES = 80  # in each neighbourhood, from which the missed share is measured
 SAMPLED = 1000  # traces that stand for all, in the first guess
@@ -101,9 +101,8 @@ class Covariance:
         found = each(tried, readings)
         if not found[1:]:
             return found[0]
-        missed = [
-            x.left_out(read).missed / (SIMPLER if x.model.space.prestack else 1) for x in found
-        ]
+        factors = [1 if prestack == readings[0][1] else UNLIKELY for _, prestack in readings]
+        missed = [x.left_out(read).missed / y for x, y in zip(found, factors, strict=True)]
         return found[int(np.argmin(missed))]
 
     @classmethod

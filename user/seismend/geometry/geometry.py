@@ -66,7 +66,7 @@ class Geometry:
         return np.zeros(len(rows))
 
     def readings(self, live: Flags) -> list[tuple[Array, bool]]:
-        """The coordinates that the traces may have, each with whether they are prestack."""
+        """The coordinates that the traces may have, the likeliest first, and whether prestack."""
         return [(self.coordinates, self.prestack)]
 
     def offsets(self, rows: Array) -> Array:
@@ -131,4 +131,4 @@ class Grid(Geometry):
         found = [(self.coordinates, False)]
         if self.dimensions == 4 and self.clusters(live) is not None:
             found += [(self.coordinates[:, order], True) for order in ((3, 2, 1, 0), (1, 0, 3, 2))]
-        return found
+        return found[::-1] if self.has_crossing_lines(live) else found
