@@ -90,7 +90,7 @@ def test_a_second_scale_keeps_a_channel_between_flat_layers(monkeypatch):
         return np.vdot(result.data - layers, faint) / np.vdot(faint, faint)
 
     assert contrast() > 0.6
-    monkeypatch.setattr(Covariance, "on_two_scales", lambda covariance, read: covariance)
+    monkeypatch.setattr(Covariance, "on_two_scales", lambda covariance, *_: covariance)
     assert contrast() < 0.35
 
 

@@ -31,8 +31,8 @@ CHANCE = 1.15  # by which the power of white noise at one frequency may exceed i
 LEFT_OUT_TRACES = 80  # in each neighbourhood, from which the missed share is measured
 SAMPLED = 1000  # traces that stand for all, in the first guess
 APART = 8  # factor between two scales' lengths in midpoint, below which one scale predicts better
-# Factors on the broad lengths, the fine ones and the fine weight. The fit is on few traces, and on
-# the strongest events, most of which have no fine part; so it finds all three too low.
+# Factors on the broad lengths, the fine ones and the fine weight, for an image. The fit is on the
+# strongest events, most of which have no fine part. It suits the traces' SNR, but not weak geology.
 STRETCHES = 2.0, 1.3, 2.0
 NEARBY = 4.0  # factor on that weight when neighbours are sought, so that they have all offsets
 LOUD = 1.5  # times the median amplitude, to which louder traces are turned down
@@ -136,7 +136,7 @@ class Covariance:
         neighbours = Neighbours(compact.space.scaled(at), count, fixed=True)
         return replace(self, model=replace(self.model, compact=compact), neighbours=neighbours)
 
-    def on_two_scales(self, read: Callable[[Array], Floats]) -> "Covariance":
+    def on_two_scales(self, read: Callable[[Array], Floats], for_image: bool) -> "Covariance":
         """With a fine scale beside the broad one, if that makes the traces likelier.
 
         One scale follows the strongest events, which are flat, and smooths weaker geology away.
@@ -152,7 +152,7 @@ class Covariance:
         two = lengths.fitted_on_two_scales(two, found, self.effort.steps)
         if two.broad.lengths[:2].min() < APART * two.fine.lengths[0]:
             return self
-        two = two.stretched(*STRETCHES)
+        two = two.stretched(*STRETCHES) if for_image else two
         space = replace(one, lengths=SHORTER * two.stretched(1, 1, NEARBY).nearby_lengths)
         neighbours = Neighbours(space.scaled(at), self.effort.neighbours)
         return replace(self, model=replace(model, space=space, scales=two), neighbours=neighbours)

@@ -166,7 +166,7 @@ class Recording:
 
     def on_two_scales(self) -> "Recording":
         """With a covariance that has a second scale, if the traces have one."""
-        found = self.covariance.on_two_scales(self.read)
+        found = self.covariance.on_two_scales(self.read, bool(self.options.preserve))
         return self if found is self.covariance else self.knowing(learnt=found)
 
     def knowing(self, **learnt: Any) -> "Recording":
