@@ -70,6 +70,7 @@ JOBS: dict[str, Callable[[Path, int], Job]] = {
     "marine-random": partial(survey, "marine-random"),
     "texas-random": partial(survey, "texas-random"),
     "land-tiles": partial(survey, "land-tiles"),
+    "land-everything": partial(survey, "land-everything"),
     "five-random": five,
     "200-shots": shots,
     "noisy-cube": cube,
