@@ -15,12 +15,12 @@ from seismend.assessing.assessment import (
     warn_of_poor,
 )
 from seismend.assessing.expected import ExpectedSnr
-from seismend.assessing.processes import in_processes
 from seismend.auto import engine
 from seismend.auto.estimate import Estimate
 from seismend.auto.recording import Options
 from seismend.gathers.layout import Gridded
 from seismend.gathers.measures import describe_sampling
+from seismend.gathers.processes import in_processes
 from seismend.gathers.progress import Progress, Tally, reporting
 from seismend.gathers.runner import warn_of_gathers
 from seismend.geometry.geometry import Grid

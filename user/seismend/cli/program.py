@@ -13,12 +13,12 @@ from io import BufferedReader
 from typing import NoReturn, cast
 
 from seismend import __version__
-from seismend.assessing.processes import allow_forks
 from seismend.cli import manual, pipes
 from seismend.cli.arguments import read_arguments
 from seismend.cli.job import Job
 from seismend.cli.receipts import Receipt
 from seismend.errors import SeismendError, SeismendWarning, listeners
+from seismend.gathers.processes import allow_forks
 from seismend.installation import program_modules
 from seismend.parameters.options import Parameter
 from seismend.runtime import keep_freed_arrays

@@ -6,6 +6,13 @@ from seismend.runtime import memory_allowed
 BYTES_PER_SAMPLE = {"assess": 300, "denoise": 300, "pocs": 250, "mwni": 150, "spitz": 32}
 CUBE_BYTES_PER_SAMPLE = 100  # of `assess` in 3D, where it only fills and chooses its own method
 BLOCK_MEMORY = 2048 * 2**20  # with a checkpoint or a scheduler
+SURVEY_BLOCK = 200 * 2**20  # bytes that a process takes for a block of a survey
+
+
+def most_processes(megabytes: float | None) -> int:
+    """That work on blocks of a survey side by side."""
+    allowed = memory_allowed()
+    return int((min(megabytes * 2**20, allowed) if megabytes else allowed / 2) / SURVEY_BLOCK)
 
 
 def most_samples(

@@ -14,6 +14,7 @@ import numpy as np
 from seismend.arrays import Array
 from seismend.auto.executor import Executor, Results, Step
 from seismend.errors import notify, warn
+from seismend.gathers.processes import in_processes
 from seismend.gathers.progress import Progress, claimed, reporting
 from seismend.paging import release
 from seismend.runtime import single_threaded_blas, thread_count, use_threads
@@ -28,7 +29,8 @@ if TYPE_CHECKING:
 class StoredExecutor(Executor, ExitStack):
     """`finish` runs its blocks on the `scheduler`, and `map` has them run by `hand_out`.
 
-    A block then has so many `threads`. The `dropped` arrays are not kept.
+    A block then has so many `threads`. With no `hand_out`, up to so many `processes` take a block
+    each. The `dropped` arrays are not kept.
     """
 
     def __init__(
@@ -39,11 +41,12 @@ class StoredExecutor(Executor, ExitStack):
         threads: int | None = None,
         dropped: Sequence[str] = (),
         hand_out: "HandOut | None" = None,
+        processes: int = 1,
     ) -> None:
         super().__init__()
         self._store, self._scheduler, self._workers = store, scheduler, workers
         self._threads, self._dropped, self._first = threads, dropped, 0
-        self._hand_out = hand_out
+        self._hand_out, self._processes = hand_out, processes
 
     @cached_property
     def _client(self) -> Any:
@@ -71,6 +74,14 @@ class StoredExecutor(Executor, ExitStack):
             from seismend.streaming.dispatch import Dispatcher
 
             Dispatcher(self._client, ours=self._scheduler == "local").run(sent, waiting, keep)
+            return
+
+        def stored(index: int) -> None:
+            self._store.save(index, here(index, lambda _: None))
+
+        if (forked := in_processes(stored, waiting, self._processes)) is not None:
+            for _ in forked:
+                progress(forecast.count())
             return
 
         def within(done: int, share: float) -> None:

@@ -20,6 +20,7 @@ from seismend.segy.files import Traces, chunks, samples_of
 from seismend.segy.table import TraceTable
 from seismend.segy.timing import Timing
 from seismend.streaming import checkpoint
+from seismend.streaming.budget import most_processes
 from seismend.streaming.store import Store
 from seismend.streaming.stored_executor import StoredExecutor
 
@@ -113,7 +114,13 @@ def executor_for(
                     " folder, or run as before"
                 )
         dropped = () if given["error"] else ("error",)
-        yield StoredExecutor(store, threads=given["threads"], dropped=dropped, hand_out=hand_out)
+        yield StoredExecutor(
+            store,
+            threads=given["threads"],
+            dropped=dropped,
+            hand_out=hand_out,
+            processes=most_processes(given["memory"]),
+        )
 
 
 def began_without_preserving(given: Mapping[str, Any]) -> bool:

@@ -5,12 +5,28 @@ routines are called at the addresses that SciPy publishes for compiled code.
 """
 
 import ctypes
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
 
 from seismend.arrays import Array, Floats
+from seismend.runtime.blas import VARIABLES
+
+
+@contextmanager
+def on_one_thread() -> Iterator[None]:
+    """SciPy brings its own BLAS, which escapes the limit on a call that is the first to load it."""
+    if all(os.environ.get(name) == "1" for name in VARIABLES):
+        yield
+        return
+    from threadpoolctl import ThreadpoolController
+
+    _routine("cpotrf", 5)
+    with ThreadpoolController().limit(limits=1, user_api="blas"):
+        yield
 
 
 @cache

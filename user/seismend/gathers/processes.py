@@ -1,7 +1,8 @@
 """Sharing many small, independent jobs among forked processes.
 
-The arrays of one gather are small, so threads would spend much of their time waiting for Python's
-interpreter lock. Only a program forks, since a caller of the API may hold anything in its process.
+The arrays of a gather or a neighbourhood are small, so threads would spend much of their time
+waiting for Python's interpreter lock. Only a program forks, since a caller of the API may hold
+anything in its process.
 """
 
 import os
@@ -30,14 +31,19 @@ def allow_forks() -> None:
     _forks_allowed = sys.platform == "linux"
 
 
-def in_processes(job: Callable[[int], Result], items: Sequence[int]) -> Iterator[Result] | None:
-    """`job` of each item in turn; or None, where threads must do. Its side effects are lost."""
-    if not _forks_allowed or len(items) < FEWEST or thread_count() < 2:
+def in_processes(
+    job: Callable[[int], Result], items: Sequence[int], most: int = sys.maxsize
+) -> Iterator[Result] | None:
+    """`job` of each item in turn; or None, where threads must do. Its side effects are lost.
+
+    At `most` so many processes share the threads.
+    """
+    workers = min(thread_count(), len(items), most)
+    if not _forks_allowed or len(items) < FEWEST or workers < 2:
         return None
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import get_context
 
-    workers = min(thread_count(), len(items))
     try:
         with ExitStack() as stack:
             given = job, thread_count() // workers
