@@ -69,7 +69,8 @@ def test_dead_traces_with_every_output(sh, put, small, rng):
     assert -2.5 < expected(done) - snr < 1.5
     np.testing.assert_array_equal(out.samples[live], noisy[live])
     assert [x[:28] + x[30:232] for x in out.headers] == [x[:28] + x[30:232] for x in before.headers]
-    assert np.median(out.word(237)[~live]) / 100 == pytest.approx(snr, abs=3)
+    by_trace = map(seismend.snr, out.samples[~live], land.wavefield(*small)[~live])
+    assert np.median(out.word(237)[~live]) / 100 == pytest.approx(np.median([*by_trace]), abs=2)
     page = (sh.folder / "r.html").read_text()
     pictures = {"stack", "time slices", "leakage", "time slices of the leakage"}
     assert pictures | {"fold and expected SNR"} <= {*re.findall('alt="(.*?)"', page)}

@@ -29,6 +29,9 @@ from seismend.parameters.common import (
     judged_samples,
 )
 from seismend.parameters.options import Flag, checked
+from seismend.solvers.scattered.cholesky import load_before_any_call
+
+load_before_any_call()
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """The engine's run on an irregular geometry, with the traces counted as the caller gave them."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +12,6 @@ from seismend.auto.recipe.learnt import LearntRecipe
 from seismend.auto.recording import Options, Read
 from seismend.geometry.irregular import Irregular
 from seismend.paging import Paged, by_pieces
-from seismend.solvers.scattered import cholesky
 
 
 @dataclass(frozen=True)
@@ -59,11 +57,15 @@ class AtCoordinates(Paged):
         del twins
         if skipped is not None:
             targets[self._rows[count:][skipped]] = False
-        read = _Reordered(read, geometry.order)
-        with cholesky.on_one_thread() if geometry.on_a_map else nullcontext():
-            self.estimate = engine.mend(
-                geometry, live, targets, read, options, executor, learnt=learnt
-            )
+        self.estimate = engine.mend(
+            geometry,
+            live,
+            targets,
+            _Reordered(read, geometry.order),
+            options,
+            executor,
+            learnt=learnt,
+        )
         self.edits = sorted(
             x._replace(trace=int(geometry.order[x.trace])) for x in self.estimate.edits
         )

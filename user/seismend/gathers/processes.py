@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 
 FEWEST = 16  # jobs, from which processes gain more time than their start takes
 
+_KILLED = "a worker process was killed, perhaps for want of memory; lower threads= or memory="
 _forks_allowed = False
 _job: Callable[[int], Any]  # of a forked process
 
@@ -41,7 +42,7 @@ def in_processes(
     workers = min(thread_count(), len(items), most)
     if not _forks_allowed or len(items) < FEWEST or workers < 2:
         return None
-    from concurrent.futures import ProcessPoolExecutor
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
     from multiprocessing import get_context
 
     try:
@@ -50,6 +51,8 @@ def in_processes(
             pool = ProcessPoolExecutor(workers, get_context("fork"), _adopt, given)
             stack.callback(pool.shutdown, wait=False, cancel_futures=True)
             return _relayed(pool.map(_run, items), stack.pop_all())
+    except BrokenExecutor:  # before all jobs were handed out
+        raise SeismendError(_KILLED) from None
     except (OSError, NotImplementedError):  # the system has no semaphores, or allows no more
         return None
 
@@ -64,9 +67,7 @@ def _relayed(results: Iterator[tuple[Result, list[str]]], stack: ExitStack) -> I
                     warn(text)
                 yield result
         except BrokenExecutor:
-            raise SeismendError(
-                "a worker process was killed, perhaps for want of memory; lower threads= or memory="
-            ) from None
+            raise SeismendError(_KILLED) from None
 
 
 def _adopt(job: Callable[[int], Any], threads: int) -> None:

@@ -40,6 +40,7 @@ from seismend.parameters.common import (
 )
 from seismend.parameters.options import Flag, Number, Option, checked
 from seismend.runtime import memory_allowed
+from seismend.solvers.scattered.cholesky import load_before_any_call
 
 if TYPE_CHECKING:
     from seismend.placing.positions import Positions
@@ -52,6 +53,8 @@ if TYPE_CHECKING:
     from seismend.survey.recipe_parts import RecipePart
 
 COPIES = 8  # of the recorded traces and the results, that must fit `memory=` to stay there
+
+load_before_any_call()
 
 
 def _room(memory: float) -> float:

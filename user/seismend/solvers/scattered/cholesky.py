@@ -6,27 +6,21 @@ routines are called at the addresses that SciPy publishes for compiled code.
 
 import ctypes
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
 from seismend.arrays import Array, Floats
-from seismend.runtime.blas import VARIABLES
 
 
-@contextmanager
-def on_one_thread() -> Iterator[None]:
-    """SciPy brings its own BLAS, which escapes the limit on a call that is the first to load it."""
-    if all(os.environ.get(name) == "1" for name in VARIABLES):
-        yield
-        return
-    from threadpoolctl import ThreadpoolController
+def load_before_any_call() -> None:
+    """SciPy brings its own BLAS, and a call keeps only those to one thread that are loaded already.
 
-    _routine("cpotrf", 5)
-    with ThreadpoolController().limit(limits=1, user_api="blas"):
-        yield
+    A program needs no such care, since its environment limits them all.
+    """
+    if not os.environ.get("OPENBLAS_NUM_THREADS") == os.environ.get("MKL_NUM_THREADS") == "1":
+        _routine("cpotrf", 5)
 
 
 @cache
