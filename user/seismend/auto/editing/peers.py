@@ -20,6 +20,7 @@ SHORT = 6  # periods; noise that lasts no longer is compared with the peers at i
 # whole trace; lower factors would take first arrivals for bursts.
 AT_ITS_TIME, IN_ALL = 10, 3
 SPREADS = 3  # of the peers' log amplitudes, by which a trace must differ to be scaled
+UNRELATED, AS_LOUD = 0.5, 1.3  # a correlation, and a factor on the amplitude, of mere noise
 AT_THE_END = 0.5  # share of its energy in the last period, from which a trace's event is cut off
 
 
@@ -60,6 +61,8 @@ class Peers:
             low, middle, high = np.quantile(levels[1][1:], [0.16, 0.5, 0.84])
             return bool(abs(levels[0][0] - middle) > SPREADS * (high - low) / 2)
         guesses = predicted[rows[1:]] / _sizes(predicted[rows[1:]].astype(float))
+        if edit.kind != "reversed" and _is_noise_like_the_others(recorded, guesses):
+            return False
         traces = np.array([recorded, kept]) / _sizes(kept)
         removed = self._power(traces[0, :1] - traces[1, :1])[0]
         misfits = traces[:, 1:] - np.vecdot(traces[1, 1:], guesses).clip(0)[:, None] * guesses
@@ -79,6 +82,16 @@ class Peers:
         return smooth(
             np.square(traces).clip(0, 1e15).astype(np.float32), round(2 * self._period), 1
         )
+
+
+def _is_noise_like_the_others(traces: Array, guesses: Array) -> bool:
+    """Whether the first is no louder than the rest, which are unlike their `guesses`.
+
+    So it is beyond the last arrival, where the record holds only noise.
+    """
+    sizes = _sizes(traces)[:, 0]
+    alike = np.median(np.vecdot(traces[1:], guesses) / sizes[1:])
+    return bool(alike < UNRELATED and sizes[0] < AS_LOUD * np.median(sizes[1:]))
 
 
 def _sizes(traces: Array) -> Array:

@@ -13,7 +13,7 @@ from seismend.solvers.scattered.space import Space
 
 # Neighbours come from a disc of midpoints with so many times their number, or with this radius in
 # station spacings if that is more. A smaller disc needs less overlap, and holds fewer like offsets.
-CANDIDATES, LEAST_RADIUS = 6, 3.0
+CANDIDATES, LEAST_RADIUS = 4, 2.5
 CENTRES = 15  # traces about which that is measured
 SHRINK, STEPS = 0.85, 30  # of the midpoint's lengths, at a time
 
