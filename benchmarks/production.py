@@ -16,7 +16,7 @@ import numpy as np
 import seismend
 from cases.gathers import gather
 from cases.prestack import read_samples
-from cases.surveys import SURVEYS
+from cases.surveys import SURVEYS, after_nmo
 from cases.volumes import noisy_cube
 from harness import Run, chosen, command_line, heading, median, row, run_warm, workspace
 from seismend.arrays import Array
@@ -32,7 +32,7 @@ class Job(NamedTuple):
 
 
 def survey(name: str, folder: Path, seed: int) -> Job:
-    case = SURVEYS[name](seed)
+    case = (SURVEYS | {"land-wide": lambda x: after_nmo(x, half_width=850).tiles()})[name](seed)
     case.write(folder / "in.sgy")
     return Job(
         "sfmendsurvey segy=in.sgy to=out.sgy",
@@ -70,7 +70,7 @@ JOBS: dict[str, Callable[[Path, int], Job]] = {
     "marine-random": partial(survey, "marine-random"),
     "texas-random": partial(survey, "texas-random"),
     "land-tiles": partial(survey, "land-tiles"),
-    "land-everything": partial(survey, "land-everything"),
+    "land-wide": partial(survey, "land-wide"),
     "five-random": five,
     "200-shots": shots,
     "noisy-cube": cube,

@@ -1,7 +1,7 @@
 """What a second thread gains on the production jobs, beside what a second core can give.
 
 That limit is measured in the same turns, as two runs on one thread each, side by side. It takes
-about six minutes.
+about ten minutes.
 """
 
 from statistics import median
