@@ -22,6 +22,9 @@ from harness import Run, chosen, command_line, heading, median, row, run_warm, w
 from seismend.arrays import Array
 from seismend.flows import fielddata
 
+# The wide one is too slow for the tables of accuracy.
+TIMED_SURVEYS = SURVEYS | {"land-wide": lambda seed: after_nmo(seed, half_width=850).tiles()}
+
 
 class Job(NamedTuple):
     """`score` reads the command's output, and gives the SNR of its new traces."""
@@ -32,7 +35,7 @@ class Job(NamedTuple):
 
 
 def survey(name: str, folder: Path, seed: int) -> Job:
-    case = (SURVEYS | {"land-wide": lambda x: after_nmo(x, half_width=850).tiles()})[name](seed)
+    case = TIMED_SURVEYS[name](seed)
     case.write(folder / "in.sgy")
     return Job(
         "sfmendsurvey segy=in.sgy to=out.sgy",

@@ -11,8 +11,7 @@ SURVEY_BLOCK = 200 * 2**20  # bytes that a process takes for a block of a survey
 
 def most_processes(megabytes: float | None) -> int:
     """That work on blocks of a survey side by side."""
-    allowed = memory_allowed()
-    return int((min(megabytes * 2**20, allowed) if megabytes else allowed / 2) / SURVEY_BLOCK)
+    return most_samples(SURVEY_BLOCK, megabytes, resumable=False, here=True)
 
 
 def most_samples(
